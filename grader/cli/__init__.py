@@ -1,0 +1,47 @@
+"""The `kinegrade` command."""
+
+from importlib import import_module
+
+import click
+
+# Each command is the attribute `command` of the module of its name.
+COMMANDS = (
+    "admin",
+    "backup",
+    "check",
+    "demo",
+    "export",
+    "inputs",
+    "kit",
+    "migrate",
+    "read",
+    "regrade",
+    "restore",
+    "roster",
+    "serve",
+    "solve",
+    "submit",
+    "sweeper",
+    "validate",
+    "web",
+    "worker",
+)
+
+
+class LazyGroup(click.Group):
+    """Imports a command only when it is called, so that `check` never loads the server's libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=LazyGroup)
+@click.version_option(package_name="kinegrade")
+def main() -> None:
+    """Automated grading for robotics courses."""

@@ -1,0 +1,68 @@
+"""What marking produces. Its JSON form is printed by `check --json` and stored with every grade."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+Status = Literal["correct", "partial", "wrong", "missing", "unreadable"]
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What was handed in for one task, for showing back to the student. Never the reference's values."""
+
+    name: str
+    source: str
+    shape: tuple[int, ...]
+    # The top left corner of a large table. NaN and infinity are None; a formula has its value at the student's own q.
+    rows: list[list[float | None]]
+    is_formula: bool = False
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    name: str
+    status: Status
+    score: float
+    max_score: float
+    # Why it is missing or unreadable, or which entries are off. Empty when there is nothing to add.
+    message: str = ""
+    diagnoses: tuple[Diagnosis, ...] = ()
+    answer: Answer | None = None
+    # Zero-based (row, column) in `answer.rows`.
+    wrong_entries: tuple[tuple[int, int], ...] = ()
+    # For a missing answer, the `Unused.name` that is most likely meant.
+    suggestion: str | None = None
+
+
+@dataclass(frozen=True)
+class Unused:
+    """A value in the files that no task took."""
+
+    name: str
+    source: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Report:
+    tasks: tuple[TaskResult, ...]
+    unused: tuple[Unused, ...] = ()
+    # Files that could not be read, each with its cause and fix.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def score(self) -> float:
+        return round(sum(task.score for task in self.tasks), 4)
+
+    @property
+    def max_score(self) -> float:
+        return round(sum(task.max_score for task in self.tasks), 4)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"score": self.score, "max_score": self.max_score, **asdict(self)}
