@@ -1,0 +1,183 @@
+"""What an arm does: poses, Jacobians and dynamics, on numbers or on symbols."""
+
+from collections.abc import Callable
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reference import dynamics
+from reference.batch import Array, run, vectors
+from reference.dynamics import Dynamics, Links
+from reference.frames import Segments, walk
+from reference.jacobians import METHODS, Method, Point, in_frame
+from reference.model import Model
+
+Frame = int | Literal["tool"]
+
+# Configurations worked on at a time: enough to hide numpy's cost per call, few enough to stay in the cache.
+_KINEMATICS_BLOCK = 1024
+_DYNAMICS_BLOCK = 256
+
+
+class Chain(Model):
+    """A serial arm of revolute and prismatic joints. Build one with `from_ets`, `from_dh`, `from_modified_dh` or
+    `from_urdf`; the `with_` and `without_` methods give changed copies.
+
+    `q`, `dq` and `ddq` have shape (n,), or (N, n) for a batch, which adds a first axis N to the result. With sympy
+    symbols among them or among the parameters, the result is a sympy matrix. Frames are numbered 0 (the base) to n,
+    and "tool" is the last.
+
+    >>> arm = Chain.from_ets("Rz(q1) Tx(L1) Rz(q2) Tx(L2)", {"L1": 0.5, "L2": 0.4})
+    >>> arm.fk([0, 0])[:3, 3].tolist()
+    [0.9, 0.0, 0.0]
+    """
+
+    def fk(self, q: ArrayLike, link: Frame = "tool") -> Array:
+        """The pose T = A_1(q_1) ⋯ A_link(q_link) of a link's frame in the base frame, (4, 4)."""
+        index = self._frame_index(link)
+        return self._kinematics(lambda segments, q: walk(segments, q).matrix(index), self._checked(q=q))
+
+    def jacobian(
+        self,
+        q: ArrayLike,
+        *,
+        method: Method = "screw",
+        link: Frame = "tool",
+        point: ArrayLike | None = None,
+        frame: Frame = 0,
+    ) -> Array:
+        """The geometric Jacobian, [v; ω] = J q̇, (6, n).
+
+        v is the velocity of `point`, given in the frame of `link` (its origin by default), and ω is that link's angular
+        velocity. Both are expressed along the axes of `frame`. `method` is "screw", "transform", "partial" or "dh":
+        see `reference.jacobians`.
+        """
+        if method not in METHODS:
+            raise ValueError(f"Unknown method {method!r}. Use one of: {', '.join(METHODS)}.")
+        body, axes = self._frame_index(link), self._frame_index(frame)
+        arguments = self._checked(q=q)
+        offset = () if point is None else vectors(point, "point", 3, symbols=True)
+        if np.ndim(offset) != 1:
+            raise ValueError("point must have shape (3,).")
+
+        def formula(segments: Segments, q: Array, point: Point = offset) -> Array:
+            jacobian = METHODS[method](segments, q, body, np.ravel(point))
+            return in_frame(jacobian, walk(segments, q).rotation(axes)) if axes else jacobian
+
+        if isinstance(offset, np.ndarray) and self._is_symbolic([*arguments, offset]):
+            return self._formulas(formula, [*arguments, offset])
+        return self._kinematics(formula, arguments)
+
+    def twist(self, q: ArrayLike, dq: ArrayLike) -> Array:
+        """The tool's velocity [v; ω] = J(q) q̇ in the base frame, (6,). A batch gives it along a trajectory."""
+
+        def formula(segments: Segments, q: Array, dq: Array) -> Array:
+            return np.asarray((METHODS["screw"](segments, q, self.n + 1, ()) * dq).sum(axis=1))
+
+        return self._kinematics(formula, self._checked(q=q, dq=dq))
+
+    def joint_axes(self, q: ArrayLike) -> tuple[Array, Array]:
+        """A point on each joint's axis, and the axis's direction, in the base frame: two arrays (n, 3)."""
+
+        def formula(segments: Segments, q: Array) -> Array:
+            frames = walk(segments, q)
+            return np.concatenate([frames.anchors, frames.axes]).swapaxes(0, 1)
+
+        both = run(lambda q: formula(self._segments, q), vectors(q, "q", self.n), block=_KINEMATICS_BLOCK)
+        return both[..., :3], both[..., 3:]
+
+    def link_jacobian(self, q: ArrayLike, link: int) -> Array:
+        """[Jv; Jw] of the centre of mass of `link` (1 to n) in the base frame, (6, n)."""
+        if not 1 <= self._frame_index(link) <= self.n:
+            raise ValueError(f"The links that carry a mass are 1 to {self.n}, not {link!r}.")
+        if self._is_symbolic(self._checked(q=q)):
+            from reference.symbolic import exact_bodies
+
+            return self.jacobian(q, link=link, point=exact_bodies(self)[1][link - 1])
+        return self.jacobian(q, link=link, point=self._mass_table[1][link - 1])
+
+    def mass_matrix(self, q: ArrayLike) -> Array:
+        """M = Σ m_i Jv_iᵀ Jv_i + Jw_iᵀ R_i I_i R_iᵀ Jw_i, (n, n)."""
+        arguments = self._checked(q=q)
+        if self._is_symbolic(arguments):
+            return self._equations("M", arguments)
+        return self._dynamics(lambda links: dynamics.mass_matrix(links, dynamics.inertias(links)), arguments)
+
+    def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
+        """The Christoffel matrix C_ij = Σ_k ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − ∂M_jk/∂q_i) q̇_k, (n, n)."""
+        arguments = self._checked(q=q, dq=dq)
+        if self._is_symbolic(arguments):
+            return self._equations("C", arguments)
+        return self._dynamics(lambda links, dq: dynamics.coriolis(links, dynamics.inertias(links), dq), arguments)
+
+    def gravity(self, q: ArrayLike) -> Array:
+        """g = ∂V/∂q, where V = Σ m_i g0 z_i is the potential energy, (n,)."""
+        arguments = self._checked(q=q)
+        if self._is_symbolic(arguments):
+            return self._equations("g", arguments)
+        return self._dynamics(lambda links: dynamics.gravity(links, self._values.of(self._g0)), arguments)
+
+    def dynamics(self, q: ArrayLike, dq: ArrayLike) -> Dynamics:
+        """M, C and g together, for less than the three cost apart."""
+        arguments = self._checked(q=q, dq=dq)
+        if self._is_symbolic(arguments):
+            return Dynamics(*(self._equations(term, arguments) for term in "MCg"))
+
+        def formula(links: Links, dq: Array) -> Array:
+            inertia = dynamics.inertias(links)
+            g = dynamics.gravity(links, self._values.of(self._g0))
+            return np.concatenate([dynamics.mass_matrix(links, inertia), dynamics.coriolis(links, inertia, dq), [g]])
+
+        stacked = self._dynamics(formula, arguments)
+        return Dynamics(stacked[..., : self.n, :], stacked[..., self.n : -1, :], stacked[..., -1, :])
+
+    def torque(self, q: ArrayLike, dq: ArrayLike, ddq: ArrayLike) -> Array:
+        """τ = M q̈ + C q̇ + g, (n,): a torque for a revolute joint, a force for a prismatic one."""
+        arguments = self._checked(q=q, dq=dq, ddq=ddq)
+        if self._is_symbolic(arguments):
+            return self._equations("tau", arguments)
+
+        def formula(links: Links, dq: Array, ddq: Array) -> Array:
+            inertia = dynamics.inertias(links)
+            forces = dynamics.mass_matrix(links, inertia) * ddq + dynamics.coriolis(links, inertia, dq) * dq
+            return np.asarray(forces.sum(axis=1) + dynamics.gravity(links, self._values.of(self._g0)))
+
+        return self._dynamics(formula, arguments)
+
+    def _frame_index(self, frame: Frame) -> int:
+        if frame == "tool":
+            return self.n + 1
+        if not isinstance(frame, int | Integral) or not 0 <= frame <= self.n:
+            raise ValueError(f'A frame is a number from 0 (the base) to {self.n}, or "tool"; not {frame!r}.')
+        return int(frame)
+
+    def _checked(self, **arguments: ArrayLike) -> list[Array]:
+        return [vectors(value, name, self.n, symbols=True) for name, value in arguments.items()]
+
+    def _is_symbolic(self, arguments: list[Array]) -> bool:
+        return self._has_symbols or any(argument.dtype == object for argument in arguments)
+
+    def _kinematics(self, formula: Callable[..., Array], arguments: list[Array]) -> Array:
+        if self._is_symbolic(arguments):
+            return self._formulas(formula, arguments)
+        return run(lambda *columns: formula(self._segments, *columns), *arguments, block=_KINEMATICS_BLOCK)
+
+    def _dynamics(self, formula: Callable[..., Array], arguments: list[Array]) -> Array:
+        def on_block(q: Array, *rates: Array) -> Array:
+            return formula(dynamics.link_jacobians(walk(self._segments, q), *self._mass_table), *rates)
+
+        return run(on_block, *arguments, block=_DYNAMICS_BLOCK)
+
+    def _formulas(self, formula: Callable[..., Array], arguments: list[Array]) -> Array:
+        from reference.symbolic import run_on_symbols
+
+        result: Array = run_on_symbols(self, formula, arguments)
+        return result
+
+    def _equations(self, term: str, arguments: list[Array]) -> Array:
+        from reference.lagrange import term_of_chain
+
+        result: Array = term_of_chain(self, term, arguments)
+        return result

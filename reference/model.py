@@ -1,0 +1,295 @@
+"""What an arm is: its description, the checks on it, and changed copies."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any, Self, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reference import dh
+from reference.amounts import NAME, Amount, Term, Values, parse_amount
+from reference.batch import Array, is_symbolic
+from reference.bodies import Body, check_physical, evaluate_bodies
+from reference.errors import ChainError
+from reference.frames import Segments, Step
+from reference.transforms import Transform, Transforms, numbered_joints, parse_transforms, split_into_links
+
+MAX_JOINTS = 32
+Parameters = Mapping[str, Any]
+
+
+class Options(TypedDict, total=False):
+    """What every constructor takes besides the geometry."""
+
+    bodies: Sequence[Body]  # one for each link; needed for dynamics
+    limits: tuple[ArrayLike, ArrayLike]  # (q_min, q_max)
+    g0: Amount  # gravity's acceleration along −z; 9.81 unless given
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """The data of a `Chain`. Immutable and hashable."""
+
+    _links: tuple[Transforms, ...]
+    _tool: Transforms
+    _parameters: tuple[tuple[str, Any], ...]
+    joints: tuple[str, ...]
+    bodies: tuple[Body, ...] = ()
+    _limits: tuple[tuple[float, ...], ...] = ()
+    _g0: Amount = 9.81
+
+    @classmethod
+    def from_ets(
+        cls, text: str, parameters: Parameters = {}, *, joints: Sequence[str] | None = None, **options: Unpack[Options]
+    ) -> Self:
+        """From a product of elementary transforms, such as "Rz(q1) Tx(L1) Rz(q2) Tx(L2)".
+
+        The joints are q1, q2, ... unless `joints` names them. Link i's frame is the one just before joint i + 1 acts,
+        and the last link's is the tool's.
+        """
+        transforms = parse_transforms(text)
+        joints = numbered_joints(transforms) if joints is None else joints
+        return cls._build(split_into_links(transforms, joints), (), parameters, joints, options)
+
+    @classmethod
+    def from_dh(
+        cls,
+        table: Sequence[dh.Row],
+        parameters: Parameters = {},
+        *,
+        joints: Sequence[str] | None = None,
+        tool: str = "",
+        **options: Unpack[Options],
+    ) -> Self:
+        """From a standard DH table: link i is Rz(theta) Tz(d) Tx(a) Rx(alpha).
+
+        A row is four entries in that order, or a mapping by those names in which zeros may be left out. Write the
+        joint's variable in its cell ("q2 - pi/2"), or let it be added: to theta, or to d where `sigma` is 1.
+        `tool` is a product of fixed transforms after the last link.
+        """
+        return cls._from_table(table, dh.STANDARD, parameters, joints, tool, options)
+
+    @classmethod
+    def from_modified_dh(
+        cls,
+        table: Sequence[dh.Row],
+        parameters: Parameters = {},
+        *,
+        joints: Sequence[str] | None = None,
+        tool: str = "",
+        **options: Unpack[Options],
+    ) -> Self:
+        """From a modified DH table: link i is Rx(alpha) Tx(d) Rz(theta) Tz(r). Rows are written as for `from_dh`.
+
+        These are Khalil's names. A table with a column `a` is read with Craig's: Rx(alpha) Tx(a) Rz(theta) Tz(d).
+        """
+        return cls._from_table(table, dh.modified_columns(table), parameters, joints, tool, options)
+
+    @classmethod
+    def from_urdf(
+        cls,
+        text: str,
+        parameters: Parameters = {},
+        *,
+        tip: str | None = None,
+        tool: str = "",
+        **options: Unpack[Options],
+    ) -> Self:
+        """From a URDF file's text: the joints from its root to the link `tip`, as q1, q2, ...
+
+        Limits and bodies come from the file unless given. `tool` is a product of fixed transforms after the tip.
+        """
+        from reference.urdf import read_urdf
+
+        file = read_urdf(text, tip)
+        from_file: Options = {"bodies": file.bodies}
+        if np.isfinite(file.limits).any():
+            from_file["limits"] = [low for low, _ in file.limits], [high for _, high in file.limits]
+        joints = _default_joints(len(file.links))
+        return cls._build(file.links, file.tool + parse_transforms(tool), parameters, joints, from_file | options)
+
+    @classmethod
+    def _from_table(
+        cls,
+        table: Sequence[dh.Row],
+        columns: Mapping[str, str],
+        parameters: Parameters,
+        joints: Sequence[str] | None,
+        tool: str,
+        options: Options,
+    ) -> Self:
+        joints = _default_joints(len(table)) if joints is None else joints
+        return cls._build(dh.table_links(table, columns, joints), parse_transforms(tool), parameters, joints, options)
+
+    @classmethod
+    def _build(
+        cls,
+        links: tuple[Transforms, ...],
+        tool: Transforms,
+        parameters: Parameters,
+        joints: Sequence[str],
+        options: Options,
+    ) -> Self:
+        if unknown := options.keys() - Options.__optional_keys__:
+            raise TypeError(f"Unknown option {min(unknown)!r}. The options are bodies, limits and g0.")
+        model = cls(links, tool, _checked_parameters(parameters), tuple(joints), _g0=options.get("g0", 9.81))
+        _check_joints(model.transforms, model.joints, parameters)
+        model._check_names([t.amount for t in model.transforms if t.amount.name not in joints])
+        model._check_names(parse_amount(model._g0))
+        if options.get("bodies"):
+            model = model.with_bodies(options["bodies"])
+        return model.with_limits(*options["limits"]) if "limits" in options else model
+
+    @property
+    def n(self) -> int:
+        """The number of joints."""
+        return len(self.joints)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """A copy of the named lengths, angles and masses."""
+        return dict(self._parameters)
+
+    @property
+    def transforms(self) -> Transforms:
+        """The elementary transforms from the base to the tool. Each prints as `from_ets` reads it."""
+        return sum(self._links, ()) + self._tool
+
+    @cached_property
+    def revolute(self) -> tuple[bool, ...]:
+        """For each joint, True if it turns and False if it slides."""
+        return tuple(t.rotates for t in self.transforms if t.amount.name in self.joints)
+
+    @property
+    def limits(self) -> tuple[Array, Array]:
+        """(q_min, q_max), infinite where a joint has none."""
+        low, high = self._limits or ([-math.inf] * self.n, [math.inf] * self.n)
+        return np.array(low), np.array(high)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {' '.join(map(str, self.transforms))}>"
+
+    def with_parameters(self, **changes: Any) -> Self:
+        """A copy with other values, numbers or sympy expressions, for some parameters."""
+        parameters = self.parameters
+        if unknown := changes.keys() - parameters.keys():
+            raise ChainError(f"This arm has no parameter {min(unknown)!r}. It has: {', '.join(parameters) or 'none'}.")
+        return replace(self, _parameters=tuple((parameters | dict(_checked_parameters(changes))).items()))
+
+    def with_symbols(self) -> Self:
+        """A copy in which every parameter is a real sympy symbol of its own name."""
+        import sympy
+
+        return self.with_parameters(**{name: sympy.Symbol(name, real=True) for name in self.parameters})
+
+    def with_bodies(self, bodies: Sequence[Body]) -> Self:
+        """A copy with other masses, one `Body` for each link."""
+        if len(bodies) != self.n:
+            raise ChainError(f"This arm has {self.n} links, so it needs {self.n} bodies, not {len(bodies)}.")
+        self._check_names([term for body in bodies for amount in body.amounts for term in parse_amount(amount)])
+        model = replace(self, bodies=tuple(bodies))
+        if not self._has_symbols:
+            masses, _, tensors = model._mass_table
+            check_physical(masses, tensors)
+        return model
+
+    def with_limits(self, q_min: ArrayLike, q_max: ArrayLike) -> Self:
+        """A copy with other joint limits. An infinite one is no limit."""
+        low, high = np.asarray(q_min, dtype=float), np.asarray(q_max, dtype=float)
+        if low.shape != (self.n,) or high.shape != (self.n,):
+            raise ChainError(f"q_min and q_max need {self.n} values each, one for each joint.")
+        if not (low < high).all():
+            raise ChainError(f"The lower limit of {self.joints[np.argmin(low < high)]} must be below its upper limit.")
+        return replace(self, _limits=(tuple(low.tolist()), tuple(high.tolist())))
+
+    def with_joint_reversed(self, joint: str) -> Self:
+        """A copy in which the named joint turns or slides the other way. Its limits stay as they are."""
+        if joint not in self.joints:
+            raise ChainError(f"This arm has no joint {joint!r}. It has: {', '.join(self.joints)}.")
+
+        def reverse(t: Transform) -> Transform:
+            return t._replace(amount=Term(-t.amount.factor, joint)) if t.amount.name == joint else t
+
+        return replace(self, _links=tuple(tuple(map(reverse, link)) for link in self._links))
+
+    def without_tool_offset(self) -> Self:
+        """A copy without the fixed translations that follow the last joint."""
+        *links, last = self._links
+        end = 1 + [t.amount.name for t in last].index(self.joints[-1])
+        last = last[:end] + tuple(t for t in last[end:] if t.rotates)
+        return replace(self, _links=(*links, last), _tool=tuple(t for t in self._tool if t.rotates))
+
+    def without_rotational_inertia(self) -> Self:
+        """A copy whose bodies are point masses."""
+        return replace(self, bodies=tuple(Body(body.mass, body.centre) for body in self.bodies))
+
+    def _check_names(self, terms: Sequence[Term]) -> None:
+        if unknown := {term.name for term in terms if term.name} - {"pi", *self.parameters}:
+            raise ChainError(f"{min(unknown)!r} has no value. Add it to the parameters, or name it among the joints.")
+
+    def _steps(self, values: Values) -> Segments:
+        """The transforms of links 1 to n and of the tool, with `values` filled in."""
+        index: dict[str | None, int] = {name: number for number, name in enumerate(self.joints)}
+        return [
+            [
+                Step(rotates, axis, int(term.factor), index[term.name])
+                if term.name in index
+                else Step(rotates, axis, values.of_term(term), None)
+                for rotates, axis, term in segment
+            ]
+            for segment in (*self._links, self._tool)
+        ]
+
+    @cached_property
+    def _has_symbols(self) -> bool:
+        return not all(isinstance(value, float) for _, value in self._parameters)
+
+    @cached_property
+    def _values(self) -> Values:
+        if self._has_symbols:
+            raise ChainError("This needs numbers, but the arm's parameters are symbols. Use with_parameters first.")
+        return Values(self.parameters)
+
+    @cached_property
+    def _segments(self) -> Segments:
+        return self._steps(self._values)
+
+    @cached_property
+    def _mass_table(self) -> tuple[Array, Array, Array]:
+        return evaluate_bodies(self.bodies, self._values)
+
+
+def _default_joints(count: int) -> list[str]:
+    return [f"q{number}" for number in range(1, count + 1)]
+
+
+def _checked_parameters(parameters: Parameters) -> tuple[tuple[str, Any], ...]:
+    for name, value in parameters.items():
+        if name in ("pi", "deg"):
+            raise ChainError(f"{name!r} is built in. Give the parameter another name.")
+        if not is_symbolic(value) and not (isinstance(value, float | Real) and math.isfinite(value)):
+            raise ChainError(f"Parameter {name!r} must be a finite number, not {value!r:.40}.")
+    return tuple((name, value if is_symbolic(value) else float(value)) for name, value in parameters.items())
+
+
+def _check_joints(transforms: Transforms, joints: tuple[str, ...], parameters: Parameters) -> None:
+    if not 0 < len(joints) <= MAX_JOINTS:
+        raise ChainError(f"An arm has 1 to {MAX_JOINTS} joints, not {len(joints)}. Call them q1, q2, ... or name them.")
+    driven = [t.amount for t in transforms if t.amount.name in joints]
+    names = tuple(str(term.name) for term in driven)
+    for joint in joints:
+        if joint in parameters or joint == "pi" or not re.fullmatch(NAME, joint):
+            raise ChainError(f"{joint!r} cannot name a joint: it is a parameter, or not a name.")
+        if joint not in names:
+            raise ChainError(f"Joint {joint} moves nothing. Use it in one transform.")
+        if names.count(joint) > 1:
+            raise ChainError(f"Joint {joint} acts more than once, as in a closed chain. Only serial arms work.")
+    if names != joints:
+        raise ChainError(f"The joints act in the order {', '.join(names)}. Name them in that order, base first.")
+    if scaled := [term for term in driven if abs(term.factor) != 1]:
+        raise ChainError(f"A joint's variable takes a sign but no factor: {scaled[0]}.")
