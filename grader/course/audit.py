@@ -1,0 +1,22 @@
+"""The trail of who changed what."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from grader.course.models import AuditEvent, User
+
+
+def record(session: Session, actor: User | None, course_id: int | None, action: str, summary: str) -> None:
+    session.add(AuditEvent(actor_id=actor.id if actor else None, course_id=course_id, action=action, summary=summary))
+
+
+def trail(
+    session: Session, course_id: int | None, *, search: str = "", offset: int, limit: int
+) -> Sequence[AuditEvent]:
+    """Newest first. Events of no course concern accounts."""
+    query = select(AuditEvent).where(AuditEvent.course_id == course_id)
+    if search:
+        query = query.where(AuditEvent.summary.icontains(search, autoescape=True))
+    return session.scalars(query.order_by(AuditEvent.id.desc()).offset(offset).limit(limit)).all()

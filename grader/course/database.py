@@ -1,0 +1,44 @@
+"""Connections that behave alike on SQLite and PostgreSQL."""
+
+import sqlite3
+from typing import Any
+
+from sqlalchemy import URL, Engine, create_engine, event, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.orm import Session, sessionmaker
+
+from grader.course.models import Base
+from grader.course.settings import Settings
+
+Sessions = sessionmaker[Session]
+
+
+def connect(settings: Settings) -> Engine:
+    url = make_url(settings.database)
+    if url.get_backend_name() != "sqlite":
+        return create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args={"connect_timeout": 5})
+    if settings.database_url is None:
+        settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        url = URL.create("sqlite", database=str(settings.data.resolve() / "kinegrade.db"))
+    # The driver opens a transaction at the first write, not the first read. So reads see the latest commit, as on
+    # PostgreSQL, and a writer waits its turn instead of failing on a stale snapshot.
+    engine = create_engine(url, hide_parameters=True, connect_args={"timeout": 30})
+    event.listen(engine, "connect", _configure_sqlite)
+    return engine
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def session_factory(engine: Engine) -> Sessions:
+    return sessionmaker(engine, expire_on_commit=False)
+
+
+def insert_if_absent(session: Session, model: type[Base], **values: Any) -> None:
+    """Add a row unless a unique constraint shows that it is there, even if a parallel request has just added it."""
+    if session.get_bind().dialect.name == "sqlite":
+        session.execute(sqlite.insert(model).values(values).on_conflict_do_nothing())
+    else:
+        session.execute(postgresql.insert(model).values(values).on_conflict_do_nothing())

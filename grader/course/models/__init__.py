@@ -1,0 +1,57 @@
+"""The tables. A change here needs a migration."""
+
+from grader.course.models import regrades
+from grader.course.models.base import Base, now
+from grader.course.models.homework import (
+    Counted,
+    Extension,
+    Feedback,
+    Homework,
+    HomeworkVersion,
+    StoredVariant,
+    Telltale,
+    WorkedSolution,
+)
+from grader.course.models.people import AccessLink, ApiToken, AuditEvent, Course, Enrolment, Role, Secret, User
+from grader.course.models.work import (
+    GRADE_STANDS,
+    ClassmateMatch,
+    Grade,
+    GradeSource,
+    Override,
+    RegradeRequest,
+    State,
+    Submission,
+    SubmittedFile,
+)
+
+__all__ = [
+    "GRADE_STANDS",
+    "AccessLink",
+    "ApiToken",
+    "AuditEvent",
+    "Base",
+    "ClassmateMatch",
+    "Counted",
+    "Course",
+    "Enrolment",
+    "Extension",
+    "Feedback",
+    "Grade",
+    "GradeSource",
+    "Homework",
+    "HomeworkVersion",
+    "Override",
+    "RegradeRequest",
+    "Role",
+    "Secret",
+    "State",
+    "StoredVariant",
+    "Submission",
+    "SubmittedFile",
+    "Telltale",
+    "User",
+    "WorkedSolution",
+    "now",
+    "regrades",
+]

@@ -1,0 +1,134 @@
+"""What students hand in, and the marks that it gets."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from grader.course.models.base import Base, now
+from grader.course.models.homework import Homework
+from grader.course.models.people import User
+
+
+class State(StrEnum):
+    QUEUED = "queued"
+    GRADED = "graded"
+    READ = "read"  # a free check that is done
+    UNREADABLE = "unreadable"
+    FAILED = "failed"  # the grader's fault, not the student's
+
+
+class Submission(Base):
+    __tablename__ = "submissions"
+    __table_args__ = (UniqueConstraint("user_id", "request_key"), Index(None, "homework_id", "user_id"))
+
+    homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    received_at: Mapped[datetime]
+    # A free "what did you read?" check: read, never marked.
+    is_check: Mapped[bool] = mapped_column(default=False)
+    state: Mapped[str] = mapped_column(default=State.QUEUED, index=True)
+    # The number of the grade that stands, or 0.
+    grade_number: Mapped[int] = mapped_column(default=0)
+    tries: Mapped[int] = mapped_column(default=0)
+    published_at: Mapped[datetime] = mapped_column(default=now)
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    checksum: Mapped[str]
+    # Makes a double click or a retried request one submission.
+    request_key: Mapped[str | None]
+    # Answer name -> the variable that the student chose for it.
+    assigned: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    message: Mapped[str] = mapped_column(default="")
+    # A report without verdicts: for a check, or for files that hold values but no answer.
+    reading: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+
+    homework: Mapped[Homework] = relationship()
+    user: Mapped[User] = relationship()
+    files: Mapped[list["SubmittedFile"]] = relationship(order_by="SubmittedFile.id")
+
+
+class SubmittedFile(Base):
+    __tablename__ = "submitted_files"
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), index=True)
+    name: Mapped[str]
+    size: Mapped[int]
+    sha256: Mapped[str]
+    data: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class GradeSource(StrEnum):
+    UPLOAD = "upload"
+    REGRADE = "regrade"
+    UNDO = "undo"
+
+
+class Grade(Base):
+    """Only ever added. The unique number is what stops a task that is delivered twice from grading twice."""
+
+    __tablename__ = "grades"
+    __table_args__ = (UniqueConstraint("submission_id", "number"),)
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"))
+    number: Mapped[int]
+    source: Mapped[str]
+    version: Mapped[int]
+    grader_version: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    # Before any late penalty, which follows the deadline as it stands.
+    score: Mapped[float]
+    max_score: Mapped[float]
+    # Task -> [status, diagnosis code, ...]: all that the dashboard needs of the report.
+    verdicts: Mapped[dict[str, Any]]
+    report: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+
+
+GRADE_STANDS = (Grade.submission_id == Submission.id) & (Grade.number == Submission.grade_number)
+
+
+class Override(Base):
+    """A student's final mark, set by staff. The latest stands; one with no score withdraws it.
+
+    It lies beside the grades, so no regrade can touch it.
+    """
+
+    __tablename__ = "overrides"
+    __table_args__ = (Index(None, "homework_id", "user_id"),)
+
+    homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    score: Mapped[float | None]
+    reason: Mapped[str]
+
+    author: Mapped[User] = relationship(foreign_keys=author_id)
+
+
+class RegradeRequest(Base):
+    __tablename__ = "regrade_requests"
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), index=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    question: Mapped[str]
+    answer: Mapped[str | None]
+    answered_at: Mapped[datetime | None]
+    answered_by_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+
+    submission: Mapped[Submission] = relationship()
+
+
+class ClassmateMatch(Base):
+    """An answer that is wrong for its author's numbers and right for a classmate's. For staff only."""
+
+    __tablename__ = "classmate_matches"
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), index=True)
+    classmate_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    tasks: Mapped[str]
+
+    submission: Mapped[Submission] = relationship()
+    classmate: Mapped[User] = relationship()
