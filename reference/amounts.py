@@ -73,10 +73,10 @@ class Values:
     """Turns amounts into floats, given the parameters. `reference.symbolic` has the exact counterpart."""
 
     def __init__(self, parameters: Mapping[str, Any]) -> None:
-        self.named: dict[str | None, Any] = {None: 1.0, "pi": math.pi, **parameters}
+        self.named: dict[str, Any] = {"pi": math.pi, **parameters}
 
     def of_term(self, term: Term) -> Any:
-        return term.factor * self.named[term.name]
+        return term.factor * self.named[term.name] if term.name else term.factor
 
     def of(self, amount: Amount) -> Any:
         return amount if isinstance(amount, float) else sum(map(self.of_term, parse_amount(amount)))

@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def is_symbolic(value: object) -> bool:
     """Whoever holds a sympy value has imported sympy, so this never has to."""
@@ -95,6 +97,9 @@ def cos_sin(angle: Any) -> tuple[Any, Any]:
 
 def cross(a: Array, b: Array) -> Array:
     """a × b, with the three components on the first axis."""
+    if a.size + b.size < 600:
+        # Three numpy operations instead of nine, at the price of copies that only large arrays feel.
+        return np.asarray(a.take(_NEXT, 0) * b.take(_LAST, 0) - a.take(_LAST, 0) * b.take(_NEXT, 0))
     first = a[1] * b[2]
     result = np.empty((3, *first.shape), first.dtype)
     np.subtract(first, a[2] * b[1], out=result[0])

@@ -63,7 +63,7 @@ class Chain(Model):
             raise ValueError("point must have shape (3,).")
 
         def formula(segments: Segments, q: Array, point: Point = offset) -> Array:
-            jacobian = METHODS[method](segments, q, body, np.ravel(point))
+            jacobian = METHODS[method](segments, q, body, point)
             return in_frame(jacobian, walk(segments, q).rotation(axes)) if axes else jacobian
 
         if isinstance(offset, np.ndarray) and self._is_symbolic([*arguments, offset]):

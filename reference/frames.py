@@ -18,11 +18,8 @@ class Step(NamedTuple):
 
 
 Segments = Sequence[Sequence[Step]]
-# A frame's x, y and z axes and its origin, in the base frame. Each is (3, N), or (3, 1) while no joint has moved it.
-Pose = tuple[Array, ...]
 
-_BASE: Pose = tuple(np.eye(3, 4).T[:, :, None])
-_EXACT_BASE: Pose = tuple(np.eye(3, 4, dtype=object).T[:, :, None])
+_BASE = np.eye(3, 4).T[:, :, None]
 
 
 class Frames(NamedTuple):
@@ -30,7 +27,8 @@ class Frames(NamedTuple):
 
     axes: Array  # (3, n, N): each joint's unit axis, pointing the way its value grows
     anchors: Array  # (3, n, N): a point on that axis
-    poses: list[Pose]  # the base, links 1 to n, and the tool
+    # For the base, links 1 to n and the tool: the x, y and z axes and the origin, each (3, N) or, if fixed, (3, 1).
+    poses: Sequence[Sequence[Array]] | Array
     prismatic: list[int]
 
     def rotation(self, frame: int) -> Array:
@@ -47,46 +45,51 @@ class Frames(NamedTuple):
 
     def position(self, frame: int, point: Sequence[Any] | Array = ()) -> Array:
         """o + R·point, (3, N) or (3, 1). Without a point, the origin."""
-        *axes, position = self.poses[frame]
-        for axis, coordinate in zip(axes, point, strict=False):
-            if coordinate != 0:
-                position = position + axis * coordinate
+        pose = self.poses[frame]
+        position: Array = pose[3]
+        for axis, coordinate in enumerate(point):
+            position = position + pose[axis] * coordinate
         return position
 
 
 def walk(segments: Segments, q: Array) -> Frames:
-    """Apply the transforms of each link, then those of the tool, at configurations `q` (n, N).
+    """Apply the transforms of each link, then those of the tool, at configurations `q` (n, N)."""
+    n, count = q.shape
+    cos, sin = cos_sin(q)
+    moving = [step for segment in segments for step in segment if step.joint is not None]
+    prismatic = [joint for joint, step in enumerate(moving) if not step.rotates]
+    if count == 1:
+        # The three rows of a pose never mix, and for one configuration plain numbers are quicker than arrays.
+        values = q[:, 0].tolist(), cos[:, 0].tolist(), sin[:, 0].tolist()
+        rows = [_trace(segments, row, *values) for row in ([1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0])]
+        table = np.array([lines + poses for lines, poses in rows], q.dtype)[:, :, None]
+        by_frame = table[:, 2 * n :].reshape(3, -1, 4, 1).transpose(1, 2, 0, 3)
+        return Frames(table[:, 0 : 2 * n : 2], table[:, 1 : 2 * n : 2], by_frame, prismatic)
+    lines, columns = _trace(segments, list(_BASE), q, cos, sin)
+    table = np.empty((2, 3, n, count), q.dtype)
+    for index, line in enumerate(lines):
+        table[index % 2, :, index // 2] = line
+    return Frames(table[0], table[1], [columns[k : k + 4] for k in range(0, len(columns), 4)], prismatic)
 
-    A rotation mixes two of the frame's axes and a translation moves its origin, so no 4×4 product is needed.
+
+def _trace(segments: Segments, pose: list[Any], q: Any, cos_q: Any, sin_q: Any) -> tuple[list[Any], list[Any]]:
+    """Carry `pose` = [x, y, z, o] along the arm. Gives each joint's axis and anchor, and each frame's x, y, z and o.
+
+    A rotation mixes two of the axes and a translation moves the origin, so no 4×4 product is needed.
     """
-    cos_q, sin_q = cos_sin(q)
-    pose = list(_EXACT_BASE if q.dtype == object else _BASE)
-    axes, anchors = np.empty((2, 3, *q.shape), q.dtype)
-    frames = Frames(axes, anchors, [tuple(pose)], [])
+    lines, poses = [], pose.copy()
     for segment in segments:
         for rotates, axis, amount, joint in segment:
-            if joint is None:
-                _move(pose, rotates, axis, cos_sin(amount) if rotates else amount)
-                continue
-            axes[:, joint] = pose[axis] if amount > 0 else -pose[axis]
-            anchors[:, joint] = pose[3]
+            if joint is not None:
+                lines += [pose[axis] if amount > 0 else -pose[axis], pose[3]]
             if rotates:
-                _move(pose, True, axis, (cos_q[joint], sin_q[joint] if amount > 0 else -sin_q[joint]))
+                cos, sin = cos_sin(amount) if joint is None else (cos_q[joint], amount * sin_q[joint])
+                u, v = (axis + 1) % 3, (axis + 2) % 3
+                pose[u], pose[v] = pose[u] * cos + pose[v] * sin, pose[v] * cos - pose[u] * sin
             else:
-                _move(pose, False, axis, q[joint] * amount)
-                frames.prismatic.append(joint)
-        frames.poses.append(tuple(pose))
-    return frames
-
-
-def _move(pose: list[Array], rotates: bool, axis: int, by: Any) -> None:
-    """Multiply `pose` on the right by a rotation, `by` its (cos, sin), or a translation, `by` its length."""
-    if rotates:
-        cos, sin = by
-        u, v = (axis + 1) % 3, (axis + 2) % 3
-        pose[u], pose[v] = pose[u] * cos + pose[v] * sin, pose[v] * cos - pose[u] * sin
-    else:
-        pose[3] = pose[3] + pose[axis] * by
+                pose[3] = pose[3] + pose[axis] * (amount if joint is None else amount * q[joint])
+        poses += pose
+    return lines, poses
 
 
 def step_matrix(step: Step, q: Array) -> Array:

@@ -124,4 +124,4 @@ def _differentiate(function: Callable[[Array], Array], q: Array, joint: int) -> 
     h = 1e-30
     moved = q.astype(complex)
     moved[joint] += 1j * h
-    return function(moved).imag / h
+    return np.asarray(function(moved).imag / h)

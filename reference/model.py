@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
+from types import MappingProxyType
 from typing import Any, Self, TypedDict, Unpack
 
 import numpy as np
@@ -21,6 +22,7 @@ from reference.transforms import Transform, Transforms, numbered_joints, parse_t
 
 MAX_JOINTS = 32
 Parameters = Mapping[str, Any]
+_NONE: Parameters = MappingProxyType({})
 
 
 class Options(TypedDict, total=False):
@@ -45,7 +47,12 @@ class Model:
 
     @classmethod
     def from_ets(
-        cls, text: str, parameters: Parameters = {}, *, joints: Sequence[str] | None = None, **options: Unpack[Options]
+        cls,
+        text: str,
+        parameters: Parameters = _NONE,
+        *,
+        joints: Sequence[str] | None = None,
+        **options: Unpack[Options],
     ) -> Self:
         """From a product of elementary transforms, such as "Rz(q1) Tx(L1) Rz(q2) Tx(L2)".
 
@@ -60,7 +67,7 @@ class Model:
     def from_dh(
         cls,
         table: Sequence[dh.Row],
-        parameters: Parameters = {},
+        parameters: Parameters = _NONE,
         *,
         joints: Sequence[str] | None = None,
         tool: str = "",
@@ -78,7 +85,7 @@ class Model:
     def from_modified_dh(
         cls,
         table: Sequence[dh.Row],
-        parameters: Parameters = {},
+        parameters: Parameters = _NONE,
         *,
         joints: Sequence[str] | None = None,
         tool: str = "",
@@ -94,7 +101,7 @@ class Model:
     def from_urdf(
         cls,
         text: str,
-        parameters: Parameters = {},
+        parameters: Parameters = _NONE,
         *,
         tip: str | None = None,
         tool: str = "",
@@ -170,6 +177,13 @@ class Model:
         """(q_min, q_max), infinite where a joint has none."""
         low, high = self._limits or ([-math.inf] * self.n, [math.inf] * self.n)
         return np.array(low), np.array(high)
+
+    @property
+    def sampling_range(self) -> tuple[Array, Array]:
+        """The limits, with a range of 2π standing in where a joint has none."""
+        low, high = self.limits
+        low = np.where(np.isfinite(low), low, np.where(np.isfinite(high), high - 2 * np.pi, -np.pi))
+        return low, np.where(np.isfinite(high), high, low + 2 * np.pi)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {' '.join(map(str, self.transforms))}>"
