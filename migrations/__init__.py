@@ -1,0 +1,1 @@
+"""Alembic migrations. `kinegrade migrate` and `kinegrade serve` apply them."""
