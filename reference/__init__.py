@@ -22,8 +22,9 @@ from reference.orientation import (
     differential_error,
     pose_vector,
 )
-from reference.paths import Path, joint_grid, limit_cost, straight_path, workspace
+from reference.paths import Path, limit_cost, straight_path
 from reference.rank import RankTests, Subspaces, rank_tests, subspaces
+from reference.reach import joint_grid, reachable, workspace
 from reference.singularities import (
     find_singularity,
     singular_curve,
@@ -57,6 +58,7 @@ __all__ = [
     "planar_ik",
     "pose_vector",
     "rank_tests",
+    "reachable",
     "robots",
     "singular_curve",
     "singular_rows",

@@ -56,16 +56,19 @@ def planar_ik(arm: Chain, target: ArrayLike) -> Array:
     shape = planar_shape(arm)
     if shape is None:
         raise ChainError("This is not a planar arm of two or three revolute joints about z.")
-    x, y, *alpha = vector(target, "target", arm.n)
-    turn = alpha[0] - shape.heading if alpha else 0.0
+    solutions, cosine = planar_elbows(shape, vector(target, "target", arm.n)[None])
+    return solutions[:, 0] if abs(cosine[0]) <= 1 + 1e-12 else np.empty((0, arm.n))
+
+
+def planar_elbows(shape: Planar, targets: Array) -> tuple[Array, Array]:
+    """Both elbows for each target, (2, N, n), and cos q2. Out of reach, the arm is stretched or folded toward it."""
     upper, fore, *hand = shape.links
-    wrist = complex(x, y) - shape.base - sum(hand) * np.exp(1j * turn)
+    turn = targets[:, 2] - shape.heading if hand else np.zeros(len(targets))
+    wrist = targets[:, :2] @ [1, 1j] - shape.base - sum(hand) * np.exp(1j * turn)
     cosine = (abs(wrist) ** 2 - abs(upper) ** 2 - abs(fore) ** 2) / (2 * abs(upper * fore))
-    if abs(cosine) > 1 + 1e-12:
-        return np.empty((0, arm.n))
-    q2 = np.array([1, -1]) * np.arccos(np.clip(cosine, -1, 1)) - np.angle(fore / upper)
+    q2 = np.array([[1], [-1]]) * np.arccos(cosine.clip(-1, 1)) - np.angle(fore / upper)
     q1 = np.angle(wrist) - np.angle(upper + fore * np.exp(1j * q2))
-    return wrap_angle(np.column_stack([q1, q2, turn - q1 - q2][: arm.n]) * shape.signs)
+    return wrap_angle(np.stack([q1, q2, turn - q1 - q2][: len(shape.links)], axis=-1) * shape.signs), cosine
 
 
 @lru_cache(maxsize=256)

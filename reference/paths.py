@@ -1,4 +1,4 @@
-"""Straight-line paths of the tool, and the region that the tool can reach."""
+"""Straight-line paths of the tool."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,6 @@ from reference.chain import Chain
 from reference.errors import ChainError
 from reference.rank import pseudo_inverse
 from reference.spaces import Space, error_and_jacobian, space_rows, tool_coordinates
-
-MAX_GRID = 5_000_000
 
 
 class Path(NamedTuple):
@@ -61,19 +59,6 @@ def straight_path(
         path.append(q)
     errors, _ = error_and_jacobian(arm, np.array(path), waypoints, space)
     return Path(np.array(path), waypoints, np.linalg.norm(errors, axis=1))
-
-
-def joint_grid(arm: Chain, samples: int = 40) -> Array:
-    """The joint space: every combination of `samples` values a joint, from limit to limit, (samples ** n, n)."""
-    if samples < 2 or samples**arm.n > MAX_GRID:
-        raise ValueError(f"A grid needs at least 2 samples a joint, and has at most {MAX_GRID:,} points.")
-    axes = np.linspace(*arm.sampling_range, samples).T
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, arm.n)
-
-
-def workspace(arm: Chain, samples: int = 40, space: Space = "xy") -> Array:
-    """The tool's coordinates over `joint_grid`, (samples ** n, m)."""
-    return tool_coordinates(arm, joint_grid(arm, samples), space)
 
 
 def _centring(arm: Chain) -> tuple[Array, Array]:
