@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from reference import dynamics
 from reference.batch import Array, run, vectors
+from reference.bodies import evaluate_bodies
 from reference.dynamics import Dynamics, Links
 from reference.frames import Segments, walk
 from reference.jacobians import METHODS, Method, Point, in_frame
@@ -63,7 +64,7 @@ class Chain(Model):
             raise ValueError("point must have shape (3,).")
 
         def formula(segments: Segments, q: Array, point: Point = offset) -> Array:
-            jacobian = METHODS[method](segments, q, body, point)
+            jacobian = METHODS[method](segments, q, body, np.ravel(point))
             return in_frame(jacobian, walk(segments, q).rotation(axes)) if axes else jacobian
 
         if isinstance(offset, np.ndarray) and self._is_symbolic([*arguments, offset]):
@@ -93,9 +94,9 @@ class Chain(Model):
         if not 1 <= self._frame_index(link) <= self.n:
             raise ValueError(f"The links that carry a mass are 1 to {self.n}, not {link!r}.")
         if self._is_symbolic(self._checked(q=q)):
-            from reference.symbolic import exact_bodies
+            from reference.exact import ExactValues
 
-            return self.jacobian(q, link=link, point=exact_bodies(self)[1][link - 1])
+            return self.jacobian(q, link=link, point=evaluate_bodies(self.bodies, ExactValues(self))[1][link - 1])
         return self.jacobian(q, link=link, point=self._mass_table[1][link - 1])
 
     def mass_matrix(self, q: ArrayLike) -> Array:
@@ -171,7 +172,7 @@ class Chain(Model):
         return run(on_block, *arguments, block=_DYNAMICS_BLOCK)
 
     def _formulas(self, formula: Callable[..., Array], arguments: list[Array]) -> Array:
-        from reference.symbolic import run_on_symbols
+        from reference.exact import run_on_symbols
 
         result: Array = run_on_symbols(self, formula, arguments)
         return result

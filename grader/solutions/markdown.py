@@ -1,0 +1,48 @@
+"""Statements and prompts, which are Markdown with TeX, as safe HTML."""
+
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markdown_it.rules_core import StateCore
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from grader.solutions.mathml import tex_to_mathml
+
+
+@lru_cache(maxsize=1024)
+def render_markdown(text: str, *, links: bool = True) -> str:
+    """HTML with `$TeX$` and `$$TeX$$` as MathML. Raw HTML stays text, and no image is loaded.
+
+    A table cell's alignment is a class, `align-right` or `align-center`, since the portal allows no style attribute.
+    """
+    html: str = _parser(links).render(text)
+    return html
+
+
+@cache
+def _parser(links: bool) -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
+    parser.use(
+        dollarmath_plugin,
+        allow_labels=False,
+        allow_space=False,
+        allow_digits=False,
+        double_inline=True,
+        renderer=_render_math,
+    )
+    parser.core.ruler.push("fit_into_page", _fit_into_page)
+    return parser if links else parser.disable(["link", "autolink", "reference"])
+
+
+def _render_math(tex: str, options: Mapping[str, Any]) -> str:
+    return tex_to_mathml(tex, block=options["display_mode"])
+
+
+def _fit_into_page(state: StateCore) -> None:
+    for token in state.tokens:
+        if token.tag == "h1":
+            token.tag = "h2"
+        if style := token.attrs.pop("style", None):
+            token.attrSet("class", str(style).replace("text-align:", "align-"))
