@@ -1,0 +1,26 @@
+"""Bytes to named values: `read` finds the values in a submission's files, and `match` pairs them with answers."""
+
+from grader.reading.errors import ReadError
+from grader.reading.formulas.scope import Scope
+from grader.reading.limits import MAX_FILES, MAX_UPLOAD_BYTES
+from grader.reading.matching import Matching, Wanted, match
+from grader.reading.submission import read
+from grader.reading.values import Formula, Found, Numbers, Reading, Unreadable, Upload, Value
+
+__all__ = [
+    "MAX_FILES",
+    "MAX_UPLOAD_BYTES",
+    "Formula",
+    "Found",
+    "Matching",
+    "Numbers",
+    "ReadError",
+    "Reading",
+    "Scope",
+    "Unreadable",
+    "Upload",
+    "Value",
+    "Wanted",
+    "match",
+    "read",
+]

@@ -1,0 +1,38 @@
+"""Why something could not be read. Every message is for the student: the cause, then the fix."""
+
+SAVE_INSTEAD = "Save it instead: save('answers.mat') in MATLAB or Octave, np.savez('answers.npz', J=J) in Python."
+
+
+class ReadError(Exception):
+    """A file or a value cannot be read."""
+
+
+class LimitError(ReadError):
+    """A stated limit was passed."""
+
+
+class CodeError(ReadError):
+    """The text is a computation, not a value."""
+
+
+class UnrelatedError(ReadError):
+    """The file is sound but holds no results: code, prose, a picture."""
+
+
+def cut_short(how: str) -> ReadError:
+    return ReadError(f"The printout is cut short ({how}). {SAVE_INSTEAD}")
+
+
+def damaged(kind: str) -> ReadError:
+    return ReadError(f"This {kind} is damaged or cut short. Save it again and upload the new copy.")
+
+
+def ragged(row: int, length: int, expected: int) -> ReadError:
+    entries = "entry" if length == 1 else "entries"
+    return ReadError(f"The rows differ in length: row {row} has {length} {entries}, not {expected}. Mend that row.")
+
+
+def excerpt(text: str, length: int = 40) -> str:
+    """A short, printable quotation of a student's text."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:length]).strip()
+    return f"“{shown}…”" if len(text) > length else f"“{shown}”"

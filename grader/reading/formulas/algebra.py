@@ -1,0 +1,198 @@
+"""The meaning of the grammar's operators, calls and brackets. Constants are folded as they are met."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grader.reading.errors import CodeError, ReadError, ragged
+from grader.reading.formulas.program import OPERATIONS, UNARY, Program, Term, operation_named
+from grader.reading.formulas.scope import looks_like_joint
+from grader.reading.limits import Total, check_shape
+from grader.reading.names import plain
+from grader.reading.values import Array, Formula, Numbers, numbers
+
+_CONSTANTS = {
+    **dict.fromkeys(("pi", "Pi", "PI", "π"), np.pi),
+    **dict.fromkeys(("NaN", "nan", "NAN", "NA", "None", "null", "zoo"), np.nan),
+    **dict.fromkeys(("Inf", "inf", "Infinity", "oo"), np.inf),
+    **dict.fromkeys(("true", "True"), 1.0),
+    **dict.fromkeys(("false", "False"), 0.0),
+    "eps": 2.0**-52,
+    "ℯ": np.e,
+    "ⅈ": 1j,
+}
+# These leave their first argument's value as it is.
+_WRAPPERS = re.compile(
+    r"(as)?array|mat(rix)?|(Immutable|Mutable)?(Dense)?Matrix|Array|tensor|sym|str2sym|vpa|double|single|simplify"
+    r"|S|Symbol|Float|Integer|(float|complex)\d*|u?int\d+"
+)
+_TIME_DERIVATIVES = ("diff", "Derivative")
+
+
+class Block(NamedTuple):
+    """An array of numbers and terms. Lists nest as in Python, and other blocks join as in MATLAB."""
+
+    cells: Array
+    is_list: bool = False
+
+
+def check_rows(lengths: Sequence[int]) -> None:
+    """Name the first row whose length is not the usual one."""
+    if len(set(lengths)) > 1:
+        usual = Counter(lengths).most_common(1)[0][0]
+        row = next(row for row, length in enumerate(lengths) if length != usual)
+        raise ragged(row + 1, lengths[row], usual)
+
+
+def number(text: str) -> Any:
+    if text[-1] in "ij":
+        return complex(0, float(text[:-1]))
+    value = float(text)
+    # The two halves of a huge rational can each pass the range of a double.
+    return np.longdouble(text) if value > 1e150 and text.isdigit() and len(text) < 4000 else value
+
+
+def as_list(items: Sequence[Any]) -> Block:
+    blocks = [item.cells for item in items if isinstance(item, Block)]
+    if not blocks:
+        return Block(np.array(items, object if any(isinstance(item, Term) for item in items) else None), True)
+    check_rows([len(item.cells) if isinstance(item, Block) else 1 for item in items])
+    if len(blocks) < len(items) or len({cells.shape for cells in blocks}) > 1:
+        raise ReadError("The lists are not nested alike. Give one list for each row.")
+    _allocate((len(blocks), *blocks[0].shape))
+    return Block(np.stack(blocks), True)
+
+
+def bracket(rows: Sequence[Sequence[Any]], *, has_semicolon: bool) -> Block:
+    items = [item for row in rows for item in row]
+    all_lists = all(isinstance(item, Block) and item.is_list for item in items)
+    no_blocks = not any(isinstance(item, Block) for item in items)
+    if not items or (not has_semicolon and (all_lists or (no_blocks and len(rows) == 1))):
+        return as_list(items)
+    if no_blocks:
+        check_rows([len(row) for row in rows])
+        return Block(as_list(items).cells.reshape(len(rows), -1))
+    _allocate((sum(item.cells.size if isinstance(item, Block) else 1 for item in items),))
+    try:
+        strips = [np.hstack([np.atleast_2d(_cells(item)) for item in row]) for row in rows]
+        check_rows([strip.shape[1] for strip in strips])
+        return Block(np.vstack(strips))
+    except ValueError:
+        raise ReadError("The blocks of this matrix do not fit together. Hand in the printed matrix.") from None
+
+
+def transpose(value: Any) -> Any:
+    return Block(np.atleast_2d(value.cells).T) if isinstance(value, Block) else value
+
+
+def _cells(value: Any) -> Array:
+    return value.cells if isinstance(value, Block) else np.array(value)
+
+
+def _allocate(shape: Sequence[int]) -> None:
+    Total.NUMBERS.spend(check_shape(shape))
+
+
+def _fold(operation: str, arguments: Sequence[Any]) -> Any:
+    result = OPERATIONS[operation](*arguments)
+    if result != result and all(np.isfinite(argument) for argument in arguments):
+        retried = OPERATIONS[operation](*map(complex, arguments))
+        return retried if np.isfinite(retried) else result
+    return result
+
+
+class Algebra:
+    """Builds one formula. A value is a number, a `Term` or a `Block`."""
+
+    def __init__(self) -> None:
+        self.program = Program()
+        self.abbreviations: dict[str, Any] = {}
+
+    def name(self, name: str) -> Any:
+        if name in _CONSTANTS:
+            return _CONSTANTS[name]
+        if self.abbreviations and plain(name) in self.abbreviations:
+            return self.abbreviations[plain(name)]
+        return self.program.term("symbol", name)
+
+    def apply(self, operation: str, *arguments: Any) -> Any:
+        kinds = set(map(type, arguments))
+        if Block in kinds:
+            return self._apply_to_each(operation, arguments)
+        if Term in kinds:
+            return self.program.term(operation, *map(self.program.position, arguments))
+        return _fold(operation, arguments)
+
+    def _apply_to_each(self, operation: str, arguments: Sequence[Any]) -> Block:
+        blocks = [argument for argument in arguments if isinstance(argument, Block)]
+        is_product = len(blocks) > 1 and operation not in ("add", "sub")
+        is_inverse_or_power = operation == "pow" or (operation == "div" and isinstance(arguments[1], Block))
+        if is_product or is_inverse_or_power or len({block.cells.shape for block in blocks}) > 1:
+            raise CodeError("This is a calculation with matrices, and code is never run. Hand in its printed result.")
+        Total.OPERATIONS.spend(blocks[0].cells.size)
+        each = np.broadcast(*(_cells(argument) for argument in arguments)) if blocks[0].cells.size else ()
+        results = as_list([self.apply(operation, *scalars) for scalars in each])
+        return Block(results.cells.reshape(blocks[0].cells.shape), blocks[0].is_list)
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        if self.program.symbol_name(base) in ("e", "E"):
+            return self.apply("exp", exponent)
+        return self.apply("pow", base, exponent)
+
+    def call(self, name: str, arguments: Sequence[Any]) -> Any:
+        operation = operation_named(name)
+        if operation and len(arguments) == (1 if operation in UNARY else 2):
+            return self.apply(operation, *arguments)
+        if _WRAPPERS.fullmatch(name) and (len(arguments) == 1 or (arguments and name in ("vpa", "Float"))):
+            return arguments[0]
+        if name in _TIME_DERIVATIVES and (rate := self._time_derivative(arguments)):
+            return rate
+        if len(arguments) == 1 and (value := self._call_with_one(name, arguments[0])) is not None:
+            return value
+        raise CodeError(f"{name[:40]}(…) is code, which is never run. Hand in the value that it prints.")
+
+    def _call_with_one(self, name: str, argument: Any) -> Any:
+        if name == "transpose":
+            return transpose(argument)
+        if name == "diag" and isinstance(argument, Block) and argument.cells.squeeze().ndim == 1:
+            _allocate((argument.cells.size,) * 2)
+            return Block(np.diag(argument.cells.ravel()))
+        if self.program.symbol_name(argument) == "t" and (len(name) <= 2 or any(map(str.isdigit, name))):
+            return self.name(name)
+        return self._element(name, argument, first=1)
+
+    def index(self, name: str, subscript: Block) -> Any:
+        """Python's `q[0]` is q1."""
+        element = self._element(name, subscript.cells.item(), first=0) if subscript.cells.size == 1 else None
+        if element is None:
+            raise CodeError(f"{name[:40]}[…] is code, which is never run. Hand in the value that it prints.")
+        return element
+
+    def _element(self, name: str, index: Any, first: int) -> Any:
+        if isinstance(index, float) and index in range(first, 100) and (len(name) == 1 or looks_like_joint(name + "1")):
+            return self.name(f"{name}{int(index) + 1 - first}")
+        return None
+
+    def _time_derivative(self, arguments: Sequence[Any]) -> Term | None:
+        """`diff(q1(t), t, t)`, `diff(q1, t, 2)` and `Derivative(q1(t), (t, 2))` are the symbol `q1''`."""
+        flat = [cell for argument in arguments[:4] for cell in _cells(argument).ravel()[:4].tolist()]
+        spelled = [self.program.symbol_name(cell) or cell for cell in flat]
+        primes = {("t",): "'", ("t", 1): "'", ("t", "t"): "''", ("t", 2): "''"}.get(tuple(spelled[1:]))
+        if primes is None or not isinstance(spelled[0], str) or isinstance(arguments[0], Block):
+            return None
+        return self.program.term("symbol", spelled[0] + primes)
+
+    def finish(self, value: Any) -> Numbers | Formula:
+        cells = _cells(value)
+        _allocate(cells.shape)
+        if cells.dtype != object:
+            return numbers(cells)
+        flat = cells.ravel().tolist()
+        if not any(isinstance(cell, Term) for cell in flat):
+            return numbers(np.array(flat).reshape(cells.shape))
+        positions = [self.program.position(cell) for cell in flat]
+        symbols = self.program.symbols_under(positions)
+        return Formula(tuple(self.program.steps), np.array(positions).reshape(cells.shape), symbols)

@@ -1,0 +1,78 @@
+"""Limits on one submission. docs/formats.md states them."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from enum import Enum
+
+from grader.reading.errors import LimitError
+
+MAX_UPLOAD_BYTES = 20_000_000
+MAX_FILES = 50
+MAX_ARRAY_ENTRIES = 1_000_000
+MAX_FORMULA_LENGTH = 12_000_000
+MAX_BRACKET_DEPTH = 200
+MAX_STRUCT_DEPTH = 20
+MAX_ARCHIVE_DEPTH = 3
+MAX_NAME_LENGTH = 100
+
+
+class Total(Enum):
+    """What is counted over a whole submission, so that an archive cannot multiply the work."""
+
+    UNPACKED = 100_000_000, "bytes once unpacked"
+    MEMBERS = 5_000, "files in archives"
+    TEXT = 25_000_000, "characters of text"
+    LINES = 500_000, "lines of text"
+    VALUES = 50_000, "variables"
+    NUMBERS = 10_000_000, "numbers"
+    CELLS = 2_000_000, "cells of tables, lists and drawn formulas"
+    TAGS = 1_000_000, "HTML or XML tags"
+    OPERATIONS = 1_000_000, "distinct operations in formulas"
+
+    def __init__(self, limit: int, unit: str) -> None:
+        self.limit = limit
+        self.unit = unit
+
+    def remaining(self) -> int:
+        return self.limit - (_spent.get() or {}).get(self, 0)
+
+    def spend(self, amount: int) -> None:
+        """Count `amount`, or refuse and count nothing, which leaves room for the smaller files."""
+        if amount > self.remaining():
+            raise LimitError(f"This passes the limit of {self.limit:,} {self.unit}. Hand in only your answers.")
+        if (spent := _spent.get()) is not None:
+            spent[self] = spent.get(self, 0) + amount
+
+
+_spent: ContextVar[dict[Total, int] | None] = ContextVar("spent", default=None)
+
+
+@contextmanager
+def fresh_totals() -> Iterator[None]:
+    token = _spent.set({})
+    try:
+        yield
+    finally:
+        _spent.reset(token)
+
+
+def check_shape(shape: Iterable[int]) -> int:
+    """The number of entries of an array that may be allocated."""
+    sides = [int(side) for side in shape]
+    if len(sides) > 32 or any(side < 0 for side in sides):
+        raise LimitError("This array has an impossible size. Save it again.")
+    if math.prod(max(side, 1) for side in sides) > MAX_ARRAY_ENTRIES:
+        raise LimitError(f"This array passes the limit of {MAX_ARRAY_ENTRIES:,} entries. Save a smaller one.")
+    return math.prod(sides)
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_STRUCT_DEPTH:
+        raise LimitError(f"This is nested deeper than the limit of {MAX_STRUCT_DEPTH}. Save plain variables.")
+
+
+def check_brackets(depth: int) -> None:
+    if depth > MAX_BRACKET_DEPTH:
+        raise LimitError(f"Brackets are nested deeper than the limit of {MAX_BRACKET_DEPTH}. Simplify the formula.")

@@ -1,0 +1,1 @@
+"""Readers of what a program printed, and of the documents that hold such printouts."""

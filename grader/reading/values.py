@@ -1,0 +1,106 @@
+"""What reading takes and gives."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grader.reading.formulas.program import Step, run
+from grader.reading.formulas.scope import Scope
+
+Array = NDArray[Any]
+
+
+def _describe(shape: tuple[int, ...]) -> str:
+    size = "×".join(map(str, shape))
+    if 0 in shape:
+        return "empty matrix"
+    if all(side == 1 for side in shape):
+        return "number"
+    return {1: f"vector of {size}", 2: f"{size} matrix"}.get(len(shape), f"{size} array")
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A float or complex array with any number of dimensions."""
+
+    array: Array
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.array.shape
+
+    def describe(self) -> str:
+        return _describe(self.shape)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Formula:
+    """Entries that depend on symbols: a straight-line program, and which of its steps gives each entry."""
+
+    steps: tuple[Step, ...]
+    entries: Array
+    symbols: frozenset[str]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.entries.shape
+
+    def describe(self) -> str:
+        return "formula" if self.entries.size == 1 else f"{_describe(self.shape)} (formula)"
+
+    def evaluate(self, scope: Scope) -> Array:
+        """The value at each of the scope's K configurations, of shape (K, *shape)."""
+        return run(self.steps, self.entries, scope.resolve(self.symbols), len(scope.q))
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    message: str
+
+    def describe(self) -> str:
+        return "unreadable value"
+
+
+Value = Numbers | Formula | Unreadable
+
+
+@dataclass(frozen=True)
+class Found:
+    name: str
+    source: str
+    value: Value
+    # Taken from code or from a guess at the name: any printed or saved value of that name goes before it.
+    tentative: bool = False
+    # The name of the file or sheet that holds nothing else.
+    other_names: tuple[str, ...] = ()
+    # Other readings of an ambiguous table (is the first column an index?), for the answer's shape to decide.
+    other_values: tuple[Value, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    found: tuple[Found, ...]
+    notes: tuple[str, ...] = ()
+
+
+def entry(name: str, value: Value, *, tentative: bool = False) -> Found:
+    """A value as a format's reader gives it: with no source yet, and with the name "" if it has none."""
+    return Found(name, "", value, tentative)
+
+
+def numbers(values: Any) -> Numbers:
+    array = np.asarray(values)
+    with np.errstate(all="ignore"):
+        return Numbers(array.astype(complex if array.dtype.kind == "c" else float, copy=False))
+
+
+def is_scalar(value: Value) -> bool:
+    return not isinstance(value, Unreadable) and all(side == 1 for side in value.shape)
