@@ -36,6 +36,11 @@ def session_factory(engine: Engine) -> Sessions:
     return sessionmaker(engine, expire_on_commit=False)
 
 
+def engine_of(sessions: Sessions) -> Engine:
+    engine: Engine = sessions.kw["bind"]
+    return engine
+
+
 def insert_if_absent(session: Session, model: type[Base], **values: Any) -> None:
     """Add a row unless a unique constraint shows that it is there, even if a parallel request has just added it."""
     if session.get_bind().dialect.name == "sqlite":

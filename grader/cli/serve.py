@@ -1,0 +1,93 @@
+"""`kinegrade serve`"""
+
+import os
+import shlex
+import socket
+import sys
+import time
+from contextlib import closing
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+from threading import Event
+
+import click
+
+from grader.cli.services import broker_of, host_option, listen, port_option, stop_on_signal
+from grader.cli.storage import data_option, load_settings, open_database
+from grader.course import accounts
+from grader.jobs import logs
+from grader.jobs.embedded import embedded_broker
+from grader.jobs.supervisor import Program, Supervisor
+
+# -P: a folder called `web` or `grader` in the working directory must not be imported.
+_KINEGRADE = (sys.executable, "-P", "-m", "grader.cli")
+_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_PATIENCE_SECONDS = 60
+
+
+@click.command("serve")
+@data_option
+@host_option
+@port_option
+def command(data: Path | None, host: str, port: int) -> None:
+    """Run the portal, a worker and all that they need.
+
+    It uses SQLite and a broker of its own, unless KINEGRADE_DATABASE_URL and KINEGRADE_BROKER_URL name others.
+    """
+    settings = load_settings(data)
+    logs.configure(settings)
+    stop = stop_on_signal()
+    programs = []
+    if settings.broker_url is None:
+        broker, settings.broker_url = embedded_broker()
+        programs.append(broker)
+    broker_of(settings)
+    # Held here, so that requests wait instead of failing while the portal starts again.
+    with listen(host, port) as listener:
+        with open_database(settings, create=True) as sessions, sessions() as session:
+            has_admin = accounts.has_admin(session)
+        with Supervisor({**os.environ, **settings.as_environment()}) as supervisor:
+            for program in [*programs, *_services(listener)]:
+                supervisor.start(program)
+            bound_host, port = listener.getsockname()[:2]
+            host = _LOOPBACK_OF.get(bound_host, bound_host)
+            _wait_until_healthy(supervisor, host, port, stop)
+            if not stop.is_set():
+                _announce(host, port, data, has_admin)
+            while not stop.wait(0.25):
+                supervisor.restart_ended()
+
+
+def _services(listener: socket.socket) -> list[Program]:
+    descriptor = listener.fileno()
+    return [
+        Program("portal", [*_KINEGRADE, "web", "--socket", str(descriptor)], inherited_files=[descriptor]),
+        Program("worker", [*_KINEGRADE, "worker"]),
+        Program("sweeper", [*_KINEGRADE, "sweeper"]),
+    ]
+
+
+def _wait_until_healthy(supervisor: Supervisor, host: str, port: int, stop: Event) -> None:
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while not _is_healthy(host, port) and not stop.wait(0.1):
+        if ended := supervisor.ended():
+            raise click.ClickException(f"The {ended[0]} did not start. Its own message is above.")
+        if time.monotonic() > deadline:
+            click.echo("No worker has reported yet; /healthz says why. Uploads are stored meanwhile.", err=True)
+            return
+
+
+def _is_healthy(host: str, port: int) -> bool:
+    try:
+        with closing(HTTPConnection(host, port, timeout=2)) as connection:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+
+
+def _announce(host: str, port: int, data: Path | None, has_admin: bool) -> None:
+    click.echo(f"Kinegrade is at http://{f'[{host}]' if ':' in host else host}:{port}/ (Ctrl-C stops it)")
+    if not has_admin:
+        where = f" --data {shlex.quote(str(data))}" if data else ""
+        click.echo(f"There is no administrator yet. Make one with: kinegrade admin LOGIN{where}")

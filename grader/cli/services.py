@@ -1,0 +1,59 @@
+"""What the long-running commands share."""
+
+import os
+import signal
+import socket
+from threading import Event
+
+import click
+from redis import RedisError
+
+from grader.cli.errors import Refusal
+from grader.course.settings import Settings
+from grader.jobs.broker import Broker, Service
+
+host_option = click.option("--host", default="127.0.0.1", show_default=True, help="Address to listen on.")
+port_option = click.option(
+    "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="Port to listen on; 0 picks one."
+)
+check_option = click.option("--check", is_flag=True, help="Only exit with 0 if one is at work on this host, else 1.")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def broker_of(settings: Settings) -> Broker:
+    if settings.broker_url is None:
+        raise Refusal("Set KINEGRADE_BROKER_URL to a redis:// address, or run `kinegrade serve`, which brings its own.")
+    try:
+        return Broker(settings.broker_url)
+    except ValueError as error:
+        raise Refusal("KINEGRADE_BROKER_URL should look like redis://:password@host:6379/0.") from error
+
+
+def check_running(broker: Broker, service: Service) -> None:
+    try:
+        hosts = broker.hosts_running(service)
+    except RedisError as error:
+        raise click.ClickException(f"The broker does not answer: {error}") from error
+    if socket.gethostname() not in hosts:
+        raise click.ClickException(f"No {service} on this host has been heard from lately.")
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise Refusal(f"Cannot listen on {host}, port {port}: {cause}. Give another with --port or --host.") from error
+
+
+def stop_on_signal() -> Event:
+    stop = Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        # SIGHUP stays ignored under nohup.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: stop.set())
+    return stop

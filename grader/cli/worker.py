@@ -1,0 +1,27 @@
+"""`kinegrade worker`"""
+
+from pathlib import Path
+
+import click
+
+from grader.cli.services import broker_of, check_option, check_running, cores
+from grader.cli.storage import data_option, load_settings
+from grader.jobs import logs
+from grader.jobs.broker import Service
+
+
+@click.command("worker")
+@data_option
+@click.option("--processes", type=click.IntRange(1), help="How many files to grade at once. Default: one a core.")
+@check_option
+def command(data: Path | None, processes: int | None, check: bool) -> None:
+    """Run one worker of a larger deployment."""
+    settings = load_settings(data)
+    broker = broker_of(settings)
+    if check:
+        check_running(broker, Service.WORKER)
+        return
+    from grader.jobs import worker  # not for --check, which runs often
+
+    logs.configure(settings)
+    raise SystemExit(worker.run(settings, processes or cores()))

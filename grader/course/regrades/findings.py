@@ -1,0 +1,63 @@
+"""How a new outcome differs from what a submission had. No database access."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from grader.course.grading import Outcome, grade_columns
+from grader.course.models import State
+from grader.course.models.regrades import Result
+from grader.course.regrades.cases import Case
+
+
+class Finding(NamedTuple):
+    """The columns of a finished `RegradeItem`."""
+
+    result: Result
+    reason: str = ""
+    state: State | None = None
+    message: str = ""
+    version: int | None = None
+    grader_version: str | None = None
+    score: float | None = None
+    max_score: float | None = None
+    verdicts: dict[str, Any] | None = None
+    report: dict[str, Any] | None = None
+
+
+def compare(case: Case, outcome: Outcome) -> Finding:
+    if outcome.state is not State.GRADED or outcome.report is None:
+        return _without_grade(case, outcome)
+    grade = grade_columns(outcome.report, outcome.version)
+    if case.old_report is None:
+        was = "could not be read" if case.old_state == State.UNREADABLE else "made the grader fail"
+        return Finding(Result.NEW, f"The files {was} before, and are graded now", State.GRADED, **grade)
+    reason = "; ".join(_differences(case.old_report, grade["report"]))
+    if not reason and (case.old_version, case.old_grader_version) == (grade["version"], grade["grader_version"]):
+        return Finding(Result.SAME, version=outcome.version)
+    return Finding(Result.NEW, reason, State.GRADED, **grade)
+
+
+def _without_grade(case: Case, outcome: Outcome) -> Finding:
+    if case.old_report is not None:
+        return Finding(Result.FAILED, f"The files can no longer be read. {outcome.message}", version=outcome.version)
+    if (case.old_state, case.old_message) == (outcome.state, outcome.message):
+        return Finding(Result.SAME, version=outcome.version)
+    reading = outcome.report.to_json() if outcome.report else None
+    return Finding(Result.NEW, "", outcome.state, outcome.message, outcome.version, report=reading)
+
+
+def _differences(old_report: dict[str, Any], new_report: dict[str, Any]) -> Iterator[str]:
+    old, new = _verdicts(old_report), _verdicts(new_report)
+    for name in {**new, **old}:
+        if old.get(name) != new.get(name):
+            yield f"{name}: {old.get(name, 'not asked')} → {new.get(name, 'not asked')}"
+
+
+def _verdicts(report: dict[str, Any]) -> dict[str, str]:
+    """Each task as "partial 1/2 (transposed)"."""
+    verdicts = {}
+    for task in report["tasks"]:
+        codes = ", ".join(found["code"] for found in task["diagnoses"])
+        points = f"{task['score']:g}/{task['max_score']:g}"
+        verdicts[task["name"]] = f"{task['status']} {points} ({codes})" if codes else f"{task['status']} {points}"
+    return verdicts
