@@ -171,6 +171,27 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_overrides_homework_id_user_id"), ["homework_id", "user_id"], unique=False)
 
     op.create_table(
+        "regrades",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("course_id", sa.Integer(), nullable=True),
+        sa.Column("homework_id", sa.Integer(), nullable=True),
+        sa.Column("user_id", sa.Integer(), nullable=True),
+        sa.Column("author_id", sa.Integer(), nullable=True),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("stage", sa.Text(), nullable=False),
+        sa.Column("applied_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("never_lower", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["author_id"], ["users.id"], name=op.f("fk_regrades_author_id")),
+        sa.ForeignKeyConstraint(["course_id"], ["courses.id"], name=op.f("fk_regrades_course_id")),
+        sa.ForeignKeyConstraint(["homework_id"], ["homework.id"], name=op.f("fk_regrades_homework_id")),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_regrades_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_regrades")),
+    )
+    with op.batch_alter_table("regrades", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_regrades_course_id"), ["course_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_regrades_stage"), ["stage"], unique=False)
+
+    op.create_table(
         "submissions",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("homework_id", sa.Integer(), nullable=False),
@@ -275,6 +296,39 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_grades")),
         sa.UniqueConstraint("submission_id", "number", name=op.f("uq_grades_submission_id_number")),
     )
+    op.create_table(
+        "regrade_items",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("regrade_id", sa.Integer(), nullable=False),
+        sa.Column("submission_id", sa.Integer(), nullable=False),
+        sa.Column("result", sa.Text(), nullable=False),
+        sa.Column("tries", sa.Integer(), nullable=False),
+        sa.Column("holder", sa.Text(), nullable=True),
+        sa.Column("claimed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("old_state", sa.Text(), nullable=False),
+        sa.Column("old_message", sa.Text(), nullable=False),
+        sa.Column("old_number", sa.Integer(), nullable=False),
+        sa.Column("old_score", sa.Double(), nullable=True),
+        sa.Column("state", sa.Text(), nullable=True),
+        sa.Column("message", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("version", sa.Integer(), nullable=True),
+        sa.Column("grader_version", sa.Text(), nullable=True),
+        sa.Column("score", sa.Double(), nullable=True),
+        sa.Column("max_score", sa.Double(), nullable=True),
+        sa.Column("verdicts", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("report", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("withheld", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["regrade_id"], ["regrades.id"], name=op.f("fk_regrade_items_regrade_id")),
+        sa.ForeignKeyConstraint(["submission_id"], ["submissions.id"], name=op.f("fk_regrade_items_submission_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_regrade_items")),
+        sa.UniqueConstraint("submission_id", "regrade_id", name=op.f("uq_regrade_items_submission_id_regrade_id")),
+    )
+    with op.batch_alter_table("regrade_items", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_regrade_items_regrade_id_result_id"), ["regrade_id", "result", "id"], unique=False
+        )
+
     op.create_table(
         "regrade_requests",
         sa.Column("id", sa.Integer(), nullable=False),
