@@ -88,24 +88,26 @@ def cos_sin(angle: Any) -> tuple[Any, Any]:
         # Quarter turns are exact, so that what is zero in the textbook is zero here.
         cos, sin = math.cos(angle), math.sin(angle)
         return (cos if abs(cos) > 1e-15 else 0.0), (sin if abs(sin) > 1e-15 else 0.0)
-    if isinstance(angle, np.ndarray) and angle.dtype != object:
-        return np.cos(angle), np.sin(angle)
+    if isinstance(angle, complex | np.ndarray) and np.result_type(angle).kind != "O":
+        # One tangent costs numpy far less than a sine and a cosine.
+        t = np.tan(angle / 2)
+        scale = 2 / (1 + t * t)
+        return scale - 1, scale * t
     import sympy
 
     return np.frompyfunc(sympy.cos, 1, 1)(angle), np.frompyfunc(sympy.sin, 1, 1)(angle)
 
 
-def cross(a: Array, b: Array) -> Array:
+def cross(a: Array, b: Array, out: Array | None = None) -> Array:
     """a × b, with the three components on the first axis."""
     if a.size + b.size < 600:
         # Three numpy operations instead of nine, at the price of copies that only large arrays feel.
-        return np.asarray(a.take(_NEXT, 0) * b.take(_LAST, 0) - a.take(_LAST, 0) * b.take(_NEXT, 0))
-    first = a[1] * b[2]
-    result = np.empty((3, *first.shape), first.dtype)
-    np.subtract(first, a[2] * b[1], out=result[0])
-    np.subtract(a[2] * b[0], a[0] * b[2], out=result[1])
-    np.subtract(a[0] * b[1], a[1] * b[0], out=result[2])
-    return result
+        return np.asarray(np.subtract(a.take(_NEXT, 0) * b.take(_LAST, 0), a.take(_LAST, 0) * b.take(_NEXT, 0), out))
+    out = np.empty(np.broadcast(a, b).shape, np.result_type(a, b)) if out is None else out
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        np.multiply(a[j], b[k], out=out[i])
+        out[i] -= a[k] * b[j]
+    return out
 
 
 def dot(a: Array, b: Array) -> Array:

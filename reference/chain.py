@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from reference import dynamics
 from reference.batch import Array, run, vectors
 from reference.bodies import evaluate_bodies
-from reference.dynamics import Dynamics, Links
+from reference.dynamics import Composites, Dynamics
 from reference.frames import Segments, walk
 from reference.jacobians import METHODS, Method, Point, in_frame
 from reference.model import Model
@@ -18,8 +18,7 @@ from reference.model import Model
 Frame = int | Literal["tool"]
 
 # Configurations worked on at a time: enough to hide numpy's cost per call, few enough to stay in the cache.
-_KINEMATICS_BLOCK = 1024
-_DYNAMICS_BLOCK = 256
+_BLOCK = 1024
 
 
 class Chain(Model):
@@ -86,7 +85,7 @@ class Chain(Model):
             frames = walk(segments, q)
             return np.concatenate([frames.anchors, frames.axes]).swapaxes(0, 1)
 
-        both = run(lambda q: formula(self._segments, q), vectors(q, "q", self.n), block=_KINEMATICS_BLOCK)
+        both = run(lambda q: formula(self._segments, q), vectors(q, "q", self.n), block=_BLOCK)
         return both[..., :3], both[..., 3:]
 
     def link_jacobian(self, q: ArrayLike, link: int) -> Array:
@@ -104,21 +103,21 @@ class Chain(Model):
         arguments = self._checked(q=q)
         if self._is_symbolic(arguments):
             return self._equations("M", arguments)
-        return self._dynamics(lambda links: dynamics.mass_matrix(links, dynamics.inertias(links)), arguments)
+        return self._dynamics(dynamics.mass_matrix, arguments)
 
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
         """The Christoffel matrix C_ij = Σ_k ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − ∂M_jk/∂q_i) q̇_k, (n, n)."""
         arguments = self._checked(q=q, dq=dq)
         if self._is_symbolic(arguments):
             return self._equations("C", arguments)
-        return self._dynamics(lambda links, dq: dynamics.coriolis(links, dynamics.inertias(links), dq), arguments)
+        return self._dynamics(dynamics.coriolis, arguments)
 
     def gravity(self, q: ArrayLike) -> Array:
         """g = ∂V/∂q, where V = Σ m_i g0 z_i is the potential energy, (n,)."""
         arguments = self._checked(q=q)
         if self._is_symbolic(arguments):
             return self._equations("g", arguments)
-        return self._dynamics(lambda links: dynamics.gravity(links, self._values.of(self._g0)), arguments)
+        return self._dynamics(lambda bodies: dynamics.gravity(bodies, self._values.of(self._g0)), arguments)
 
     def dynamics(self, q: ArrayLike, dq: ArrayLike) -> Dynamics:
         """M, C and g together, for less than the three cost apart."""
@@ -126,10 +125,9 @@ class Chain(Model):
         if self._is_symbolic(arguments):
             return Dynamics(*(self._equations(term, arguments) for term in "MCg"))
 
-        def formula(links: Links, dq: Array) -> Array:
-            inertia = dynamics.inertias(links)
-            g = dynamics.gravity(links, self._values.of(self._g0))
-            return np.concatenate([dynamics.mass_matrix(links, inertia), dynamics.coriolis(links, inertia, dq), [g]])
+        def formula(bodies: Composites, dq: Array) -> Array:
+            g = dynamics.gravity(bodies, self._values.of(self._g0))
+            return np.concatenate([dynamics.mass_matrix(bodies), dynamics.coriolis(bodies, dq), [g]])
 
         stacked = self._dynamics(formula, arguments)
         return Dynamics(stacked[..., : self.n, :], stacked[..., self.n : -1, :], stacked[..., -1, :])
@@ -140,10 +138,9 @@ class Chain(Model):
         if self._is_symbolic(arguments):
             return self._equations("tau", arguments)
 
-        def formula(links: Links, dq: Array, ddq: Array) -> Array:
-            inertia = dynamics.inertias(links)
-            forces = dynamics.mass_matrix(links, inertia) * ddq + dynamics.coriolis(links, inertia, dq) * dq
-            return np.asarray(forces.sum(axis=1) + dynamics.gravity(links, self._values.of(self._g0)))
+        def formula(bodies: Composites, dq: Array, ddq: Array) -> Array:
+            forces = dynamics.mass_matrix(bodies) * ddq + dynamics.coriolis(bodies, dq) * dq
+            return np.asarray(forces.sum(axis=1) + dynamics.gravity(bodies, self._values.of(self._g0)))
 
         return self._dynamics(formula, arguments)
 
@@ -163,13 +160,13 @@ class Chain(Model):
     def _kinematics(self, formula: Callable[..., Array], arguments: list[Array]) -> Array:
         if self._is_symbolic(arguments):
             return self._formulas(formula, arguments)
-        return run(lambda *columns: formula(self._segments, *columns), *arguments, block=_KINEMATICS_BLOCK)
+        return run(lambda *columns: formula(self._segments, *columns), *arguments, block=_BLOCK)
 
     def _dynamics(self, formula: Callable[..., Array], arguments: list[Array]) -> Array:
         def on_block(q: Array, *rates: Array) -> Array:
-            return formula(dynamics.link_jacobians(walk(self._segments, q), *self._mass_table), *rates)
+            return formula(Composites(walk(self._segments, q), *self._mass_table), *rates)
 
-        return run(on_block, *arguments, block=_DYNAMICS_BLOCK)
+        return run(on_block, *arguments, block=_BLOCK)
 
     def _formulas(self, formula: Callable[..., Array], arguments: list[Array]) -> Array:
         from reference.exact import run_on_symbols

@@ -1,6 +1,11 @@
 """Euler-Lagrange on numbers: M(q) q̈ + C(q, q̇) q̇ + g(q) = τ.
 
-In the subscripts, a, b and c are components in the base frame, l is a link, i and j are joints, N is the batch.
+At unit speed, joint j turns every later link at w_j, and moves that link's centre c at u_j + w_j × c. These are
+column j of the link's Jw and Jv. Since c enters so simply, the textbook's sums over the links can be taken first,
+into one composite body for each joint, and an entry of M or C is then one dot product. `reference.lagrange` keeps the
+sums as they are written.
+
+Arrays are (components, joint or link, batch), in the base frame.
 """
 
 from typing import NamedTuple
@@ -9,16 +14,7 @@ import numpy as np
 
 from reference.batch import Array, cross
 from reference.frames import Frames
-
-
-class Links(NamedTuple):
-    """Each link's mass, and how the joints move it."""
-
-    masses: Array  # (l,)
-    linear: Array  # (3, l, j, N): Jv of each centre of mass
-    spins: Array  # (3, j, N): each revolute joint's axis, zero for a prismatic one. Jw of link l is its first l columns
-    rotations: Array  # (3, 3, l, N)
-    tensors: Array  # (l, 3, 3), in the link's own axes
+from reference.jacobians import screw_columns
 
 
 class Dynamics(NamedTuple):
@@ -29,69 +25,89 @@ class Dynamics(NamedTuple):
     g: Array
 
 
-def link_jacobians(frames: Frames, masses: Array, centres: Array, tensors: Array) -> Links:
-    _, n, count = frames.axes.shape
-    poses = np.empty((3, 4, n, count))
-    for link in range(n):
-        for index, column in enumerate(frames.poses[link + 1]):
-            poses[:, index, link] = column
-    rotations = poses[:, :3]
-    positions = poses[:, 3] + np.einsum("ablN,lb->alN", rotations, centres)
-    spins = frames.axes.copy()
-    linear = cross(spins[:, None], positions[:, :, None] - frames.anchors[:, None])
-    for joint in frames.prismatic:
-        spins[:, joint] = 0
-        linear[:, :, joint] = frames.axes[:, None, joint]
-    for link in range(n):
-        linear[:, link, link + 1 :] = 0
-    return Links(masses, linear, spins, rotations, tensors)
+class Composites:
+    """What each joint carries, at a batch of configurations."""
+
+    def __init__(self, frames: Frames, masses: Array, centres: Array, tensors: Array) -> None:
+        poses = frames.link_poses()
+        n, _, _, count = poses.shape
+        axes = poses[:, :3].reshape(n, 3, 3 * count)
+        self.masses = masses[:, None]
+        self.centres = (poses[:, 3] + (centres[:, None] @ axes).reshape(n, 3, count)).swapaxes(0, 1)
+        self.weighted_centres = self.masses * self.centres
+        # The second moment of each link's mass about its centre, Σ = ½ tr(I) 1 − I, turned into the base frame.
+        spread = tensors.trace(axis1=1, axis2=2)[:, None, None] / 2 * np.eye(3) - tensors
+        self.spreads = np.einsum("lkaN,lkbN->ablN", poses[:, :3], (spread @ axes).reshape(n, 3, 3, count))
+        self.screws = screw_columns(frames, np.zeros((3, 1)))  # [u; w]
+
+        self.mass = _carried(self.masses)
+        self.moment = _carried(self.weighted_centres)
+        self.inertia = _inertia_of(_carried(self.spreads + self.weighted_centres[:, None] * self.centres))
+        self.momenta = self.momentum(self.screws)
+
+    def momentum(self, motion: Array) -> Array:
+        """[m u + w × h; h × u + I w] of each composite body when it moves at [u; w]. h is its first moment Σ m c."""
+        u, w = motion[:3], motion[3:]
+        return np.concatenate([self.mass * u + cross(w, self.moment), cross(self.moment, u) + _times(self.inertia, w)])
 
 
-def inertias(links: Links) -> Array:
-    """R I Rᵀ: each link's tensor in the base frame's axes, (3, 3, l, N)."""
-    return _sum("aclN,bclN->ablN", _sum("ablN,lbc->aclN", links.rotations, links.tensors), links.rotations)
+def mass_matrix(bodies: Composites) -> Array:
+    """M = Σ m Jvᵀ Jv + Jwᵀ R I Rᵀ Jw, (n, n, N). For i ≤ j, that is screw i times the momentum that joint j gives."""
+    _, n, count = bodies.screws.shape
+    M = np.empty((n, n, count))
+    for j in range(n):
+        M[: j + 1, j] = M[j, : j + 1] = _each_dot(bodies.screws[:, : j + 1], bodies.momenta[:, j])
+    return M
 
 
-def mass_matrix(links: Links, inertia: Array) -> Array:
-    """M = Σ m Jvᵀ Jv + Jwᵀ (R I Rᵀ) Jw, (n, n, N)."""
-    momenta = _sum("ablN,bjN->aljN", inertia, links.spins)
-    return _joint_forces(links, links.linear, momenta)
-
-
-def coriolis(links: Links, inertia: Array, dq: Array) -> Array:
+def coriolis(bodies: Composites, dq: Array) -> Array:
     """The Christoffel matrix C_ij = Σ_k ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − ∂M_jk/∂q_i) q̇_k, (n, n, N).
 
-    With M written out and I = R I Rᵀ, that sum is C = Σ m Jvᵀ J̇v + Jwᵀ (I J̇w + [ω]× (I − ½ tr(I) 1) Jw),
-    which needs no n³ table of derivatives.
+    With M written out, that is C = Σ m Jvᵀ J̇v + Jwᵀ (I J̇w − [ω]× Σ Jw), where column j of J̇v is
+    u̇_j + ẇ_j × c + w_j × ċ. Its terms in the screws' rates are momenta again; the others make `push` and `pull`.
     """
-    n = len(dq)
-    omega = np.tri(n) @ (links.spins * dq)
-    # Column j of Jv turns with link j, and its lever grows as the joints after j move the centre.
-    lever_rate = np.tri(n, k=-1).T @ (links.linear * dq)
-    linear_rate = cross(omega[:, None], links.linear) + cross(links.spins[:, None], lever_rate)
-    spin_rate = cross(omega, links.spins)
-    shifted = inertia - np.eye(3)[:, :, None, None] * (np.trace(links.tensors, axis1=1, axis2=2) / 2)[:, None]
-    gyroscopic = cross(omega[:, None], shifted)
-    moments = _sum("ablN,bjN->aljN", inertia, spin_rate) + _sum("ablN,bjN->aljN", gyroscopic, links.spins)
-    return _joint_forces(links, linear_rate, moments)
+    n, count = dq.shape
+    screws, u, w = bodies.screws, bodies.screws[:3], bodies.screws[3:]
+    velocities = np.tri(n) @ (screws * dq)
+    v, omega = velocities[:3], velocities[3:]
+    rates = np.concatenate([cross(omega, u) + cross(v, w), cross(omega, w)])
+    centre_rates = v + cross(omega, bodies.centres)
+    p = _carried(bodies.masses * centre_rates)
+    coupling = _inertia_of(
+        _carried(cross(omega[:, None], bodies.spreads) + centre_rates[:, None] * bodies.weighted_centres)
+    )
+    push = bodies.momentum(rates)
+    push[:3] += cross(w, p)
+    push[3:] += _times(coupling, w)
+    pull = cross(p, u) + _times(coupling.swapaxes(0, 1), w)
+    C = np.empty((n, n, count))
+    for j in range(n):
+        C[: j + 1, j] = _each_dot(screws[:, : j + 1], push[:, j])
+        C[j, :j] = _each_dot(rates[:, :j], bodies.momenta[:, j]) + _each_dot(w[:, :j], pull[:, j])
+    return C
 
 
-def gravity(links: Links, g0: float) -> Array:
+def gravity(bodies: Composites, g0: float) -> Array:
     """g = ∂V/∂q with V = Σ m g0 z, that is g0 Σ m (the z row of Jv), (n, N)."""
-    return _sum("l,ljN->jN", g0 * links.masses, links.linear[2])
+    return np.asarray(g0 * bodies.momenta[2])
 
 
-def _joint_forces(links: Links, accelerations: Array, moments: Array) -> Array:
-    """Σ m Jvᵀ a + Jwᵀ n, for each column j of the links' accelerations a and moments n, both (3, l, j, N)."""
-    _, n, _, count = moments.shape
-    # Joint i carries links i to n, and link l feels joints 1 to l only.
-    carried = np.tri(n).T @ (moments * np.tri(n)[:, :, None]).reshape(3, n, n * count)
-    weighted = links.linear * links.masses[:, None, None]
-    forces: Array = _sum("aliN,aljN->ijN", weighted, accelerations)
-    forces += _sum("aiN,aijN->ijN", links.spins, carried.reshape(moments.shape))
-    return forces
+def _carried(per_link: Array) -> Array:
+    """For each joint j, the sum over links j to n."""
+    return np.asarray(np.tri(per_link.shape[-2]).T @ per_link)
 
 
-def _sum(subscripts: str, first: Array, second: Array) -> Array:
-    result: Array = np.einsum(subscripts, first, second)
-    return result
+def _inertia_of(second_moment: Array) -> Array:
+    """tr(Σ) 1 − Σ"""
+    inertia, trace = -second_moment, second_moment[0, 0] + second_moment[1, 1] + second_moment[2, 2]
+    for axis in range(3):
+        inertia[axis, axis] += trace
+    return inertia
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return np.asarray(np.einsum("abjN,bjN->ajN", matrices, vectors))
+
+
+def _each_dot(vectors: Array, other: Array) -> Array:
+    return np.asarray(np.einsum("aiN,aN->iN", vectors, other))

@@ -27,7 +27,9 @@ def by_screws(segments: Segments, q: Array, link: int, point: Point) -> Array:
 
 def screw_columns(frames: Frames, position: Array) -> Array:
     """What each joint, at unit speed, does to a body that it carries, at `position` (3, N) in the base frame."""
-    columns = np.concatenate([cross(frames.axes, position[:, None] - frames.anchors), frames.axes])
+    columns = np.empty((6, *frames.axes.shape[1:]), frames.axes.dtype)
+    columns[3:] = frames.axes
+    cross(columns[3:], position[:, None] - frames.anchors, out=columns[:3])
     for joint in frames.prismatic:
         columns[:3, joint] = frames.axes[:, joint]
         columns[3:, joint] = 0

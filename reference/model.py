@@ -249,15 +249,15 @@ class Model:
     def _steps(self, values: Values) -> Segments:
         """The transforms of links 1 to n and of the tool, with `values` filled in."""
         index: dict[str | None, int] = {name: number for number, name in enumerate(self.joints)}
-        return [
-            [
+        return tuple(
+            tuple(
                 Step(rotates, axis, int(term.factor), index[term.name])
                 if term.name in index
                 else Step(rotates, axis, values.of_term(term), None)
                 for rotates, axis, term in segment
-            ]
+            )
             for segment in (*self._links, self._tool)
-        ]
+        )
 
     @cached_property
     def _has_symbols(self) -> bool:

@@ -23,12 +23,12 @@ def rv1a(**parameters: Any) -> Chain:
     """
     lengths = {"d1": 0.3, "a2": 0.25, "a3": 0.09, "d4": 0.16, "d6": 0.179}
     masses = {"m1": 6, "m2": 4, "m3": 3, "m4": 1.5, "m5": 1, "m6": 0.5}
-    return Chain.from_ets(
+    arm = Chain.from_ets(
         "Rz(q1) Tz(d1) Ry(q2) Tz(a2) Ry(q3) Tz(a3) Tx(d4) Rx(q4) Ry(q5) Rx(q6) Tx(d6)",
         {**lengths, **masses, "g0": 9.81},
-        bodies=[Body(mass, inertia=1.0) for mass in masses],
         g0="g0",
-    ).with_parameters(**parameters)
+    )
+    return arm.with_parameters(**parameters).with_bodies([Body(mass, inertia=1.0) for mass in masses])
 
 
 def rrp(**parameters: Any) -> Chain:

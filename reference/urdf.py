@@ -7,11 +7,10 @@ from xml.etree.ElementTree import Element, ParseError
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
-from reference.amounts import Values
 from reference.batch import Array
 from reference.bodies import Body
 from reference.errors import ChainError
-from reference.frames import Step, step_matrix
+from reference.frames import Step, fixed_matrix
 from reference.transforms import Transforms, elementary
 
 MAX_CHARACTERS = 1_000_000
@@ -155,10 +154,7 @@ def _limits(joint: Element) -> tuple[float, float]:
 
 
 def _matrix(transforms: Transforms) -> Array:
-    matrix, values = np.eye(4), Values({})
-    for rotates, axis, amount in transforms:
-        matrix = matrix @ step_matrix(Step(rotates, axis, values.of_term(amount), None), np.zeros((0, 1)))[0]
-    return matrix
+    return fixed_matrix(Step(rotates, axis, amount.factor, None) for rotates, axis, amount in transforms)
 
 
 def _rigid_parts(tree: Tree, top: str, moving: list[str]) -> list[tuple[float, Array, Array]]:

@@ -5,6 +5,7 @@ It shows a pose of its own choosing, with short links drawn longer, so it gives 
 
 import math
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from grader.solutions.canvas import HEIGHT, WIDTH, Canvas
 from reference import Chain
 from reference.amounts import Values
 from reference.batch import Array
-from reference.frames import Step, walk
+from reference.frames import Step, step_matrix
 
 MARGIN = 50
 _LINK, _AXES = "#a3afc0", "#647_POSESb"
@@ -82,14 +83,16 @@ def _posed(arm: Chain) -> tuple[Skeleton, Array]:
     random = np.random.default_rng(0)
     q = random.uniform(0.3, 0.8, (arm.n, _POSES)) * random.choice([-1, 1], (arm.n, _POSES))
     q[np.logical_not(arm.revolute)] = 0.6
-    frames = walk([[step] for step in steps], q)
-    origins = np.array([np.broadcast_to(pose[3], (3, _POSES)) for pose in frames.poses])
-    planar = all(arm.revolute) and np.abs(frames.axes[:2]).max() < 1e-9
+    start = np.tile(np.eye(4), (_POSES, 1, 1))
+    poses = np.array(list(accumulate((step_matrix(step, q) for step in steps), np.matmul, initial=start)))
+    origins = poses[:, :, :3, 3].swapaxes(1, 2)
+    axes = np.stack([s.amount * poses[k, :, :3, s.axis].T for k, s in enumerate(steps) if s.joint is not None], axis=1)
+    planar = all(arm.revolute) and np.abs(axes[:2]).max() < 1e-9
     views = np.array([[[1, 0, 0], [0, -1, 0]]] if planar else [_view(turn) for turn in 0.55 + np.arange(4) * np.pi / 2])
     corners = origins[[True, *(not step.rotates for step in steps)]]
-    scores = _clarity(corners, frames.axes, views)
+    scores = _clarity(corners, axes, views)
     view, pose = np.unravel_index(scores.argmax(), scores.shape)
-    return _skeleton(arm, origins[..., pose], frames.axes[..., pose].T), views[view]
+    return _skeleton(arm, origins[..., pose], axes[..., pose].T), views[view]
 
 
 def _view(azimuth: float, elevation: float = 0.35) -> list[list[float]]:
@@ -99,7 +102,7 @@ def _view(azimuth: float, elevation: float = 0.35) -> list[list[float]]:
 
 
 def _clarity(corners: Array, axes: Array, views: Array) -> Array:
-    """(view, pose): high when the corners lie apart, no axis is seen end on, and the arm reaches up and to the right."""
+    """(view, pose): high when the corners lie apart, no axis is seen end on, and the arm reaches up and right."""
     flat = np.einsum("vab,kbp->vpka", views, corners)
     spots = flat @ [1, 1j]
     gaps = np.abs(spots[:, :, :, None] - spots[:, :, None]).clip(max=0.6)
