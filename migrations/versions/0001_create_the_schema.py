@@ -245,6 +245,7 @@ def upgrade() -> None:
         sa.Column("user_id", sa.Integer(), nullable=False),
         sa.Column("seed", sa.Integer(), nullable=False),
         sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("provisional", sa.Boolean(), nullable=False),
         sa.Column("inputs", sa.JSON(none_as_null=True), nullable=False),
         sa.ForeignKeyConstraint(["homework_id"], ["homework.id"], name=op.f("fk_variants_homework_id")),
         sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_variants_user_id")),
