@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import delete, or_, select
+from sqlalchemy import delete, func, or_, select
 from sqlalchemy.orm import Session, contains_eager, joinedload
 
 from grader.assignments import Assignment, Variant
@@ -68,3 +68,8 @@ def matches_in(session: Session, homework_id: int, submission_id: int | None = N
         joinedload(ClassmateMatch.classmate),
     )
     return session.scalars(query.options(*people).order_by(ClassmateMatch.id.desc())).all()
+
+
+def flagged_student_count(session: Session, homework_id: int) -> int:
+    query = select(func.count(Submission.user_id.distinct())).join(ClassmateMatch)
+    return session.scalars(query.where(Submission.homework_id == homework_id)).one()

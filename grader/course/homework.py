@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session, joinedload
 
 from grader.assignments import Assignment, AssignmentError, parse_assignment
@@ -12,7 +12,7 @@ from grader.course import audit
 from grader.course.database import insert_if_absent
 from grader.course.deadlines import local_time
 from grader.course.errors import CourseError
-from grader.course.models import Counted, Course, Extension, Feedback, Homework, HomeworkVersion, User
+from grader.course.models import Counted, Course, Extension, Feedback, Homework, HomeworkVersion, StoredVariant, User
 from grader.marking import self_check
 
 
@@ -82,6 +82,7 @@ def edit_homework(session: Session, actor: User | None, homework: Homework, text
     )
     if advanced is None:
         raise CourseError("Someone saved another version meanwhile. Copy your text, reload, and merge the two.")
+    session.execute(delete(StoredVariant).where(StoredVariant.homework_id == homework.id, StoredVariant.provisional))
     _store_version(session, actor, homework, text)
 
 

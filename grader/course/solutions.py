@@ -21,7 +21,7 @@ def solution_of(session: Session, homework: Homework, user_id: int) -> WorkedSol
     query = select(WorkedSolution).filter_by(**key)
     if solution := session.scalar(query):
         return solution
-    variant_of(session, homework, user_id)
+    variant_of(session, homework, user_id, preview=True)
     insert_if_absent(session, WorkedSolution, **key)
     return session.scalars(query).one()
 
@@ -40,8 +40,9 @@ def build(session: Session, solution_id: int) -> None:
         return
     assignment = parse_assignment(version_text(session, solution.homework_id, solution.version))
     own = select(StoredVariant).filter_by(homework_id=solution.homework_id, user_id=solution.user_id)
-    stored = session.scalars(own).one()
-    solution.compressed_page = zlib.compress(solution_page(assignment, Variant(stored.seed, stored.inputs)).encode())
+    if stored := session.scalar(own):
+        page = solution_page(assignment, Variant(stored.seed, stored.inputs))
+        solution.compressed_page = zlib.compress(page.encode())
 
 
 def page_of(solution: WorkedSolution) -> str | None:

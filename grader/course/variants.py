@@ -13,26 +13,26 @@ from grader.course.homework import assignment_of
 from grader.course.models import Homework, StoredVariant
 
 
-def variant_of(session: Session, homework: Homework, user_id: int, *, seed: int | None = None) -> Variant:
+def variant_of(
+    session: Session, homework: Homework, user_id: int, *, preview: bool = False, seed: int | None = None
+) -> Variant:
     """The stored numbers, drawn now if there are none. The seed is random, so nobody can work out a classmate's."""
-    query = select(StoredVariant).where(StoredVariant.homework_id == homework.id, StoredVariant.user_id == user_id)
+    key = {"homework_id": homework.id, "user_id": user_id}
+    query = select(StoredVariant).filter_by(**key)
     stored = session.scalar(query)
     try:
         if stored is None:
-            _draw(session, homework, user_id, 1 + secrets.randbelow(2**31 - 1) if seed is None else seed)
+            seed = 1 + secrets.randbelow(2**31 - 1) if seed is None else seed
+            inputs = draw_variant(assignment_of(session, homework), seed).inputs
+            insert_if_absent(session, StoredVariant, **key, seed=seed, version=0, provisional=preview, inputs=inputs)
             stored = session.scalars(query).one()
         if stored.version < homework.version:
             _complete(session, homework, stored)
     except AssignmentError as error:
         raise CourseError(f"No numbers could be drawn for “{homework.title}”. Tell the instructor: {error}") from error
+    if stored.provisional and not preview:
+        stored.provisional = False
     return Variant(stored.seed, stored.inputs)
-
-
-def _draw(session: Session, homework: Homework, user_id: int, seed: int) -> None:
-    inputs = draw_variant(assignment_of(session, homework), seed).inputs
-    insert_if_absent(
-        session, StoredVariant, homework_id=homework.id, user_id=user_id, seed=seed, version=0, inputs=inputs
-    )
 
 
 def _complete(session: Session, homework: Homework, stored: StoredVariant) -> None:

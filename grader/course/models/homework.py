@@ -73,6 +73,8 @@ class StoredVariant(Base):
     seed: Mapped[int]
     # The latest version that the inputs and telltales were completed for.
     version: Mapped[int]
+    # Drawn for a preview by staff and not yet seen by the student, so an edit may still draw it anew.
+    provisional: Mapped[bool] = mapped_column(default=False)
     inputs: Mapped[dict[str, Any]]
 
 

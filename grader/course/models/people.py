@@ -29,6 +29,9 @@ class User(Base):
     is_admin: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[datetime] = mapped_column(default=now)
 
+    def matches(self, search: str) -> bool:
+        return search.strip().casefold() in f"{self.name} {self.login}".casefold()
+
 
 class Course(Base):
     __tablename__ = "courses"

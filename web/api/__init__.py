@@ -1,0 +1,5 @@
+"""Version 1 of the JSON API."""
+
+from web.api.routes import blueprint
+
+__all__ = ["blueprint"]

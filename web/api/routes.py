@@ -1,0 +1,141 @@
+"""The API's routes."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from flask import Blueprint, Response, request
+from flask.typing import ResponseReturnValue
+from pydantic import BaseModel
+
+from grader.course import courses
+from grader.course.gradebook import gradebook_of
+from grader.course.homework import assignment_of, homework_of
+from grader.course.models import Submission, now
+from grader.course.results import result_of, visible_score
+from grader.course.standings import Standing, Standings, standing_of
+from grader.course.variants import variant_of
+from web import intake, limits
+from web.access import ANYONE, STAFF, course_for, homework_for, is_staff, submission_for
+from web.api import schemas
+from web.api.description import Operation, describe
+from web.security import csrf, me
+from web.services import db
+
+PREFIX = "/api/v1"
+blueprint = Blueprint("api", __name__, url_prefix=PREFIX)
+csrf.exempt(blueprint)
+
+View = Callable[..., BaseModel]
+_operations: list[Operation] = []
+
+
+def operation(rule: str, answer: type[BaseModel], *, is_upload: bool = False) -> Callable[[View], View]:
+    """Register a view, and describe it by its docstring and its answer's type."""
+
+    def register(view: View) -> View:
+        @wraps(view)
+        def respond(**ids: int) -> Response:
+            return Response(view(**ids).model_dump_json(), 201 if is_upload else 200, mimetype="application/json")
+
+        blueprint.add_url_rule(rule, view_func=respond, methods=["POST" if is_upload else "GET"])
+        _operations.append(Operation(view.__name__, rule, view.__doc__ or "", answer, is_upload))
+        return view
+
+    return register
+
+
+@blueprint.get("/openapi.json")
+def openapi() -> ResponseReturnValue:
+    return describe(_operations, PREFIX)
+
+
+@operation("/courses", schemas.CourseList)
+def list_courses() -> schemas.CourseList:
+    """The caller's courses."""
+    return schemas.CourseList(
+        courses=[
+            schemas.Course(id=course.id, title=course.title, time_zone=course.time_zone, role=role.value)
+            for course, role in courses.courses_of(db(), me())
+        ]
+    )
+
+
+def _assignment_fields(standing: Standing) -> dict[str, Any]:
+    terms, homework = standing.terms, standing.terms.homework
+    return {
+        "id": homework.id,
+        "title": homework.title,
+        "max_score": homework.max_score,
+        "opens_at": homework.opens_at,
+        "due_at": terms.due_at,
+        "closes_at": terms.closes_at,
+        "attempts_left": standing.attempts_left,
+        "score": visible_score(standing, now()),
+        "submissions": [attempt.submission_id for attempt in standing.attempts],
+    }
+
+
+@operation("/courses/<int:course_id>/assignments", schemas.AssignmentList)
+def list_assignments(course_id: int) -> schemas.AssignmentList:
+    """A course's assignments, with the caller's deadlines, attempts and marks."""
+    course_for(course_id, ANYONE)
+    listed = [homework for homework in homework_of(db(), course_id) if homework.published or is_staff()]
+    standings = Standings(db(), listed, me().id)
+    return schemas.AssignmentList(
+        assignments=[schemas.Assignment(**_assignment_fields(standings.of(homework, me().id))) for homework in listed]
+    )
+
+
+@operation("/assignments/<int:assignment_id>", schemas.AssignmentDetail)
+def get_assignment(assignment_id: int) -> schemas.AssignmentDetail:
+    """One assignment, with the caller's own numbers."""
+    homework = homework_for(assignment_id, ANYONE)
+    variant = variant_of(db(), homework, me().id, preview=is_staff())
+    db().commit()
+    return schemas.AssignmentDetail(
+        **_assignment_fields(standing_of(db(), homework, me().id)),
+        answers=[task.name for task in assignment_of(db(), homework).tasks],
+        inputs=variant.inputs,
+    )
+
+
+def _receipt(submission: Submission) -> dict[str, Any]:
+    names = ("id", "received_at", "checksum", "is_check", "state", "message")
+    return {"assignment_id": submission.homework_id} | {name: getattr(submission, name) for name in names}
+
+
+@operation("/assignments/<int:assignment_id>/submissions", schemas.Receipt, is_upload=True)
+@limits.uploads
+def submit(assignment_id: int) -> schemas.Receipt:
+    """Hand in files. Once this answers, they are stored; ask for the submission until it is no longer queued."""
+    submission = intake.receive(
+        homework_for(assignment_id, ANYONE),
+        intake.sent_files(),
+        is_check=request.form.get("check", "").lower() in ("true", "1"),
+        request_key=request.headers.get("Idempotency-Key"),
+    )
+    return schemas.Receipt(**_receipt(submission))
+
+
+@operation("/submissions/<int:submission_id>", schemas.Submission)
+def get_submission(submission_id: int) -> schemas.Submission:
+    """A submission, with as much feedback as the assignment's rules show."""
+    submission = submission_for(submission_id)
+    result = result_of(db(), submission, now(), is_staff=is_staff())
+    shown = {name: getattr(result, name) for name in ("days_late", "score", "max_score", "tasks", "notes")}
+    return schemas.Submission(**_receipt(submission), **shown)
+
+
+@operation("/courses/<int:course_id>/gradebook", schemas.Gradebook)
+def get_gradebook(course_id: int) -> schemas.Gradebook:
+    """Every student's marks. For staff."""
+    course_for(course_id, STAFF)
+    book = gradebook_of(db(), course_id)
+    return schemas.Gradebook(
+        assignment_ids=[homework.id for homework in book.homework],
+        students=[
+            schemas.Marks(login=student.user.login, name=student.user.name, scores=book.scores(student))
+            for student in book.students
+        ],
+    )

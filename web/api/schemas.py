@@ -1,0 +1,87 @@
+"""What version 1 of the API answers. Fields may be added; none is ever removed or changed."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+
+class Error(BaseModel):
+    error: str = Field(description="The cause and the fix.")
+
+
+class Course(BaseModel):
+    id: int
+    title: str
+    time_zone: str
+    role: Literal["student", "assistant", "instructor"]
+
+
+class CourseList(BaseModel):
+    courses: list[Course]
+
+
+class Assignment(BaseModel):
+    id: int
+    title: str
+    max_score: float
+    opens_at: datetime | None
+    due_at: datetime | None = Field(description="With the caller's extension.")
+    closes_at: datetime | None = Field(description="The end of the late days.")
+    attempts_left: int | None = Field(description="Null when there is no limit.")
+    score: float | None = Field(description="The caller's mark. Null when there is none or it is withheld.")
+    submissions: list[int] = Field(description="The ids of the caller's submissions, oldest first.")
+
+
+class AssignmentList(BaseModel):
+    assignments: list[Assignment]
+
+
+class AssignmentDetail(Assignment):
+    answers: list[str] = Field(description="The names to hand in.")
+    inputs: dict[str, Any] = Field(description="The caller's own numbers.")
+
+
+class Diagnosis(BaseModel):
+    code: str
+    message: str
+
+
+class Task(BaseModel):
+    name: str
+    status: Literal["correct", "partial", "wrong", "missing", "unreadable", "read"] = Field(
+        description="`read`: found, with no verdict shown."
+    )
+    score: float | None
+    max_score: float
+    message: str
+    diagnoses: list[Diagnosis]
+
+
+class Receipt(BaseModel):
+    id: int
+    assignment_id: int
+    received_at: datetime
+    checksum: str = Field(description="SHA-256 of the file; for several, of their hexadecimal digests in a row.")
+    is_check: bool
+    state: Literal["queued", "graded", "read", "unreadable", "failed"]
+    message: str
+
+
+class Submission(Receipt):
+    days_late: int
+    score: float | None = Field(description="After any late penalty. Null until graded, or when withheld.")
+    max_score: float
+    tasks: list[Task]
+    notes: list[str] = Field(description="Files that could not be read.")
+
+
+class Marks(BaseModel):
+    login: str
+    name: str
+    scores: list[float | None] = Field(description="In the order of `assignment_ids`.")
+
+
+class Gradebook(BaseModel):
+    assignment_ids: list[int]
+    students: list[Marks]
