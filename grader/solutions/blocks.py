@@ -1,0 +1,96 @@
+"""The pieces that a worked solution is made of. Each function returns HTML."""
+
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from grader.solutions.markdown import render_markdown
+from grader.solutions.mathml import tex_to_mathml
+
+_LONGEST_FORMULA = 50_000
+_MOST_ROWS_IN_A_MATRIX = 10
+
+
+def prose(markdown: str) -> str:
+    return render_markdown(markdown, links=False)
+
+
+def inline(tex: str) -> str:
+    return tex_to_mathml(tex, limit=_LONGEST_FORMULA)
+
+
+def equations(*formulas: str) -> str:
+    """Formulas side by side, or one below another where the page is narrow."""
+    blocks = (tex_to_mathml(tex, block=True, limit=_LONGEST_FORMULA) for tex in formulas)
+    return f'<div class="equations" tabindex="0">{"".join(blocks)}</div>'
+
+
+def name_tex(name: str) -> str:
+    """q1 as q₁. A longer name, such as q_start, stays as it is typed."""
+    if parts := re.fullmatch(r"([A-Za-z]+)_?([0-9]+)", name):
+        return f"{parts[1]}_{{{parts[2]}}}"
+    return name if len(name) == 1 else rf"\text{{{name}}}"
+
+
+def number(value: float) -> str:
+    """Four decimals, or more for a small value. Rounding noise is 0, and a whole number has no decimals."""
+    if not np.isfinite(value):
+        return "NaN" if np.isnan(value) else r"\infty"
+    if abs(value - round(value)) < 1e-10:
+        return str(round(value))
+    return np.format_float_positional(value, 2, fractional=False) if abs(value) < 1e-3 else f"{value:.4f}"
+
+
+def matrix_tex(rows: Iterable[Iterable[str]], align: str = "c") -> str:
+    cells = [list(row) for row in rows]
+    body = r" \\ ".join(" & ".join(row) for row in cells)
+    return rf"\left[\begin{{array}}{{{align * len(cells[0])}}} {body} \end{{array}}\right]"
+
+
+def numbers_tex(values: ArrayLike) -> str:
+    """A number, a vector as a row, or a matrix."""
+    array = np.asarray(values, dtype=float)
+    if array.size == 0:
+        return r"[\ ]"
+    if array.ndim == 0:
+        return number(float(array))
+    return matrix_tex((map(_signed, row) for row in np.atleast_2d(array)), "r")
+
+
+def named_values(name: str, values: ArrayLike) -> str:
+    """`name = values`, or for a long array a table that opens on demand."""
+    array = np.asarray(values, dtype=float)
+    if array.ndim < 2 or len(array) <= _MOST_ROWS_IN_A_MATRIX:
+        return equations(f"{name_tex(name)} = {numbers_tex(array)}")
+    rows = "\n".join("".join(f"{value:10.4f}" for value in row) for row in array)
+    return folded(f"{name}: {len(array)} rows of {array.shape[1]}", f'<pre tabindex="0">{rows}</pre>')
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Headings and cells are HTML."""
+    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
+    headings = "".join(f'<th scope="col">{heading}</th>' for heading in head)
+    return (
+        f'<div class="scroll" tabindex="0"><table><thead><tr>{headings}</tr></thead><tbody>{body}</tbody></table></div>'
+    )
+
+
+def tuple_of(values: Iterable[float]) -> str:
+    """A short vector, as text for a table's cell."""
+    return f"({', '.join(number(value).replace('-', '−') for value in values)})"
+
+
+def folded(summary: str, content: str) -> str:
+    return f"<details><summary>{escape(summary)}</summary>{content}</details>"
+
+
+def figure(caption: str, *panels: str) -> str:
+    return f'<figure><div class="panels">{"".join(panels)}</div><figcaption>{escape(caption)}</figcaption></figure>'
+
+
+def _signed(value: float) -> str:
+    text = number(value)
+    return r"\text{NaN}" if text == "NaN" else f"{{{text}}}"
