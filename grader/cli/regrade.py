@@ -1,6 +1,7 @@
 """`kinegrade regrade`"""
 
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 
 import click
@@ -120,8 +121,9 @@ def _wait_for(settings: Settings, sessions: Sessions, number: int, processes: in
         # No thread refreshes the bar, since this process forks.
         with Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stderr=False) as bar:
             task = bar.add_task("Grading")
-            for progress in local.follow(settings, sessions, number, processes):
-                bar.update(task, completed=progress.done, total=progress.total, refresh=True)
+            with closing(local.follow(settings, sessions, number, processes)) as steps:
+                for progress in steps:
+                    bar.update(task, completed=progress.done, total=progress.total, refresh=True)
     except KeyboardInterrupt:
         click.echo(f"No grade has changed. Go on with --resume {number}, or give up with --cancel {number}.", err=True)
         raise

@@ -6,7 +6,7 @@ import os
 import signal
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import suppress
 
 from sqlalchemy.exc import OperationalError
@@ -22,7 +22,7 @@ _POLL_SECONDS = 0.25
 _NICENESS = 10
 
 
-def follow(settings: Settings, sessions: Sessions, regrade_id: int, processes: int) -> Iterator[runs.Progress]:
+def follow(settings: Settings, sessions: Sessions, regrade_id: int, processes: int) -> Generator[runs.Progress]:
     """Yield the progress now and then until the regrade is no longer running."""
     helpers: dict[str, multiprocessing.Process | None] = {str(uuid.uuid4()): None for _ in range(processes)}
     try:
@@ -43,6 +43,8 @@ def follow(settings: Settings, sessions: Sessions, regrade_id: int, processes: i
         for started in filter(None, helpers.values()):
             started.kill()
             started.join()
+        with suppress(OperationalError), sessions.begin() as session:
+            batches.release(session, regrade_id, list(helpers))
 
 
 def _help(settings: Settings, regrade_id: int, holder: str) -> None:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import kombu
 from celery import Celery, signals
 from redis import RedisError
 from sqlalchemy.exc import OperationalError
@@ -26,7 +25,7 @@ _SOLUTION_SECONDS = 120
 
 app = Celery("kinegrade")
 app.conf.update(
-    task_queues=[kombu.Queue(name.value, routing_key=name.value) for name in Queue],
+    task_queues={name.value: {"routing_key": name.value} for name in Queue},
     task_default_queue=Queue.SUBMISSION.value,
     task_ignore_result=True,
     task_time_limit=KILL_AFTER_SECONDS,

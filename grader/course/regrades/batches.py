@@ -1,7 +1,7 @@
 """Working through a regrade in short batches, which any number of processes may claim side by side."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, exists, select, update
@@ -62,6 +62,13 @@ def _take(session: Session, regrade_id: int, holder: str, which: ColumnElement[b
     return session.scalars(claimed, execution_options=_NO_SYNC).all()
 
 
+def release(session: Session, regrade_id: int, holders: Collection[str]) -> None:
+    """Hand back what these processes hold and have not finished, without counting the try."""
+    held = (RegradeItem.regrade_id == regrade_id, RegradeItem.result == Result.CLAIMED, RegradeItem.holder.in_(holders))
+    freed = update(RegradeItem).where(*held).values(result=Result.PENDING, tries=RegradeItem.tries - 1)
+    session.execute(freed, execution_options=_NO_SYNC)
+
+
 def _finish_if_done(session: Session, regrade_id: int) -> None:
     left = exists().where(RegradeItem.regrade_id == regrade_id, RegradeItem.result.in_(UNFINISHED))
     done = update(Regrade).where(Regrade.id == regrade_id, Regrade.stage == Stage.RUNNING, ~left)
@@ -75,8 +82,7 @@ def work_through(sessions: Sessions, batch: Batch) -> None:
         if findings:
             session.execute(update(RegradeItem).where(*held), findings, execution_options=_NO_SYNC)
         if len(findings) < len(batch.item_ids):
-            rest = update(RegradeItem).where(RegradeItem.id.in_(batch.item_ids), *held)
-            session.execute(rest.values(result=Result.PENDING, tries=0), execution_options=_NO_SYNC)
+            release(session, batch.regrade_id, [batch.holder])
         session.commit()
         # In a transaction of its own, so that the last of two parallel batches sees the other's results.
         _finish_if_done(session, batch.regrade_id)

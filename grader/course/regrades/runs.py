@@ -111,7 +111,7 @@ def drop_reports(session: Session, regrade: Regrade) -> None:
 
 def progress(session: Session, regrade_id: int) -> Progress:
     by_result = select(RegradeItem.result, func.count()).where(RegradeItem.regrade_id == regrade_id)
-    counts = {result: count for result, count in session.execute(by_result.group_by(RegradeItem.result))}
+    counts = dict(session.execute(by_result.group_by(RegradeItem.result)).all())
     total = sum(counts.values())
     return Progress(total - sum(counts.get(result, 0) for result in UNFINISHED), counts.get(Result.FAILED, 0), total)
 

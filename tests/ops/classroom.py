@@ -1,0 +1,104 @@
+"""A small course whose marks can be worked out by hand: two tasks of 2 points, each right or left out."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import select
+
+from grader.course import accounts, courses, homework, queue, submissions, variants
+from grader.course.database import Sessions
+from grader.course.models import Grade, Homework, Role, Submission, User, now
+from grader.course.standings import standing_of
+from grader.reading import Upload
+
+_RIGHT = json.loads((Path(__file__).parents[1] / "cases/right/kr10-jacobian.json").read_text())
+_ASSIGNMENT = """
+format: 1
+id: pose-and-jacobian
+title: Pose and Jacobian
+statement: Find the pose and the Jacobian.
+robot:
+  ets: Tz(d1) Rz(q1) Tx(0.025) Ry(q2) Tz(0.56) Ry(q3) Tz(0.025) Tx(0.515) Rx(q4) Ry(q5) Rx(q6) Tx(0.09)
+parameters:
+  d1: {{example: 0.4, range: [0.3, 0.5]}}
+  {more_parameters}
+inputs:
+  q: {{kind: configuration, example: [0.3, -0.5, 0.8, 1.1, -0.7, 0.4]}}
+tasks:
+  - {{name: T, kind: pose, points: {pose}, prompt: The pose.}}
+  - {{name: J_skew, kind: jacobian, points: {jacobian}, aliases: [{alias}], prompt: The Jacobian.}}
+"""
+
+
+def assignment_text(pose=2, jacobian=2, alias="", more_parameters=""):
+    return _ASSIGNMENT.format(pose=pose, jacobian=jacobian, alias=alias, more_parameters=more_parameters)
+
+
+def answers(*names):
+    return json.dumps({name: _RIGHT[name] for name in names}).encode()
+
+
+POSE, JACOBIAN, BOTH = answers("T"), answers("J_skew"), answers("T", "J_skew")
+# Two candidates under names that mean nothing, so the file cannot be graded until "first" is an alias.
+MISNAMED = json.dumps({"first": _RIGHT["J_skew"], "second": [[1] * 6] * 6}).encode()
+
+
+@dataclass
+class Classroom:
+    sessions: Sessions
+    course_id: int
+    homework_id: int
+    teacher_id: int
+
+    @classmethod
+    def create(cls, sessions, title="Robotics", **rules):
+        with sessions.begin() as session:
+            teacher = accounts.find_user(session, "teacher") or accounts.create_user(session, "teacher", "Teacher")
+            course = courses.create_course(session, None, title, "UTC")
+            courses.enrol(session, None, course, teacher, Role.INSTRUCTOR)
+            made = homework.add_homework(session, teacher, course, assignment_text())
+            homework.set_rules(session, teacher, made, homework.Rules(published=True, **rules))
+            return cls(sessions, course.id, made.id, teacher.id)
+
+    def student(self, session, login):
+        """Enrolled with the example's numbers, for which the answers above are right."""
+        user = accounts.find_user(session, login) or accounts.create_user(session, login, login.title())
+        own = session.get(Homework, self.homework_id)
+        courses.enrol(session, None, own.course, user, Role.STUDENT)
+        variants.variant_of(session, own, user.id, seed=0)
+        return user
+
+    def token(self, login):
+        with self.sessions.begin() as session:
+            return accounts.create_token(session, self.student(session, login), "tests")
+
+    def store(self, login, data, *, name="answers.json", at=None, **options):
+        with self.sessions.begin() as session:
+            own, user = session.get(Homework, self.homework_id), self.student(session, login)
+            return submissions.submit(session, own, user, [Upload(name, data)], received_at=at or now(), **options).id
+
+    def hand_in(self, login, data, **options):
+        submission_id = self.store(login, data, **options)
+        queue.process(self.sessions, submission_id)
+        return submission_id
+
+    def edit(self, **changes):
+        with self.sessions.begin() as session:
+            own, teacher = session.get(Homework, self.homework_id), session.get(User, self.teacher_id)
+            homework.edit_homework(session, teacher, own, assignment_text(**changes), based_on=own.version)
+
+    def marks(self, *logins):
+        with self.sessions() as session:
+            own = session.get(Homework, self.homework_id)
+            return [standing_of(session, own, accounts.find_user(session, login).id).score for login in logins]
+
+    def submission(self, submission_id):
+        with self.sessions() as session:
+            return session.get(Submission, submission_id)
+
+    def grades(self, submission_id):
+        """(source, score), oldest first."""
+        with self.sessions() as session:
+            own = select(Grade.source, Grade.score).where(Grade.submission_id == submission_id)
+            return [tuple(row) for row in session.execute(own.order_by(Grade.number))]
