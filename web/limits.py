@@ -12,7 +12,7 @@ from web.security import is_secure, me
 
 _BROWSER_COOKIE = "kinegrade_browser"
 _YEAR_SECONDS = 365 * 24 * 3600
-_REDIS_TIMEOUT_SECONDS = 0.5
+_REDIS_TIMEOUT_SECONDS = 0.3
 
 
 def _user_key() -> str:

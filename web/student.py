@@ -29,7 +29,10 @@ blueprint.add_app_template_global(shows_scores)
 blueprint.add_app_template_global(visible_score)
 
 # The solution carries its own styles and plots, so it is kept from running or loading anything.
-_SOLUTION_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_SOLUTION_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
 
 
 @blueprint.get("/")

@@ -1,8 +1,13 @@
 """The `kinegrade` command."""
 
+import os
 from importlib import import_module
 
 import click
+
+# The matrices are tiny: threads in the linear algebra only cost start-up time and fight the workers for cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 # Each command is the attribute `command` of the module of its name.
 COMMANDS = (

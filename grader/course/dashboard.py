@@ -118,7 +118,7 @@ def class_rows(session: Session, homework: Homework, *, first_attempts: bool = F
     # Written into the statement, since the number of bound parameters is limited.
     ids = bindparam("ids", [attempt.grade_id for *_, attempt in chosen if attempt], literal_execute=True)
     found = session.execute(select(Grade.id, Grade.verdicts).where(Grade.id.in_(ids)))
-    verdicts = {grade_id: tasks for grade_id, tasks in found.all()}
+    verdicts = dict(found.all())
     return [
         Row(member, standing, verdicts[attempt.grade_id or 0] if attempt else {}, attempt)
         for member, standing, attempt in chosen

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+DATA ?= kinegrade-data
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: run test lint bench
+
+run: .venv/has-app
+	@$(BIN)/kinegrade demo --data "$(DATA)"
+	@exec $(BIN)/kinegrade serve --data "$(DATA)" --port $(PORT)
+
+test: .venv/has-tests
+	$(BIN)/pytest --numprocesses 2
+
+lint: .venv/has-linters
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-tests
+	@status=0; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-app: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	@touch $@
+
+.venv/has-tests: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[test]'
+	@touch $@ .venv/has-app
+
+.venv/has-linters: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[lint]'
+	@touch $@ .venv/has-app

@@ -1,0 +1,53 @@
+"""`kinegrade submit`: hand in files through a portal's API."""
+
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from grader.cli.api_client import Client
+
+
+@click.command("submit")
+@click.argument("assignment", type=click.IntRange(min=1))
+@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--url", envvar="KINEGRADE_URL", required=True, show_envvar=True, help="The portal's address.")
+@click.option("--token", envvar="KINEGRADE_TOKEN", required=True, show_envvar=True, help="From your account page.")
+@click.option("--check", "is_check", is_flag=True, help="Only see what is read. It costs no attempt.")
+@click.option("--wait", default=120, show_default=True, help="Seconds to wait for the result.")
+@click.option("--json", "as_json", is_flag=True, help="Print the API's answer.")
+def command(
+    assignment: int, files: tuple[Path, ...], url: str, token: str, is_check: bool, wait: int, as_json: bool
+) -> None:
+    """Hand in FILES for ASSIGNMENT, the number in its page's address. Exits 2 if they are refused or unreadable."""
+    client = Client(url, token)
+    contents = [(file.name, file.read_bytes()) for file in files]
+    receipt = client.upload(f"/assignments/{assignment}/submissions", contents, is_check=is_check)
+    kind = "Check" if is_check else "Submission"
+    click.echo(
+        f"{kind} {receipt['id']} received at {receipt['received_at']}, SHA-256 {receipt['checksum']}", err=as_json
+    )
+    deadline = time.monotonic() + wait
+    while (result := client.get(f"/submissions/{receipt['id']}"))["state"] == "queued" and time.monotonic() < deadline:
+        time.sleep(0.5)
+    click.echo(json.dumps(result, indent=2) if as_json else "\n".join(_lines(result)))
+    if result["state"] in ("unreadable", "failed"):
+        raise SystemExit(2)
+
+
+def _lines(result: dict[str, Any]) -> list[str]:
+    if result["state"] == "queued":
+        return ["It is stored and waits to be graded. The result will be on the portal."]
+    lines = [result["message"], *result["notes"]]
+    for task in result["tasks"]:
+        points = "" if task["score"] is None else f", {task['score']:g} / {task['max_score']:g}"
+        remarks = [*(diagnosis["message"] for diagnosis in task["diagnoses"]), task["message"]]
+        lines += [f"{task['name']}: {task['status']}{points}", *(f"    {remark}" for remark in remarks if remark)]
+    if result["score"] is not None:
+        late = f" ({result['days_late']} d late)" if result["days_late"] else ""
+        lines.append(f"Score: {result['score']:g} / {result['max_score']:g}{late}")
+    if result["is_check"]:
+        lines.append("This was only a check. It is not handed in.")
+    return [line for line in lines if line]
