@@ -1,0 +1,92 @@
+"""The starter kit: a student's numbers, and scripts that write the file to upload."""
+
+import io
+import json
+import math
+import textwrap
+from collections.abc import Callable
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from grader.assignments.assignment import Assignment, Variant
+
+
+def build_kit(assignment: Assignment, variant: Variant) -> dict[str, bytes]:
+    """File name -> content."""
+    return {
+        "inputs.mat": _mat_file(variant),
+        "inputs.json": inputs_as_json(variant).encode(),
+        "answers.m": _script("answers.m", assignment, inputs_as_matlab(variant), "%", "[];"),
+        "answers.py": _script("answers.py.txt", assignment, inputs_as_python(variant), "#", "None"),
+    }
+
+
+def inputs_as_json(variant: Variant) -> str:
+    lines = (f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in variant.inputs.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def inputs_as_matlab(variant: Variant) -> str:
+    def literal(value: Any, indent: str) -> str:
+        rows = (", ".join(_number(entry, "pi") for entry in row) for row in np.atleast_2d(value))
+        return "[" + f";\n{indent} ".join(rows) + "];" if np.ndim(value) else f"{_number(value, 'pi')};"
+
+    return _assignments(variant, literal)
+
+
+def inputs_as_python(variant: Variant) -> str:
+    def literal(value: Any, indent: str) -> str:
+        rows = ["[" + ", ".join(_float(entry) for entry in row) + "]" for row in np.atleast_2d(value)]
+        table = "[" + f",\n{indent}          ".join(rows) + "]"
+        return (_float(value), f"np.array({rows[0]})", f"np.array({table})")[np.ndim(value)]
+
+    return "import numpy as np\n\n" + _assignments(variant, literal)
+
+
+def _assignments(variant: Variant, literal: Callable[[Any, str], str]) -> str:
+    return "\n".join(f"{name} = {literal(value, ' ' * (len(name) + 3))}" for name, value in variant.inputs.items())
+
+
+def _number(value: float, pi: str) -> str:
+    """Exact, and as one would type it: 0.35, 2, -pi/2."""
+    for divisor in (1, 2, 3, 4, 6):
+        multiple = round(value * divisor / math.pi)
+        if multiple and math.isclose(value, multiple * math.pi / divisor, rel_tol=1e-15):
+            factor = {1: "", -1: "-"}.get(multiple, f"{multiple}*")
+            return f"{factor}{pi}/{divisor}".removesuffix("/1")
+    return repr(float(value)).removesuffix(".0")
+
+
+def _float(value: float) -> str:
+    """An array of whole numbers would silently truncate whatever a student adds to it."""
+    text = _number(value, "np.pi")
+    return f"{text}.0" if text.lstrip("-").isdigit() else text
+
+
+def _mat_file(variant: Variant) -> bytes:
+    from scipy.io import savemat
+
+    file = io.BytesIO()
+    savemat(file, {name: np.array(value, dtype=float) for name, value in variant.inputs.items()})
+    return file.getvalue()
+
+
+def _script(template: str, assignment: Assignment, inputs: str, mark: str, blank: str) -> bytes:
+    places = (_comment(f"{task.name}: {task.prompt}", mark) + f"\n{task.name} = {blank}" for task in assignment.tasks)
+    quote = "'" if mark == "%" else '"'
+    script = Template((files(__package__) / "templates" / template).read_text(encoding="utf-8")).substitute(
+        heading=_comment(f"Assignment: {assignment.title}", mark),
+        inputs=inputs,
+        answers="\n\n".join(places),
+        names=", ".join(f"{quote}{task.name}{quote}" for task in assignment.tasks),
+    )
+    return script.encode()
+
+
+def _comment(text: str, mark: str) -> str:
+    """No character of an instructor's text may end the comment, since the student will run this file."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in text.replace("`", "").replace("$", ""))
+    return "\n".join(f"{mark} {line}" for line in textwrap.wrap(plain, 110))

@@ -1,0 +1,102 @@
+"""Each student's own numbers."""
+
+import time
+import zlib
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from grader.assignments.assignment import Assignment, Variant
+from grader.assignments.drawing import CannotDraw, draw_input, draw_parameter, draw_vector
+from grader.assignments.errors import FieldError, FieldPath
+from grader.assignments.fitness import flaw, is_too_small
+from grader.assignments.inputs import Fixed, JointVector
+from grader.assignments.problem import Problem, build_chain, pose_problem
+from grader.assignments.tasks import Task
+
+MAX_REDRAWS = 80
+MAX_SECONDS = 10
+# After this many, an answer that stays small is left for the self-check to report.
+_REDRAWS_FOR_SIZE = 40
+# Mostly only a task's own inputs are drawn again. Now and then the arm is too, in case the fault is in its lengths.
+_NEW_ARM_EVERY = 10
+
+
+def draw_variant(assignment: Assignment, seed: int) -> Variant:
+    """Seed 0 is the worked example, and takes the values that the file gives as `example`."""
+    return complete_variant(assignment, Variant(seed, {}))
+
+
+def complete_variant(assignment: Assignment, stored: Variant) -> Variant:
+    """Keep the stored values, and draw those that are new to the assignment or no longer have the right shape."""
+    kept = _given(assignment, stored.seed) | _still_usable(assignment, stored.inputs)
+    names = [*assignment.parameters, *assignment.inputs]
+    free = set(names) - kept.keys()
+    arm = {*assignment.parameters, *_arm_inputs(assignment)}
+    values, stale = dict(kept), free
+    suspects = [task for task in assignment.tasks if free & {*arm, *task.inputs}]
+    deadline = time.thread_time() + MAX_SECONDS
+    for attempt in range(MAX_REDRAWS):
+        _draw(assignment, values, stale, (stored.seed, attempt))
+        problem = pose_problem(assignment, Variant(stored.seed, values))
+        unfit = _first_unfit(problem, suspects, attempt < _REDRAWS_FOR_SIZE, deadline)
+        if unfit is None:
+            return Variant(stored.seed, {name: values[name] for name in names} | values)
+        task, reason = unfit
+        stale = free & set(task.inputs)
+        if not stale or attempt % _NEW_ARM_EVERY == _NEW_ARM_EVERY - 1 or stale & arm:
+            stale = free
+        suspects = [task, *(other for other in suspects if other is not task)]
+    raise FieldError(
+        ("tasks", [t.name for t in assignment.tasks].index(task.name)),
+        f"No fair numbers for {task.name} were found in {MAX_REDRAWS} draws. {reason}",
+    )
+
+
+def _given(assignment: Assignment, seed: int) -> dict[str, Any]:
+    parameters = {name: p.example for name, p in assignment.parameters.items() if seed == 0 or p.range is None}
+    inputs = {name: i.example for name, i in assignment.inputs.items() if seed == 0 or isinstance(i, Fixed)}
+    return {name: np.array(value, float).tolist() for name, value in (parameters | inputs).items() if value is not None}
+
+
+def _still_usable(assignment: Assignment, stored: Mapping[str, Any]) -> dict[str, Any]:
+    shapes = {name: spec.shape(assignment.chain.n) for name, spec in assignment.inputs.items()}
+    shapes |= dict.fromkeys(assignment.parameters, ())
+    return {name: value for name, value in stored.items() if shapes.get(name, np.shape(value)) == np.shape(value)}
+
+
+def _arm_inputs(assignment: Assignment) -> tuple[str, ...]:
+    return assignment.robot.limits.inputs if assignment.robot.limits else ()
+
+
+def _draw(assignment: Assignment, values: dict[str, Any], names: Collection[str], key: tuple[int, int]) -> None:
+    """Each name has a random stream of its own, so that adding one to the file leaves the others alone."""
+    chain = None
+    for name in dict.fromkeys([*assignment.parameters, *_arm_inputs(assignment), *assignment.inputs]):
+        if name not in names:
+            continue
+        rng = np.random.default_rng([*key, zlib.crc32(f"{assignment.id} {name}".encode())])
+        spec = assignment.inputs.get(name)
+        try:
+            if spec is None:
+                values[name] = draw_parameter(assignment.parameters[name], rng)
+            elif isinstance(spec, JointVector):
+                values[name] = draw_vector(spec, assignment.chain.n, rng).tolist()
+            else:
+                chain = chain or build_chain(assignment, Variant(key[0], values))
+                values[name] = draw_input(spec, chain, rng).tolist()
+        except CannotDraw as error:
+            path: FieldPath = ("parameters" if spec is None else "inputs", name)
+            raise FieldError(path, str(error)) from None
+
+
+def _first_unfit(problem: Problem, suspects: list[Task], mind_size: bool, deadline: float) -> tuple[Task, str] | None:
+    for task in suspects:
+        if time.thread_time() > deadline:
+            raise FieldError(("tasks",), f"One student's numbers take over {MAX_SECONDS} s to draw. Ask for less.")
+        if reason := flaw(task, problem):
+            return task, reason
+        if mind_size and is_too_small(task, problem):
+            return task, "Its answer is too small for four decimals."
+    return None
