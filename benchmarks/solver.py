@@ -85,7 +85,9 @@ def scaling(name, function):
     runs = (lambda: function(Q), lambda: function(large))
     (short, long), (less, more) = best(*runs, repeats=3), map(peak_memory, runs)
     figures = f"time × {long / short:.1f}; memory × {more / less:.1f} ({more / 1e6:.0f} MB)"
-    return report(f"{name}, 10 × the batch", figures, long < 20 * short and more < 11 * less, "linear: × 10, and under × 20")
+    return report(
+        f"{name}, 10 × the batch", figures, long < 20 * short and more < 11 * less, "linear: × 10, and under × 20"
+    )
 
 
 def main():

@@ -11,7 +11,8 @@ from sympy import Expr, Matrix
 
 from reference.amounts import Amount, Term, Values, parse_amount
 from reference.batch import Array, is_symbolic
-from reference.frames import Segments, walk
+from reference.frames import Segments
+from reference.geometry import Layout
 from reference.model import Model
 from reference.trig import TrigRing
 
@@ -66,13 +67,5 @@ def tidy(matrix: Matrix, together: Groups = ()) -> Matrix:
 
 def parallel_angles(arm: Model, q: Sequence[Expr] | Array) -> Groups:
     """The variables of neighbouring revolute joints with parallel axes, which add up as in cos(q2 + q3)."""
-    generic = np.linspace(0.7, 1.3, arm.n)[:, None]
-    values = Values({name: 0.37 if is_symbolic(value) else value for name, value in arm.parameters.items()})
-    axes = walk(arm._steps(values), generic).axes[..., 0].T
-    runs: list[list[int]] = []
-    for joint in np.flatnonzero(arm.revolute).tolist():
-        if runs and abs(axes[runs[-1][-1]] @ axes[joint]) > 1 - 1e-12:
-            runs[-1].append(joint)
-        else:
-            runs.append([joint])
-    return [[q[joint] for joint in run] for run in runs if len(run) > 1]
+    numeric = arm.with_parameters(**{name: 0.37 for name, value in arm.parameters.items() if is_symbolic(value)})
+    return [[q[joint] for joint in run] for run in Layout(numeric).parallel_runs(arm.n) if len(run) > 1]

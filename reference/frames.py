@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -151,6 +152,12 @@ def step_matrix(step: Step, q: Array) -> Array:
     else:
         matrix[:, step.axis, 3] = amount
     return matrix
+
+
+def running_products(steps: Iterable[Step], q: Array) -> list[Array]:
+    """1, A_1, A_1 A_2, ... for the transforms A_k, each (N, 4, 4)."""
+    identity = step_matrix(Step(False, 0, 0, None), q)
+    return list(accumulate((step_matrix(step, q) for step in steps), np.matmul, initial=identity))
 
 
 def step_derivative(step: Step, q: Array) -> Array:

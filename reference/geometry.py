@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reference.batch import Array, cross, dot
-from reference.chain import Chain
 from reference.frames import Frames, walk
+from reference.model import Model
 
 # Axes count as parallel, or as meeting, within this many radians or metres: URDF files round π/2 to 1.5708.
 TOLERANCE = 1e-4
@@ -31,7 +31,7 @@ def generic_configuration(n: int) -> Array:
 class Layout:
     """Questions about the joint axes, which are counted from 0 here."""
 
-    def __init__(self, arm: Chain) -> None:
+    def __init__(self, arm: Model) -> None:
         self.frames = walk(arm._segments, generic_configuration(arm.n)[:, None])
         self.z, self.o = self.frames.axes[..., 0].T, self.frames.anchors[..., 0].T
         self.revolute = arm.revolute
@@ -66,7 +66,7 @@ class Layout:
 
 
 @lru_cache(maxsize=256)
-def kinds_of(arm: Chain) -> dict[str, Kind]:
+def kinds_of(arm: Model) -> dict[str, Kind]:
     layout = Layout(arm)
     kinds: dict[str, Kind] = {}
     runs = layout.parallel_runs(arm.n)

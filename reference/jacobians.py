@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from reference.batch import Array, cross
-from reference.frames import Frames, Segments, Step, step_derivative, step_matrix, walk
+from reference.frames import Frames, Segments, Step, running_products, step_derivative, step_matrix, walk
 
 Method = Literal["screw", "transform", "partial", "dh"]
 Point = Sequence[Any] | Array
@@ -107,10 +107,9 @@ def _steps_to(segments: Segments, link: int, point: Point) -> list[Step]:
 
 def _partial_products(steps: Sequence[Step], q: Array) -> tuple[list[Array], list[Array]]:
     """For each k, the product of the factors before factor k, and of the factors from k on."""
-    factors = [step_matrix(step, q) for step in steps]
-    identity = step_matrix(Step(False, 0, 0, None), q)
-    before = list(accumulate(factors, np.matmul, initial=identity))
-    after = list(accumulate(reversed(factors), lambda product, factor: factor @ product, initial=identity))
+    before = running_products(steps, q)
+    factors = (step_matrix(step, q) for step in reversed(steps))
+    after = list(accumulate(factors, lambda product, factor: factor @ product, initial=before[0]))
     return before, after[::-1]
 
 

@@ -1,11 +1,9 @@
 """What an arm is: its description, the checks on it, and changed copies."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 from types import MappingProxyType
 from typing import Any, Self, TypedDict, Unpack
 
@@ -13,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reference import dh
-from reference.amounts import NAME, Amount, Term, Values, parse_amount
-from reference.batch import Array, is_symbolic
+from reference.amounts import Amount, Term, Values, parse_amount
+from reference.batch import Array
 from reference.bodies import Body, check_physical, evaluate_bodies
+from reference.checks import check_joints, checked_parameters
 from reference.errors import ChainError
 from reference.frames import Segments, Step
 from reference.transforms import Transform, Transforms, numbered_joints, parse_transforms, split_into_links
 
-MAX_JOINTS = 32
 Parameters = Mapping[str, Any]
 _NONE: Parameters = MappingProxyType({})
 
@@ -144,8 +142,8 @@ class Model:
     ) -> Self:
         if unknown := options.keys() - Options.__optional_keys__:
             raise TypeError(f"Unknown option {min(unknown)!r}. The options are bodies, limits and g0.")
-        model = cls(links, tool, _checked_parameters(parameters), tuple(joints), _g0=options.get("g0", 9.81))
-        _check_joints(model.transforms, model.joints, parameters)
+        model = cls(links, tool, checked_parameters(parameters), tuple(joints), _g0=options.get("g0", 9.81))
+        check_joints(model.transforms, model.joints, parameters)
         model._check_names([t.amount for t in model.transforms if t.amount.name not in joints])
         model._check_names(parse_amount(model._g0))
         if options.get("bodies"):
@@ -193,7 +191,7 @@ class Model:
         parameters = self.parameters
         if unknown := changes.keys() - parameters.keys():
             raise ChainError(f"This arm has no parameter {min(unknown)!r}. It has: {', '.join(parameters) or 'none'}.")
-        return replace(self, _parameters=tuple((parameters | dict(_checked_parameters(changes))).items()))
+        return replace(self, _parameters=tuple((parameters | dict(checked_parameters(changes))).items()))
 
     def with_symbols(self) -> Self:
         """A copy in which every parameter is a real sympy symbol of its own name."""
@@ -278,32 +276,10 @@ class Model:
         return evaluate_bodies(self.bodies, self._values)
 
 
+def steps_of(arm: Model) -> list[Step]:
+    """`arm.transforms` with the parameters' values filled in."""
+    return [step for segment in arm._segments for step in segment]
+
+
 def _default_joints(count: int) -> list[str]:
     return [f"q{number}" for number in range(1, count + 1)]
-
-
-def _checked_parameters(parameters: Parameters) -> tuple[tuple[str, Any], ...]:
-    for name, value in parameters.items():
-        if name in ("pi", "deg"):
-            raise ChainError(f"{name!r} is built in. Give the parameter another name.")
-        if not is_symbolic(value) and not (isinstance(value, float | Real) and math.isfinite(value)):
-            raise ChainError(f"Parameter {name!r} must be a finite number, not {value!r:.40}.")
-    return tuple((name, value if is_symbolic(value) else float(value)) for name, value in parameters.items())
-
-
-def _check_joints(transforms: Transforms, joints: tuple[str, ...], parameters: Parameters) -> None:
-    if not 0 < len(joints) <= MAX_JOINTS:
-        raise ChainError(f"An arm has 1 to {MAX_JOINTS} joints, not {len(joints)}. Call them q1, q2, ... or name them.")
-    driven = [t.amount for t in transforms if t.amount.name in joints]
-    names = tuple(str(term.name) for term in driven)
-    for joint in joints:
-        if joint in parameters or joint == "pi" or not re.fullmatch(NAME, joint):
-            raise ChainError(f"{joint!r} cannot name a joint: it is a parameter, or not a name.")
-        if joint not in names:
-            raise ChainError(f"Joint {joint} moves nothing. Use it in one transform.")
-        if names.count(joint) > 1:
-            raise ChainError(f"Joint {joint} acts more than once, as in a closed chain. Only serial arms work.")
-    if names != joints:
-        raise ChainError(f"The joints act in the order {', '.join(names)}. Name them in that order, base first.")
-    if scaled := [term for term in driven if abs(term.factor) != 1]:
-        raise ChainError(f"A joint's variable takes a sign but no factor: {scaled[0]}.")

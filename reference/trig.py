@@ -12,6 +12,8 @@ import sympy
 from sympy import Expr
 from sympy.polys.rings import PolyElement, ring
 
+from reference.factoring import factorise
+
 
 class TrigRing:
     """Polynomials in sin θ and cos θ for each angle θ of some expressions, and in whatever else they hold."""
@@ -94,8 +96,8 @@ class TrigRing:
             return [(polynomial, 1)]
         sines = range(0, 2 * len(self.angles), 2)
         degrees = {k: max(powers[k] + powers[k + 1] for powers in polynomial) for k in sines}
-        constant, irreducible = self._to_tangents(polynomial, degrees).factor_list()
-        factors, rest = [], self.ring(constant)
+        constant, irreducible = factorise(self._to_tangents(polynomial, degrees))
+        factors, rest = [], constant
         for factor, power in irreducible:
             if any(factor.degree(k) % 2 for k in sines):
                 rest *= factor**power
@@ -103,8 +105,8 @@ class TrigRing:
             own = {k: factor.degree(k) // 2 for k in sines}
             degrees = {k: degrees[k] - power * own[k] for k in sines}
             factors.append((self._from_tangents(factor, own), power))
-        constant, last = self._from_tangents(rest, degrees).factor_list()
-        return [(self.ring(constant), 1), *factors, *last]
+        constant, last = factorise(self._from_tangents(rest, degrees))
+        return [(constant, 1), *factors, *last]
 
     def _to_tangents(self, polynomial: PolyElement, degrees: dict[int, int]) -> PolyElement:
         """sin = 2t / (1 + t²), cos = (1 − t²) / (1 + t²), times (1 + t²)^degree. t takes the sine's variable."""

@@ -1,7 +1,9 @@
 """The pieces that a worked solution is made of. Each function returns HTML."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from html import escape
 
 import numpy as np
@@ -41,7 +43,16 @@ def number(value: float) -> str:
         return "NaN" if np.isnan(value) else r"\infty"
     if abs(value - round(value)) < 1e-10:
         return str(round(value))
-    return np.format_float_positional(value, 2, fractional=False) if abs(value) < 1e-3 else f"{value:.4f}"
+    return np.format_float_positional(value, 2, fractional=False) if abs(value) < 1e-4 else f"{value:.4f}"
+
+
+def given(value: float) -> str:
+    """A number of the assignment as it was typed, as TeX: 0.45, or π/2."""
+    turns = Fraction(value / math.pi).limit_denominator(12)
+    if not turns or abs(turns * math.pi - value) > 1e-9:
+        return np.format_float_positional(value, 8, trim="-")
+    multiple = {1: "", -1: "-"}.get(turns.numerator, turns.numerator)
+    return rf"{multiple}\pi/{turns.denominator}".removesuffix("/1")
 
 
 def matrix_tex(rows: Iterable[Iterable[str]], align: str = "c") -> str:
@@ -50,21 +61,21 @@ def matrix_tex(rows: Iterable[Iterable[str]], align: str = "c") -> str:
     return rf"\left[\begin{{array}}{{{align * len(cells[0])}}} {body} \end{{array}}\right]"
 
 
-def numbers_tex(values: ArrayLike) -> str:
+def numbers_tex(values: ArrayLike, write: Callable[[float], str] = number) -> str:
     """A number, a vector as a row, or a matrix."""
     array = np.asarray(values, dtype=float)
     if array.size == 0:
         return r"[\ ]"
     if array.ndim == 0:
-        return number(float(array))
-    return matrix_tex((map(_signed, row) for row in np.atleast_2d(array)), "r")
+        return write(float(array))
+    return matrix_tex(([_cell(write(value)) for value in row] for row in np.atleast_2d(array)), "r")
 
 
-def named_values(name: str, values: ArrayLike) -> str:
+def named_values(name: str, values: ArrayLike, write: Callable[[float], str] = number) -> str:
     """`name = values`, or for a long array a table that opens on demand."""
     array = np.asarray(values, dtype=float)
     if array.ndim < 2 or len(array) <= _MOST_ROWS_IN_A_MATRIX:
-        return equations(f"{name_tex(name)} = {numbers_tex(array)}")
+        return equations(f"{name_tex(name)} = {numbers_tex(array, write)}")
     rows = "\n".join("".join(f"{value:10.4f}" for value in row) for row in array)
     return folded(f"{name}: {len(array)} rows of {array.shape[1]}", f'<pre tabindex="0">{rows}</pre>')
 
@@ -91,6 +102,6 @@ def figure(caption: str, *panels: str) -> str:
     return f'<figure><div class="panels">{"".join(panels)}</div><figcaption>{escape(caption)}</figcaption></figure>'
 
 
-def _signed(value: float) -> str:
-    text = number(value)
+def _cell(text: str) -> str:
+    """The braces make a leading minus a sign rather than a subtraction."""
     return r"\text{NaN}" if text == "NaN" else f"{{{text}}}"

@@ -13,6 +13,7 @@ from grader.solutions.blocks import equations, folded, inline, matrix_tex, prose
 from reference import Chain, singularity_kinds
 from reference.amounts import Values
 from reference.batch import Array
+from reference.geometry import Layout
 from reference.symbolic import determinant, joint_symbols
 
 # Counted in printed symbols: the widest matrix that fits the page, and the longest formula that anyone would read.
@@ -27,14 +28,15 @@ class Formulas:
         fixed = [t for t in chain.transforms if t.amount.name not in chain.joints]
         angles = chain.n + sum(t.rotates and not _is_quarter_turn(*t.amount) for t in fixed)
         lengths = sum(not t.rotates for t in fixed)
-        self.short = angles <= 6 and lengths <= 12
+        parallel = max(map(len, Layout(chain).parallel_runs(chain.n)), default=0)
+        self.short = angles <= 6 and lengths <= 12 and parallel <= 4
         self.short_determinant = self.short and (angles <= 4 or bool(singularity_kinds(chain)))
         values = Values(chain.parameters)
         point_like = all(
             not any(map(values.of, body.centre)) and len({body.inertia[k][k] for k in range(3)}) == 1
             for body in chain.bodies
         )
-        self.short_dynamics = self.short and (angles <= 3 or (point_like and lengths <= 6))
+        self.short_dynamics = self.short and (angles <= 3 or (point_like and lengths <= 6 and parallel <= 3))
         self._determinants: dict[tuple[int, ...], Expr] = {}
 
     def determinant(self, rows: Sequence[int]) -> Expr:
@@ -52,8 +54,11 @@ class Formulas:
 
     def tex(self, expression: Expr, *, brief: bool = True) -> str:
         decimals = {x: sympy.Float(x, 10) for x in expression.atoms(sympy.Rational) if x.q > 4}
-        short = {call: self._shorthand(call) for call in expression.atoms(sympy.sin, sympy.cos)} if brief else {}
-        return str(sympy.latex(expression.xreplace(decimals | short), full_prec=False, min=-9, max=12))
+        calls = expression.atoms(sympy.sin, sympy.cos) if brief else ()
+        short = {call: named for call in calls if (named := self._shorthand(call))}
+        plain = expression.xreplace(decimals | {call: symbol for call, (symbol, _) in short.items()})
+        tex = str(sympy.latex(plain, symbol_names=dict(short.values()), full_prec=False, min=-9, max=12))
+        return tex.replace(r"\left(", "(").replace(r"\right)", ")")
 
     def matrix(self, name: str, matrix: Matrix) -> str:
         """The matrix whole if it fits the page, and otherwise a column at a time."""
@@ -77,13 +82,15 @@ class Formulas:
             lines.append(f'<p class="sum">{" ".join(map(inline, [name + " ={}", *signed]))}</p>')
         return "".join(lines) if sum(map(len, lines)) < 100 * _LONGEST else ""
 
-    def _shorthand(self, call: Expr) -> Expr:
+    def _shorthand(self, call: Expr) -> tuple[Expr, str] | None:
+        """A stand-in for the sine or cosine of a sum of joints, and its TeX."""
         angles = sympy.Add.make_args(call.args[0])
         if not set(angles) <= set(self.q):
-            return call
+            return None
         numbers = "".join(str(k) for k, angle in enumerate(self.q, start=1) if angle in angles)
-        # A Dummy cannot be mistaken for a parameter of the same name.
-        return _shorthand_symbol(f"{'s' if call.func is sympy.sin else 'c'}_{numbers}")
+        letter = "s" if call.func is sympy.sin else "c"
+        # sympy prints factors in the order of their names, and ~ comes after every length's.
+        return sympy.Symbol(f"~{numbers}~{letter}"), f"{letter}_{{{numbers}}}"
 
 
 @lru_cache(maxsize=32)
@@ -93,11 +100,6 @@ def formulas_of(chain: Chain) -> Formulas:
 
 def legend() -> str:
     return prose(r"In the formulas, $s_2$ stands for $\sin q_2$, $c_{23}$ for $\cos(q_2 + q_3)$, and so on.")
-
-
-@lru_cache(maxsize=256)
-def _shorthand_symbol(name: str) -> Expr:
-    return sympy.Dummy(name)
 
 
 def _is_quarter_turn(factor: float, name: str | None) -> bool:

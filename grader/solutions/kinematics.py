@@ -27,9 +27,9 @@ Column $i$ is $[v_i;\ \omega_i]$, where $\omega_i$ is entries (3, 2), (1, 3) and
 The top of column $i$ is $\partial p / \partial q_i$, the partial derivative of the position. The bottom is the axis of
 joint $i$ if it is revolute, and zero if it is prismatic.""",
     "dh": r"""
-Let $s_k$, $n_k$ and $a_k$ be the axes of joint $k$'s frame, with $a_k$ along the joint. The transforms that follow the
-joint give the point's position $(p_x, p_y, p_z)$ in that frame. Column $k$ is $[p_x n_k - p_y s_k;\ a_k]$ for a revolute
-joint, and $[a_k;\ 0]$ for a prismatic one.""",
+Let $x_k$, $y_k$ and $z_k$ be the axes of joint $k$'s frame, with $z_k$ along the joint. The transforms that follow the
+joint give the point's position $(p_x, p_y, p_z)$ in that frame. Column $k$ is $[p_x y_k - p_y x_k;\ z_k]$ for a
+revolute joint, and $[z_k;\ 0]$ for a prismatic one.""",
 }
 _ROWS = ("vx", "vy", "vz", "ωx", "ωy", "ωz")
 
@@ -97,6 +97,10 @@ def _jacobian_steps(task: tasks.Jacobian, sheet: Worksheet) -> Working:
         column = chain.jacobian(q, method="transform", link=task.link, point=local[:3])[:, count // 2]
         block = np.vstack([np.column_stack([np.cross(np.eye(3), column[3:]), column[:3]]), np.zeros(4)])
         yield prose(f"For joint {count // 2 + 1} at `{task.at}`, that product is") + equations(numbers_tex(block))
+    elif task.method == "dh" and sheet.problem.assignment.robot.notation == "modified_dh":
+        frames = [chain.fk(q, k + 1)[:3].T for k in range(count)]
+        rows = [(str(k + 1), *map(tuple_of, (*f[:2], f[:3] @ (point - f[3])))) for k, f in enumerate(frames)]
+        yield prose(f"At `{task.at}`:") + table([*map(inline, ("k", "x_k", "y_k", "(p_x, p_y, p_z)"))], rows)
     elif task.method != "partial" and count:
         anchors, axes = chain.joint_axes(q)
         yield prose(f"At `{task.at}` the point is $p$ = {tuple_of(point)}, and in the base frame:")
@@ -112,7 +116,8 @@ def _jacobian_formula(task: tasks.Jacobian, sheet: Worksheet) -> str:
         matrix = arm.link_jacobian(q, int(task.link))
     else:
         matrix = arm.jacobian(q, link=task.link, frame=task.frame)
-    return sheet.formulas.matrix(name_tex(task.name), matrix[task.row_numbers, :])
+    formula = sheet.formulas.matrix(name_tex(task.name), matrix[task.row_numbers, :])
+    return formula and prose("With symbols, the same steps give a formula for every configuration.") + formula
 
 
 def velocity(task: tasks.Velocity, sheet: Worksheet) -> Working:
@@ -125,8 +130,8 @@ def linearisation_error(task: tasks.LinearisationError, sheet: Worksheet) -> Wor
     chain, q, dq = sheet.chain, sheet.inputs[task.at], sheet.inputs[task.velocity]
     before, after = reference.pose_vector(chain, [q, q + dq])
     yield prose(r"""
-$X$ is the position followed by the Bryant angles of $R = R_x R_y R_z$. They are $\operatorname{atan2}(-R_{23}, R_{33})$,
-$\arcsin R_{13}$ and $\operatorname{atan2}(-R_{12}, R_{11})$.""")
+$X$ is the position followed by the Bryant angles of $R = R_x R_y R_z$. They are
+$\operatorname{atan2}(-R_{23}, R_{33})$, $\arcsin R_{13}$ and $\operatorname{atan2}(-R_{12}, R_{11})$.""")
     terms = {"X(q + dq)": after, "X(q)": before, r"J\,dq": chain.twist(q, dq)}
     yield equations(*(f"{name} = {numbers_tex(values[:, None])}" for name, values in terms.items()))
     if abs(np.cos(before[4])) > 1e-6:

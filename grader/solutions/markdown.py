@@ -10,6 +10,9 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from grader.solutions.mathml import tex_to_mathml
 
+# Each unclosed $$ is searched to the end of the text. Past this many, $$ is read within paragraphs only.
+_MOST_BLOCK_MARKS = 300
+
 
 @lru_cache(maxsize=1024)
 def render_markdown(text: str, *, links: bool = True) -> str:
@@ -17,21 +20,24 @@ def render_markdown(text: str, *, links: bool = True) -> str:
 
     A table cell's alignment is a class, `align-right` or `align-center`, since the portal allows no style attribute.
     """
-    html: str = _parser(links).render(text)
+    html: str = _parser(links, text.count("$$") <= _MOST_BLOCK_MARKS).render(text)
     return html
 
 
 @cache
-def _parser(links: bool) -> MarkdownIt:
+def _parser(links: bool, math_blocks: bool) -> MarkdownIt:
     parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
     parser.use(
         dollarmath_plugin,
         allow_labels=False,
+        allow_blank_lines=False,
         allow_space=False,
         allow_digits=False,
         double_inline=True,
         renderer=_render_math,
     )
+    if not math_blocks:
+        parser.disable("math_block")
     parser.core.ruler.push("fit_into_page", _fit_into_page)
     return parser if links else parser.disable(["link", "autolink", "reference"])
 

@@ -18,6 +18,7 @@ _TAGS = {
     *("mi", "mn", "mo", "mtext", "mspace", "mrow", "mfrac", "msqrt", "mroot", "mstyle", "mphantom"),
     *("msub", "msup", "msubsup", "munder", "mover", "munderover", "mtable", "mtr", "mtd"),
 }
+_PARTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "msubsup": 3}
 _WORDS = {
     *("accent", "accentunder", "columnalign", "displaystyle", "fence", "form", "largeop", "mathvariant"),
     *("movablelimits", "separator", "stretchy", "symmetric"),
@@ -30,8 +31,9 @@ def tex_to_mathml(tex: str, *, block: bool = False, limit: int = MAX_TEX) -> str
     """A <math> element, or the TeX itself as <code> if it is too long, broken or refused."""
     display = "block" if block else "inline"
     if len(tex) <= limit and not _REFUSED.search(tex):
+        upright = re.sub(r"\\operatorname\{(\w+)\}", r"\\text{\1}", tex)  # latex2mathml sets these in italics
         try:
-            return f'<math display="{display}">{_serialise(convert_to_element(tex, display=display)[0])}</math>'
+            return f'<math display="{display}">{_serialise(convert_to_element(upright, display=display)[0])}</math>'
         except Exception:  # latex2mathml's errors share no base class, and bad TeX also raises built-in ones.
             pass
     return f"<code>{html.escape(tex)}</code>"
@@ -40,6 +42,8 @@ def tex_to_mathml(tex: str, *, block: bool = False, limit: int = MAX_TEX) -> str
 def _serialise(element: Element) -> str:
     """latex2mathml's own serialiser unescapes the text, which lets `\\text{<script>}` through."""
     tag = element.tag if element.tag in _TAGS else "mrow"
+    if len(element) < _PARTS.get(tag, 0):
+        raise ValueError(f"<{tag}> lacks a part.")
     attributes = "".join(f' {name}="{value}"' for name, value in element.items() if _is_harmless(name, value))
     text = re.sub(r"&#x[0-9A-Fa-f]{1,6};", lambda entity: html.unescape(entity[0]), element.text or "")
     if element.get("mathvariant", "").startswith("bold"):

@@ -12,15 +12,16 @@ from reference.batch import Array
 from reference.closed_form import planar_shape, spherical_shape
 
 _SPHERICAL = r"""
-Let $(x, y, z)$ be the target as seen from the shoulder, where axes 1 and 2 cross, and $r$ its distance. Joint 1 faces the
-target or faces away, and the slide puts the tool ahead of the shoulder, at $\rho = r$, or behind it, at $\rho = -r$.
-That makes four solutions:
+Let $(x, y, z)$ be the target as seen from the shoulder, where axes 1 and 2 cross, and $r$ its distance. Joint 1
+faces the target or faces away, and the slide puts the tool ahead of the shoulder, at $\rho = r$, or behind it, at
+$\rho = -r$. That makes four solutions:
 
 $$q_1 = \operatorname{atan2}(y, x) \quad \text{or} \quad \operatorname{atan2}(y, x) + \pi$$
 
 $$\theta = \operatorname{atan2}\left(\frac{-z}{\rho},\ \frac{x \cos q_1 + y \sin q_1}{\rho}\right)$$
 
-Joint 2 tilts the slide by $\theta$ below the horizontal. Joint 3 is $\rho$, less the arm's length when joint 3 is zero."""
+Joint 2 tilts the slide by $\theta$ below the horizontal.
+Joint 3 is $\rho$, less the arm's length when joint 3 is zero."""
 _PLANAR = r"""
 Let $w$ be the end of the second link, which the target fixes, and $l_1$ and $l_2$ the first two lengths. The law of
 cosines gives the bend $\beta$ of the elbow, to either side, and from it the direction $\theta$ of the first link:

@@ -1,8 +1,7 @@
 """Puts the worked solution together."""
 
-import re
+import math
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -12,7 +11,7 @@ from jinja2 import Environment, Template
 from grader.assignments import CONVENTIONS, Assignment, Variant, tasks
 from grader.assignments.problem import pose_problem
 from grader.solutions import dynamics, kinematics, motion, singular
-from grader.solutions.blocks import inline, name_tex, named_values, prose
+from grader.solutions.blocks import given, inline, name_tex, named_values, prose
 from grader.solutions.formulas import legend
 from grader.solutions.schematic import draw_chain
 from grader.solutions.worksheet import Working, Worksheet
@@ -59,8 +58,8 @@ def render_page(assignment: Assignment, variant: Variant) -> str:
         statement=prose(assignment.statement) + prose(CONVENTIONS),
         sketch=draw_chain(sheet.chain),
         factors=[inline("T ={}"), *(inline(_transform_tex(transform)) for transform in sheet.chain.transforms)],
-        parameters=[inline(f"{name_tex(name)} = {value:.10g}") for name, value in sheet.chain.parameters.items()],
-        inputs=[named_values(name, values) for name, values in sheet.inputs.items()],
+        parameters=[inline(f"{name_tex(name)} = {given(value)}") for name, value in sheet.chain.parameters.items()],
+        inputs=[named_values(name, values, given) for name, values in sheet.inputs.items()],
         legend=legend() if sheet.formulas.short else "",
         sections=sections,
     )
@@ -68,13 +67,10 @@ def render_page(assignment: Assignment, variant: Variant) -> str:
 
 def _transform_tex(transform: Transform) -> str:
     factor, name = transform.amount
-    turns = Fraction(factor).limit_denominator(12)
-    if name == "pi" and abs(turns - factor) < 1e-12:
-        amount = re.sub(r"^(-?)1\\", r"\1\\", rf"{turns.numerator}\pi/{turns.denominator}").removesuffix("/1")
-    elif name is None:
-        amount = f"{factor:.6g}"
+    if name in (None, "pi"):
+        amount = given(factor * math.pi if name else factor)
     else:
-        amount = {1.0: "", -1.0: "-"}.get(factor, f"{factor:.6g}") + (r"\pi" if name == "pi" else name_tex(name))
+        amount = {1.0: "", -1.0: "-"}.get(factor, given(factor)) + name_tex(str(name))
     return f"{'R' if transform.rotates else 'T'}_{'xyz'[transform.axis]}({{{amount}}})"
 
 

@@ -14,9 +14,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from reference import Chain
-from reference.amounts import Values
 from reference.batch import Array
-from reference.frames import Step, step_matrix
+from reference.frames import running_products
+from reference.model import steps_of
 
 # Okabe and Ito's colours, which people with any common kind of colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
@@ -26,11 +26,11 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9,
     "font.family": "sans-serif",
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    **{f"axes3d.{axis}axis.panecolor": "#fafbfc" for axis in "xyz"},
     "grid.color": "#e5e7eb",
 }
 # matplotlib's settings are global, and the portal's threads may draw at the same time.
@@ -50,6 +50,7 @@ class Plot:
             figure = Figure(figsize=(4.2, 3.6), layout="constrained")
             axes: Any = figure.add_subplot(projection="3d" if len(labels) == 3 else None)
             axes.set(title=self.title, **{f"{axis}label": label for axis, label in zip("xyz", labels, strict=False)})
+            axes.set_prop_cycle(color=COLOURS)
             yield axes
             if len(labels) == 3:
                 axes.set_box_aspect((1, 1, 1), zoom=0.85)
@@ -57,7 +58,9 @@ class Plot:
             if equal:
                 axes.set_aspect("equal", adjustable="datalim")
             if count := len(axes.get_legend_handles_labels()[0]):
-                figure.legend(loc="outside lower center", ncols=min(count, 4), frameon=False, columnspacing=1.2)
+                figure.legend(
+                    loc="outside lower center", ncols=min(count, 4), frameon=False, columnspacing=1.2, markerscale=1.4
+                )
             text = io.StringIO()
             figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         self.svg = _for_inlining(text.getvalue(), self.title)
@@ -88,9 +91,11 @@ def scatter(title: str, labels: Sequence[str], sets: Mapping[str, Array], *, equ
     """Sets of points (K, 2) or (K, 3). A set with an empty name is left out of the legend."""
     plot = Plot(title)
     with plot.axes(*labels, equal=equal) as axes:
-        for name, points in sets.items():
-            style = {"marker": "*", "color": "black", "markersize": 10} if len(points) == 1 else {"marker": "."}
-            axes.plot(*points.T, **{"markersize": 3, "linestyle": "none", "label": name or None, **style})
+        for index, (name, points) in enumerate(sets.items()):
+            # Each set's dots are smaller than the one's before, so that both show where they coincide.
+            size = 7 / (index + 1) if name else 3
+            style = {"marker": "*", "color": "black", "ms": 10} if len(points) == 1 else {"marker": ".", "ms": size}
+            axes.plot(*points.T, linestyle="none", label=name or None, **style)
     return plot.svg
 
 
@@ -105,6 +110,8 @@ def arms(
         for index, points in enumerate(corners[..., :dimensions]):
             style = {"label": names[index]} if names else {"color": COLOURS[0], "alpha": (index + 1) / len(corners)}
             axes.plot(*points.T, marker="o", markersize=4, linewidth=2, **style)
+        if dimensions == 3:
+            axes.view_init(elev=20, azim=_side_view(corners))
         if trail is not None:
             axes.plot(*chain.fk(trail)[:, :dimensions, 3].T, color=COLOURS[1], label="tool")
         axes.plot(*corners[:, -1, :dimensions].T, "*", color="black", markersize=7)
@@ -114,14 +121,15 @@ def arms(
 
 def _corners(chain: Chain, configurations: Array) -> Array:
     """The base's origin and the end of each translation, (K, corners, 3)."""
-    values, pose = Values(chain.parameters), np.tile(np.eye(4), (len(configurations), 1, 1))
-    corners = [pose[:, :3, 3]]
-    for rotates, axis, term in chain.transforms:
-        joint = chain.joints.index(term.name) if term.name in chain.joints else None
-        amount = values.of_term(term) if joint is None else term.factor
-        pose = pose @ step_matrix(Step(rotates, axis, amount, joint), configurations.T)
-        corners += [] if rotates else [pose[:, :3, 3]]
-    return np.stack(corners, axis=1)
+    steps = steps_of(chain)
+    origins = np.array(running_products(steps, configurations.T))[..., :3, 3]
+    return np.asarray(origins[[True, *(not step.rotates for step in steps)]].swapaxes(0, 1))
+
+
+def _side_view(points: Array) -> float:
+    """An azimuth in degrees from which the points look wide, though not so square on that depth is lost."""
+    flat = points[..., :2].reshape(-1, 2) @ [1, 1j]
+    return float(np.degrees(np.angle(np.sum((flat - flat.mean()) ** 2)) / 2) - 70)
 
 
 def _for_inlining(svg: str, title: str) -> str:

@@ -5,19 +5,18 @@ It shows a pose of its own choosing, with short links drawn longer, so it gives 
 
 import math
 from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from grader.solutions.canvas import HEIGHT, WIDTH, Canvas
 from reference import Chain
-from reference.amounts import Values
 from reference.batch import Array
-from reference.frames import Step, step_matrix
+from reference.frames import Step, running_products
+from reference.model import steps_of
 
 MARGIN = 50
-_LINK, _AXES = "#a3afc0", "#647_POSESb"
+_LINK, _AXES = "#a3afc0", "#64748b"
 _POSES = 48
 _SHORTEST = 0.3  # of the longest link
 
@@ -70,21 +69,11 @@ def draw_chain(arm: Chain) -> str:
 
 def _posed(arm: Chain) -> tuple[Skeleton, Array]:
     """Of some bent poses and points of view, the pair in which least is hidden."""
-    values = Values(arm.parameters)
-    fixed = {t: values.of_term(t.amount) for t in arm.transforms if t.amount.name not in arm.joints}
-    longest = max((abs(amount) for t, amount in fixed.items() if not t.rotates), default=0) or 1.0
-    steps = []
-    for t in arm.transforms:
-        if t not in fixed:
-            steps.append(Step(t.rotates, t.axis, t.amount.factor, arm.joints.index(str(t.amount.name))))
-        else:
-            length = np.copysign(max(abs(fixed[t]) / longest, _SHORTEST), fixed[t])
-            steps.append(Step(t.rotates, t.axis, fixed[t] if t.rotates else length, None))
+    steps = _not_to_scale(steps_of(arm))
     random = np.random.default_rng(0)
     q = random.uniform(0.3, 0.8, (arm.n, _POSES)) * random.choice([-1, 1], (arm.n, _POSES))
     q[np.logical_not(arm.revolute)] = 0.6
-    start = np.tile(np.eye(4), (_POSES, 1, 1))
-    poses = np.array(list(accumulate((step_matrix(step, q) for step in steps), np.matmul, initial=start)))
+    poses = np.array(running_products(steps, q))
     origins = poses[:, :, :3, 3].swapaxes(1, 2)
     axes = np.stack([s.amount * poses[k, :, :3, s.axis].T for k, s in enumerate(steps) if s.joint is not None], axis=1)
     planar = all(arm.revolute) and np.abs(axes[:2]).max() < 1e-9
@@ -93,6 +82,14 @@ def _posed(arm: Chain) -> tuple[Skeleton, Array]:
     scores = _clarity(corners, axes, views)
     view, pose = np.unravel_index(scores.argmax(), scores.shape)
     return _skeleton(arm, origins[..., pose], axes[..., pose].T), views[view]
+
+
+def _not_to_scale(steps: list[Step]) -> list[Step]:
+    """The longest link has length 1, and none is too short to carry its label."""
+    lengths = {k: step.amount for k, step in enumerate(steps) if step.joint is None and not step.rotates}
+    longest = max(map(abs, lengths.values()), default=0) or 1.0
+    drawn = {k: math.copysign(max(abs(length) / longest, _SHORTEST), length) for k, length in lengths.items()}
+    return [step._replace(amount=drawn.get(k, step.amount)) for k, step in enumerate(steps)]
 
 
 def _view(azimuth: float, elevation: float = 0.35) -> list[list[float]]:
@@ -113,12 +110,14 @@ def _clarity(corners: Array, axes: Array, views: Array) -> Array:
 
 
 def _skeleton(arm: Chain, origins: Array, axes: Array) -> Skeleton:
-    links, joints = [], []
+    links: list[tuple[str, Array, Array]] = []
+    joints: list[Joint] = []
     acting = [k for k, t in enumerate(arm.transforms) if t.amount.name in arm.joints]
     for k, t in enumerate(arm.transforms):
         if not t.rotates:
             size = t.amount._replace(factor=abs(t.amount.factor))
-            links.append(("" if k in acting else str(size) if size.name else f"{size.factor:.6g}", *origins[k : k + 2]))
+            label = str(size) if size.name else f"{size.factor:.6g}"
+            links.append(("" if k in acting else label, origins[k], origins[k + 1]))
     for name, rotates, k, axis in zip(arm.joints, arm.revolute, acting, axes, strict=True):
         anchor = origins[k]
         centre = anchor if rotates else (anchor + origins[k + 1]) / 2

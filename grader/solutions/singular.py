@@ -44,8 +44,9 @@ def singular_values(task: tasks.SingularValues, sheet: Worksheet) -> Working:
 
 def rank(task: tasks.Rank, sheet: Worksheet) -> Working:
     yield prose(r"""
-There are three usual tests. At a singularity the determinant is zero, the rank drops, and the smallest singular value is
-zero, which makes the condition number $\sigma_{max} / \sigma_{min}$ infinite. A small determinant alone proves nothing.""")
+There are three usual tests. At a singularity the determinant is zero, the rank drops, and the smallest singular
+value is zero, which makes the condition number $\sigma_{max} / \sigma_{min}$ infinite.
+A small determinant alone proves nothing.""")
     yield _tests(sheet.inputs[task.at], task.row_numbers, sheet)
 
 

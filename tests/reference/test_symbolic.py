@@ -56,6 +56,24 @@ def test_determinants_come_factored():
         determinant(robots.rrp(), [0, 1])
 
 
+@pytest.mark.parametrize(
+    ("text", "rows", "factors"),
+    [
+        ("Rz(q1) Tx(a) Ty(b) Ry(q2) Tx(c) Ty(d) Tz(e) Rx(q3) Tx(f) Ty(g) Tz(h) Rz(q4) Tx(i) Ty(j)", [0, 1, 2, 5], 1),
+        (
+            "Rz(q1) Tx(a) Ty(b) Ry(q2) Tx(c) Ty(d) Tz(e) Ry(q3) Tx(f) Ty(g) Tz(h) Rx(q4) Ry(q5) Rx(q6) Tx(i)",
+            range(6),
+            3,
+        ),
+    ],
+)
+def test_determinants_in_many_lengths(text, rows, factors):
+    arm = Chain.from_ets(text, dict(zip("abcdefghij", np.linspace(0.1, 1, 10), strict=True)))
+    formula, q = determinant(arm.with_symbols(), rows), configurations(arm)[0]
+    assert value(formula, arm, q=q) == pytest.approx(np.linalg.det(arm.jacobian(q)[list(rows)]))
+    assert sum(not factor.is_number for factor in sympy.Mul.make_args(formula)) == factors
+
+
 def test_numbers_and_symbols_mix():
     arm = robots.planar_2r(L1=L1)
     assert arm.fk([np.pi / 2, q2])[:2, 3] == Matrix([-2 * sin(q2) / 5, L1 + 2 * cos(q2) / 5])
