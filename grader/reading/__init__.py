@@ -1,6 +1,7 @@
 """Bytes to named values: `read` finds the values in a submission's files, and `match` pairs them with answers."""
 
 from grader.reading.errors import ReadError
+from grader.reading.formulas.literal import parse_value
 from grader.reading.formulas.scope import Scope
 from grader.reading.limits import MAX_FILES, MAX_UPLOAD_BYTES
 from grader.reading.matching import Matching, Wanted, match
@@ -22,5 +23,6 @@ __all__ = [
     "Value",
     "Wanted",
     "match",
+    "parse_value",
     "read",
 ]

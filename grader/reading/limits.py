@@ -30,6 +30,7 @@ class Total(Enum):
     CELLS = 2_000_000, "cells of tables, lists and drawn formulas"
     TAGS = 1_000_000, "HTML or XML tags"
     OPERATIONS = 1_000_000, "distinct operations in formulas"
+    NATIVE_TIME = 20_000, "milliseconds spent on .mat files"
 
     def __init__(self, limit: int, unit: str) -> None:
         self.limit = limit
@@ -50,8 +51,9 @@ _spent: ContextVar[dict[Total, int] | None] = ContextVar("spent", default=None)
 
 
 @contextmanager
-def fresh_totals() -> Iterator[None]:
-    token = _spent.set({})
+def counting(spent: dict[Total, int]) -> Iterator[None]:
+    """Add what is spent in this block to `spent`."""
+    token = _spent.set(spent)
     try:
         yield
     finally:

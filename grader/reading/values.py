@@ -1,11 +1,13 @@
 """What reading takes and gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from grader.reading.errors import ReadError
 from grader.reading.formulas.program import Step, run
 from grader.reading.formulas.scope import Scope
 
@@ -100,6 +102,14 @@ def numbers(values: Any) -> Numbers:
     array = np.asarray(values)
     with np.errstate(all="ignore"):
         return Numbers(array.astype(complex if array.dtype.kind == "c" else float, copy=False))
+
+
+def attempt(reader: Callable[..., Value], *arguments: Any) -> Value:
+    """One value that cannot be read must not spoil the others."""
+    try:
+        return reader(*arguments)
+    except ReadError as error:
+        return Unreadable(str(error))
 
 
 def is_scalar(value: Value) -> bool:

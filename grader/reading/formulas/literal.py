@@ -5,14 +5,15 @@ mostly repetition, so that is what makes a megabyte quick. Groups of plain numbe
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from grader.reading.errors import LimitError, ReadError, cut_short
-from grader.reading.formulas.algebra import Algebra, bracket
+from grader.reading.formulas.algebra import Algebra, bracket, check_rows
 from grader.reading.limits import MAX_FORMULA_LENGTH, Total, check_brackets, check_shape
 from grader.reading.names import plain
 from grader.reading.values import Formula, Numbers
@@ -61,13 +62,25 @@ class _Group(NamedTuple):
 
 
 def parse_value(text: str, abbreviations: Mapping[str, str] | None = None) -> Numbers | Formula:
-    """Read a literal. `abbreviations` are the σ1 = … lines that MATLAB prints under a long formula."""
+    """Read a literal, or raise ReadError. `abbreviations` are the σ1 = … lines under a long MATLAB formula."""
     algebra = Algebra()
     with np.errstate(all="ignore"):
         definitions = {plain(name): body for name, body in (abbreviations or {}).items()}
         for name in _in_dependency_order(definitions):
             algebra.abbreviations[name] = _parse(definitions[name], algebra)
         return algebra.finish(_parse(text, algebra))
+
+
+def parse_cells(rows: Sequence[Sequence[str]]) -> Numbers | Formula:
+    """A matrix from the text of each of its entries."""
+    check_rows([len(row) for row in rows])
+    check_shape((len(rows), len(rows[0])))
+    if all(_NUMBERS.fullmatch(" ".join(row)) for row in rows):
+        with suppress(ValueError):
+            array = np.array(rows, float)
+            Total.NUMBERS.spend(array.size)
+            return Numbers(array)
+    return parse_value("[[(" + ")],[(".join("),(".join(row) for row in rows) + ")]]")
 
 
 def check_length(text: str) -> None:
@@ -100,7 +113,7 @@ def _parse(text: str, algebra: Algebra) -> Any:
 def _tidy(text: str) -> str:
     if "Output truncated" in text:
         raise cut_short("MATLAB says “Output truncated”")
-    text = text.translate(_SYMBOLS)
+    text = text.translate(_SYMBOLS).strip()
     is_numpy_print = text.startswith("[[") and "," not in text and ";" not in text
     for cue, pattern, replacement in _REWRITES[is_numpy_print:]:
         if cue in text:

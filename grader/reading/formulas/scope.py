@@ -1,7 +1,7 @@
 """What the symbols of a formula stand for."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -33,13 +33,13 @@ def looks_like_joint(symbol: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """K configurations of n joints: `q`, `dq` and `ddq` are (K, n)."""
+    """K configurations of n joints: `q`, `dq` and `ddq` are (K, n). A constant is a number, or K of them."""
 
     joints: Sequence[str]
     q: NDArray[Any]
     dq: NDArray[Any] | None = None
     ddq: NDArray[Any] | None = None
-    constants: Mapping[str, float] = field(default_factory=dict)
+    constants: Mapping[str, float | NDArray[Any]] = field(default_factory=dict)
 
     def resolve(self, symbols: Collection[str]) -> dict[str, NDArray[Any]]:
         """Each symbol's K values."""
@@ -68,9 +68,9 @@ class Scope:
         constant = self._constant("g0" if name == "g" and "g0" in self.constants else symbol, folded)
         return self._shorthand(name) if constant is None else constant
 
-    def _constant(self, symbol: str, spell: Any) -> NDArray[Any] | None:
+    def _constant(self, symbol: str, spell: Callable[[str], str]) -> NDArray[Any] | None:
         values = [value for name, value in self.constants.items() if spell(name) == spell(symbol)]
-        return np.full(len(self.q), float(values[0])) if len(values) == 1 else None
+        return np.full(len(self.q), values[0], float) if len(values) == 1 else None
 
     def _shorthand(self, name: str) -> NDArray[Any] | None:
         """`s23` is sin(q2 + q3)."""

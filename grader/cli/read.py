@@ -1,0 +1,36 @@
+"""`kinegrade read`: what was found in some files."""
+
+from pathlib import Path
+
+import click
+import numpy as np
+
+from grader.cli.errors import Refusal
+from grader.reading import MAX_UPLOAD_BYTES, Formula, Numbers, ReadError, Upload, Value, read
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def command(files: tuple[Path, ...]) -> None:
+    """Show the values that are found in FILES, as the grader reads them."""
+    try:
+        reading = read([_upload(path) for path in files])
+    except (ReadError, OSError) as error:
+        raise Refusal(str(error)) from None
+    for found in reading.found:
+        click.echo(f"{found.name}: {found.value.describe()}, from {found.source}")
+        for line in _details(found.value).splitlines():
+            click.echo(f"    {line}")
+    for note in reading.notes:
+        click.echo(f"Not read: {note}", err=True)
+
+
+def _upload(path: Path) -> Upload:
+    with path.open("rb") as file:
+        return Upload(path.name, file.read(MAX_UPLOAD_BYTES + 1))
+
+
+def _details(value: Value) -> str:
+    if isinstance(value, Numbers):
+        return np.array2string(value.array, max_line_width=116, precision=6, suppress_small=True, threshold=200)
+    return f"in {', '.join(sorted(value.symbols))}" if isinstance(value, Formula) else value.message

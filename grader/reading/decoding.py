@@ -1,0 +1,75 @@
+"""Bytes to text, and the characters of PDFs, word processors and terminals to the ones that were typed."""
+
+import codecs
+import re
+import unicodedata
+
+from grader.reading.errors import UnrelatedError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE = 4096
+_EAST_ASIAN_PAGES = ["gb18030", "cp932", "cp949", "big5"]
+# "Columns" and the times sign in these code pages: all that reading needs beyond ASCII.
+_EAST_ASIAN_CUES = re.compile(r"\d ?[列열]|列 ?\d|\d×\d")
+_CONTROLS = re.compile(rb"[\x00-\x06\x0e-\x19\x1c-\x1f]")
+_TYPED = {
+    **dict.fromkeys(map(ord, "−‐‑‒–—﹣－"), "-"),
+    **dict.fromkeys(map(ord, "∗⁎＊"), "*"),
+    **dict.fromkeys(map(ord, "∕⁄"), "/"),
+    **dict.fromkeys(map(ord, "‘’′´"), "'"),
+    **dict.fromkeys(map(ord, "“”"), '"'),
+    **dict.fromkeys(map(ord, "ˆ∧"), "^"),
+    **dict.fromkeys(map(ord, "\x85\u2028\u2029"), "\n"),
+    **dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff"), ""),
+    **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
+    **{
+        code: unicodedata.normalize("NFKC", chr(code)).replace("−", "-")
+        # Subscripts, ligatures, full-width forms and mathematical italics.
+        for span in ((0x2080, 0x209D), (0x1D62, 0x1D66), (0xFB00, 0xFB05), (0xFF01, 0xFF5F), (0x1D400, 0x1D800))
+        for code in range(*span)
+    },
+}
+_TERMINAL = re.compile(
+    r'\x1b\[[0-9;?]{0,40}[A-Za-z]|[\[{]\x08|[\]}]\x08|</?strong>|<a href="matlab:[^>\n]{0,2000}>|</a>'
+)
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
+
+
+def decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    sample = data[:_SAMPLE].rstrip(b"\0")
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
+        return data.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
+    if len(_CONTROLS.findall(sample)) > len(sample) / 100:
+        raise UnrelatedError("This kind of file cannot be read. Hand in a .mat, .npz, .json, .csv or text file.")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return _decode_code_page(data)
+
+
+def _decode_code_page(data: bytes) -> str:
+    """Every code page agrees on digits, so a page matters only for a few signs, and those identify it."""
+    mostly_utf8 = data.decode("utf-8", "replace")
+    if any(sign in mostly_utf8 for sign in "−×⎡⋅"):
+        return mostly_utf8
+    for page in _EAST_ASIAN_PAGES:
+        text = data.decode(page, "replace")
+        if "\ufffd" not in text and _EAST_ASIAN_CUES.search(text):
+            return text
+    return data.decode("cp1252", "replace")
+
+
+def normalise(text: str) -> str:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\v", "\n").replace("\f", "")
+    if not text.isascii():
+        text = text.translate(_TYPED)
+    return _INVISIBLE.sub("", _TERMINAL.sub("", text))

@@ -1,0 +1,45 @@
+"""A cursor over a printout, and the kinds of line that every part of the reader must know."""
+
+import re
+
+from grader.reading.limits import Total
+
+PROMPT = re.compile(r"\s*+(?:(?:K|EDU)?>>>?|»|octave(?:[\w.-]{0,20})(?::\d++)?>|In ?\[[\d ]*+\]:)(?:\s*+>>>?)*+ ?")
+# Warnings, with their stack lines, and Markdown's fences: these may come between a name and its value.
+NOISE = re.compile(r"\s*+(?:\[?[Ww]arning:|(?:> )?In \S++ (?:\(line|at) \d|```|~~~|Symbolic pkg v|Waiting\.)")
+_ASSIGNMENT = re.compile(r"""\s*+(?!dtype=|shape=)(?:[^\W\d][^=\[\]]{0,100}+|\[[\w ,~]{1,100}+\]\s*+)=(?!=)""")
+_LABEL = re.compile(r"\s*+[^\W\d][\w ]{0,100}+:(?:\s|$)")
+
+
+def starts_afresh(line: str) -> bool:
+    """Whether this line cannot be the continuation of a value."""
+    return bool(PROMPT.match(line) or _ASSIGNMENT.match(line) or _LABEL.match(line))
+
+
+class Lines:
+    def __init__(self, text: str) -> None:
+        Total.LINES.spend(text.count("\n"))
+        self._lines = text.split("\n")
+        self.position = 0
+
+    def __bool__(self) -> bool:
+        return self.position < len(self._lines)
+
+    def peek(self, ahead: int = 0) -> str:
+        """A coming line, or "" past the end."""
+        position = self.position + ahead
+        return self._lines[position] if position < len(self._lines) else ""
+
+    def take(self) -> str:
+        line = self.peek()
+        self.position += 1
+        return line
+
+    def put_back(self, line: str) -> None:
+        """Read `line` next, in place of the line just taken."""
+        self.position -= 1
+        self._lines[self.position] = line
+
+    def skip_blanks(self) -> None:
+        while self and (not self.peek().strip() or NOISE.match(self.peek())):
+            self.position += 1

@@ -1,0 +1,53 @@
+"""The stored outputs of a Jupyter notebook."""
+
+from typing import Any
+
+from grader.reading.errors import damaged
+from grader.reading.printed.cells import Cells
+from grader.reading.values import Found
+
+
+def is_notebook(document: object) -> bool:
+    return isinstance(document, dict) and "nbformat" in document and "cells" in document
+
+
+def read_notebook(notebook: dict[str, Any]) -> list[Found]:
+    cells = Cells()
+    for cell in _objects(notebook["cells"]):
+        if cell.get("cell_type") != "code":
+            cells.prose(_text(cell.get("source", "")))
+            continue
+        cells.code(_text(cell.get("source", "")))
+        # A long print is stored in several pieces, which may part in the middle of a number.
+        stream: list[str] = []
+        for output in _objects(cell.get("outputs", [])):
+            if output.get("output_type") == "stream":
+                stream += [_text(output.get("text", ""))] if output.get("name") != "stderr" else []
+            else:
+                cells.outputs.read("".join(stream))
+                stream = []
+                _read_display(output, cells)
+        cells.outputs.read("".join(stream))
+    return cells.entries("notebook")
+
+
+def _read_display(output: dict[str, Any], cells: Cells) -> None:
+    (data,) = _objects([output.get("data", {})])
+    if output.get("output_type") == "execute_result":
+        cells.expect_result()
+    kind = next((kind for kind in ("text/latex", "text/markdown", "text/plain") if kind in data), None)
+    if kind and not (kind == "text/plain" and _text(data[kind]).startswith(("<", "[<"))):
+        cells.outputs.read(_text(data[kind]))
+
+
+def _objects(items: object) -> list[dict[str, Any]]:
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise damaged("notebook")
+    return items
+
+
+def _text(source: object) -> str:
+    pieces = source if isinstance(source, list) else [source]
+    if not all(isinstance(piece, str) for piece in pieces):
+        raise damaged("notebook")
+    return "".join(pieces)

@@ -1,0 +1,181 @@
+"""A matrix as MATLAB and Octave display it: rows of numbers, with column blocks and a scale factor."""
+
+import re
+import struct
+
+import numpy as np
+
+from grader.reading.errors import ReadError, cut_short, excerpt
+from grader.reading.formulas.algebra import check_rows
+from grader.reading.formulas.literal import NUMBER, parse_cells
+from grader.reading.printed.lines import Lines, starts_afresh
+from grader.reading.values import Formula, Numbers
+
+Rows = list[list[str]]
+
+SCALE = re.compile(
+    r"\s*+(?:Common scale factor is (?P<octave>[\d.]++(?:e[+-]\d{1,3})?)"
+    r"|(?:1(?:\.0*+)? ?[eE] ?|10 ?\^\{?)(?P<sign>[+-]?) ?(?P<power>\d{1,3})\}?\s*+[*×x])\s*+$"
+)
+_COLUMNS = re.compile(
+    r"\s*+(?:Column(?:s|as?)? ++|列 ?|(?=.{0,20}[列열]))(\d{1,7})(?:[^\d=]{1,12}+(\d{1,7}))?[ :列번열]{0,5}\s*+$"
+)
+_HEX = re.compile(r"[0-9a-f]{16}")
+_CELL = rf"(?:[0-9a-f]{{16}}(?![\w.])|{NUMBER}(?:/\d++|(?:[+-]{NUMBER})?[ij])?|\(({NUMBER}){{2}}j\)|\*|NA)"
+_PLAIN_ROW = re.compile(rf"\s*+{NUMBER}(?:\s++{NUMBER})*+\s*+")
+_IS_CELL = re.compile(_CELL).fullmatch
+_IMAGINARY_PART = re.compile(rf"(?<=[\dfN]) ([+-]) ++({NUMBER}i)")
+_LOOSE_SIGN = re.compile(r"(?<!\S)- (?=\d)")
+_DECIMAL_COMMA = re.compile(r"[+-]?\d++,\d++(?:[eE][+-]?\d++)?")
+_QUOTED = re.compile(r""""([^"]*+)"|\{\[([^\]×x]*+)\]\}|\{'([^']*+)' *+\}""")
+_LEFT_OUT = re.compile(r"\.\.\.|[…⋮⋯]|Output truncated|^\s*+(?:\.\.\s|:\s*+$)")
+_RULE = re.compile(r"[\s_]++")
+_MOST_DOUBLE_SPACED = 200
+
+
+def split_row(line: str) -> list[str] | None:
+    """The entries of a row of numbers, or None for any other line."""
+    if _PLAIN_ROW.fullmatch(line):
+        return line.split()
+    text = line.strip()
+    if text[:1] in ('"', "{") and not _QUOTED.sub("", text).strip():
+        return ["".join(groups) for groups in _QUOTED.findall(text)]
+    if not text or text[0] not in "+-.0123456789abcdefNIni*(" or SCALE.match(text):
+        return None
+    cells = _LOOSE_SIGN.sub("-", _IMAGINARY_PART.sub(r"\1\2", text)).replace(";", " ").split()
+    if "." not in text and _has_decimal_commas(cells):
+        cells = [cell.replace(",", ".") for cell in cells]
+    else:
+        cells = " ".join(cells).replace(",", " ").split()
+    return cells if cells and all(map(_IS_CELL, cells)) else None
+
+
+def _has_decimal_commas(cells: list[str]) -> bool:
+    with_comma = [cell for cell in cells if "," in cell]
+    if not all(map(_DECIMAL_COMMA.fullmatch, with_comma)):
+        return False
+    return len(cells) > 1 or any(len(cell.partition(",")[2]) > 1 for cell in with_comma)
+
+
+def starts_rows(line: str) -> bool:
+    cells = split_row(line)
+    return bool((cells and set(cells) != {"*"}) or SCALE.match(line) or _COLUMNS.match(line))
+
+
+def read_rows(lines: Lines) -> Numbers | Formula:
+    """Read the display that starts at the cursor."""
+    scale = SCALE.match(lines.peek())
+    if scale:
+        lines.take()
+        lines.skip_blanks()
+    rows = _column_blocks(lines) if _COLUMNS.match(lines.peek()) else _without_index(_spaced_run(lines))
+    if not rows:
+        raise cut_short("no rows follow its heading")
+    value = parse_cells(_in_decimal(rows))
+    if not scale:
+        return value
+    if not isinstance(value, Numbers) or (scale["octave"] and not _IS_CELL(scale["octave"])):
+        raise ReadError("A scale factor must stand above rows of numbers. Print the matrix again.")
+    with np.errstate(all="ignore"):
+        return Numbers(value.array * float(scale["octave"] or f"1e{scale['sign']}{scale['power']}"))
+
+
+def read_table(lines: Lines) -> Numbers | Formula | None:
+    """A MATLAB table or a pandas frame: a line of column names, then rows that may each start with a name."""
+    names, start = lines.peek().split(), lines.position
+    if not names or starts_afresh(lines.peek()) or not lines.peek().startswith((" ", "\t")):
+        return None
+    lines.take()
+    is_ruled = bool(lines.peek().strip() and _RULE.fullmatch(lines.peek()))
+    if is_ruled:
+        lines.take()
+        lines.skip_blanks()
+    rows: Rows = []
+    while (words := lines.peek().split()) and len(words) - len(names) in ((0, 1) if is_ruled else (1,)):
+        if not (cells := split_row(" ".join(words[-len(names) :]))):
+            break
+        rows.append(cells)
+        lines.take()
+    if len(rows) < 2 - is_ruled or len(names) < 2 - is_ruled or not all(name[0].isalnum() for name in names):
+        lines.position = start
+        return None
+    _check_end(lines, len(rows) + 1)
+    return parse_cells(rows)
+
+
+def _run(lines: Lines) -> Rows:
+    rows = []
+    while cells := split_row(lines.peek()):
+        rows.append(cells)
+        lines.take()
+    _check_end(lines, len(rows) + 1)
+    return rows
+
+
+def _check_end(lines: Lines, row: int) -> None:
+    """A broken row must not pass for the end of the matrix."""
+    line = lines.peek()
+    words = line.split()
+    if starts_afresh(line) or SCALE.match(line) or _COLUMNS.match(line):
+        return
+    is_mostly_numbers = len(words) > 1 and 2 * sum(bool(_IS_CELL(word)) for word in words) > len(words)
+    if _LEFT_OUT.search(line) and (is_mostly_numbers or not re.match(r"\s*+[A-NP-Za-z]", line)):
+        lines.take()
+        raise cut_short("dots stand for entries that were left out")
+    if is_mostly_numbers and (_IS_CELL(words[0]) or len(words) == len(split_row(lines.peek(-1)) or ())):
+        lines.take()
+        culprit = next((word for word in words if not _IS_CELL(word)), line)
+        raise ReadError(f"In row {row}, {excerpt(culprit)} is not a number. Mend that row.")
+
+
+def _spaced_run(lines: Lines) -> Rows:
+    """Pasting through a word processor can put a blank line after every row."""
+    rows = _run(lines)
+    if len(rows) != 1:
+        return rows
+    extra: Rows = []
+    while len(extra) < _MOST_DOUBLE_SPACED:
+        blank, line, after = (lines.peek(2 * len(extra) + step) for step in range(3))
+        cells = split_row(line)
+        if blank.strip() or not cells or len(cells) != len(rows[0]) or split_row(after):
+            break
+        extra.append(cells)
+    if len(extra) < (2 if len(rows[0]) == 1 else 1):
+        return rows
+    lines.position += 2 * len(extra)
+    return rows + extra
+
+
+def _column_blocks(lines: Lines) -> Rows:
+    rows: Rows = []
+    width = 0
+    while (heading := _COLUMNS.match(lines.peek())) and not (rows and heading[1] == "1"):
+        lines.take()
+        lines.skip_blanks()
+        first, last, block = int(heading[1]), int(heading[2] or heading[1]), _spaced_run(lines)
+        if first != width + 1:
+            raise cut_short(f"the columns before column {first} are missing")
+        check_rows([len(row) for row in block])
+        if not block or len(block[0]) != last - first + 1 or len(block) != len(rows or block):
+            raise cut_short(f"the block that starts at column {first} is incomplete")
+        rows = rows or [[] for _ in block]
+        for row, more in zip(rows, block, strict=True):
+            row += more
+        width = last
+        lines.skip_blanks()
+    return rows
+
+
+def _without_index(rows: Rows) -> Rows:
+    """pandas numbers the columns and the rows from 0."""
+    if len(rows) < 2 or rows[0] != [str(column) for column in range(len(rows[1]) - 1)]:
+        return rows
+    is_indexed = all(row[0] == str(index) for index, row in enumerate(rows[1:]))
+    return [row[1:] for row in rows[1:]] if is_indexed else rows
+
+
+def _in_decimal(rows: Rows) -> Rows:
+    if all(_HEX.fullmatch(cell) for row in rows for cell in row):
+        return [[repr(struct.unpack(">d", bytes.fromhex(cell))[0]) for cell in row] for row in rows]
+    # `format rat` prints a star for rounding noise such as 3e-18.
+    return [["0" if cell == "*" else cell for cell in row] if "*" in row else row for row in rows]

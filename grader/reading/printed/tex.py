@@ -1,0 +1,119 @@
+"""Find the equations in LaTeX."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from grader.reading.formulas.latex import FONTS, MATRIX_ENVIRONMENTS, to_plain
+from grader.reading.formulas.literal import parse_value
+from grader.reading.printed.lines import Lines
+from grader.reading.values import Formula, Numbers
+
+_DISPLAYS = r"(?:equation|align|alignat|flalign|gather|eqnarray|multline|displaymath|math|dmath)\*?"
+_WRAPPERS = r"\\(?:begin|end)\{(?:aligned|split|gathered)\}"
+_ENVIRONMENTS = rf"\s*\{{(?:{MATRIX_ENVIRONMENTS}|{_DISPLAYS})\}}"
+CUE = re.compile(
+    rf"\$|\\\[|\\\(|\\begin{_ENVIRONMENTS}|\\(?:[dt]?frac|left|sin|cos|theta|pi|tau|sigma|cdot|math..)(?![a-z])"
+)
+_OPENS = re.compile(rf"\\begin{_ENVIRONMENTS}|(?<!\\)\\\[|\\left\b")
+_CLOSES = re.compile(rf"\\end{_ENVIRONMENTS}|\\\]|\\right\b")
+_DELIMITER = re.compile(rf"\$\$?|(?<!\\)\\[\[\]()]|\\(?:begin|end)\{{{_DISPLAYS}\}}")
+_COMMENT = re.compile(r"(?<!\\)%.*")
+_WHERE = re.compile(r"\\(?:textrm|mathrm|text)\s*\{\s*where\s*\}")
+_OUTER_ARRAY = re.compile(r"\\begin\{array\}\{l\}")
+_STRUCTURE = re.compile(r"\\(?:begin|end)\b|\\\\|\\(?:q?quad|approx|simeq)\b|\\.|[{}()\[\]=≈,&]")
+_UNIT = re.compile(r"\\(?:text|mathrm)\{[ ~]?\[?(?:m|rad|N\W?m|m/s|rad/s)\]?\}$")
+_NOT_IN_NAMES = re.compile(
+    rf"{FONTS}|\\(?:left|right|displaystyle|underline)\b|\\label\{{[^{{}}]*\}}|\\[,;:! ]|[\\{{}}&~]"
+)
+_DECIMAL_COMMA = re.compile(r"(?<=\d),\d")
+_TRAILER = re.compile(r"(?:[\s.,;]|\\[,;:! ]|\\mathrm\{\}|\\\\)*+")
+
+
+class Equation(NamedTuple):
+    """`name = latex`. Either may be empty."""
+
+    name: str
+    latex: str
+    definitions: str = ""
+
+    @property
+    def is_matrix(self) -> bool:
+        return "\\begin" in self.latex
+
+    def value(self) -> Numbers | Formula:
+        abbreviations = {name: to_plain(latex) for name, latex, _ in _equations(self.definitions) if name and latex}
+        return parse_value(to_plain(self.latex), abbreviations)
+
+
+def gather(lines: Lines) -> str:
+    """The line at the cursor, and the following ones until its mathematics is closed."""
+    parts, depth, dollars, displays = [], 0, 0, 0
+    while lines:
+        line = _COMMENT.sub("", lines.take())
+        parts.append(line)
+        depth += len(_OPENS.findall(line)) - len(_CLOSES.findall(line))
+        dollars, displays = dollars + line.count("$"), displays + line.count("$$")
+        if not (depth > 0 or (displays % 2 and lines.peek().strip()) or (dollars % 2 and "\\" in lines.peek())):
+            break
+    return " ".join(parts)
+
+
+def find_equations(latex: str) -> Iterator[Equation]:
+    """Text between the mathematics is given too, as an equation without a name."""
+    for piece in _DELIMITER.split(re.sub(_WRAPPERS, " ", latex)):
+        head, *tail = _WHERE.split(piece, maxsplit=1)
+        if tail and tail[0].rstrip().endswith(r"\end{array}"):
+            head, tail = _OUTER_ARRAY.sub("", head, count=1), [tail[0].rstrip().removesuffix(r"\end{array}")]
+        for equation in _equations(head):
+            yield equation._replace(definitions="".join(tail))
+
+
+def _equations(latex: str) -> Iterator[Equation]:
+    """In `J = A B = [1 2]` the first side names the last."""
+    merged: list[list[list[str]]] = []
+    for sides in _statements(latex):
+        opening = sides[0].lstrip(" &")
+        if merged and len(merged[-1]) > 1 and not opening and len(sides) > 1:
+            merged[-1] += [[side] for side in sides[1:]]
+        elif merged and len(sides) == 1 and (_continues(opening) or not "".join(merged[-1][-1][-1:]).strip()):
+            merged[-1][-1].append(opening)
+        else:
+            merged.append([[side] for side in sides])
+    for parts in merged:
+        name = _NOT_IN_NAMES.sub("", " ".join(parts[0])[-300:]).strip() if len(parts) > 1 else ""
+        value = _trim(" ".join(parts[-1]))
+        if name or value:
+            yield Equation(name, value)
+
+
+def _continues(opening: str) -> bool:
+    return opening.startswith(("+", "-", r"\cdot", r"\times", r"\begin"))
+
+
+def _trim(latex: str) -> str:
+    latex = latex.strip().rstrip(".,; ") if not latex.rstrip().endswith(("\\,", "\\;", "right.")) else latex.strip()
+    return "" if _TRAILER.fullmatch(latex) else _UNIT.sub("", latex)
+
+
+def _statements(latex: str) -> Iterator[list[str]]:
+    """Each statement as the texts between its equals signs."""
+    sides: list[str] = []
+    text: list[str] = []
+    start = depth = 0
+    for mark in _STRUCTURE.finditer(latex):
+        sign = mark[0]
+        depth += (sign in ("{", "(", "[", r"\begin")) - (sign in ("}", ")", "]", r"\end"))
+        is_equals, is_break = sign in ("=", "≈", r"\approx", r"\simeq"), sign in (",", "\\\\", r"\quad", r"\qquad")
+        is_decimal = _DECIMAL_COMMA.match(latex, mark.start())
+        if depth > 0 or not (is_equals or is_break or sign == "&"):
+            continue
+        text += [latex[start : mark.start()], "." if is_decimal else " "]
+        start = mark.end()
+        if is_equals or (is_break and text[-1] == " "):
+            sides.append("".join(text).strip())
+            text = []
+            if is_break:
+                yield sides
+                sides = []
+    yield [*sides, ("".join(text) + latex[start:]).strip()]

@@ -1,0 +1,42 @@
+"""Plain text: a whole file of it, or one variable that holds text."""
+
+import re
+
+from grader.reading.decoding import normalise
+from grader.reading.errors import SAVE_INSTEAD, ReadError, UnrelatedError
+from grader.reading.formulas.literal import parse_value
+from grader.reading.limits import Total
+from grader.reading.printed import tex
+from grader.reading.printed.bodies import LITERAL, read_body
+from grader.reading.printed.lines import Lines
+from grader.reading.printed.log import Log
+from grader.reading.values import Formula, Found, Numbers, Unreadable
+
+_CODE_ONLY = f"This is code with no results in it, and code is never run. Run it and paste the output. {SAVE_INSTEAD}"
+_NO_VALUES = f"No values were found. Print each answer under its name, as in `J = [1 2; 3 4]`. {SAVE_INSTEAD}"
+
+
+def read_text(text: str, *, is_script: bool = False) -> list[Found]:
+    log = Log()
+    log.read(text, is_script=is_script)
+    entries = log.ledger.entries()
+    if all(found.tentative and isinstance(found.value, Unreadable) for found in entries):
+        raise UnrelatedError(_CODE_ONLY if log.ledger.has_code or is_script else _NO_VALUES)
+    return entries
+
+
+def value_of_text(text: str) -> Numbers | Formula:
+    """What char(J), str(J), latex(J) or evalc('disp(J)') gave."""
+    Total.TEXT.spend(len(text))
+    text = normalise(text)
+    if tex.CUE.search(text) and (equations := [found for found in tex.find_equations(text) if found.latex]):
+        return equations[-1].value()
+    if "\n" not in text.strip() and (LITERAL.match(text) or not re.search(r"\d\s++[\d.-]", text) or " - " in text):
+        return parse_value(text)
+    lines = Lines(text)
+    lines.skip_blanks()
+    value = read_body(lines, expected=True)
+    lines.skip_blanks()
+    if value is None or lines:
+        raise ReadError("This text is not one number, matrix or formula. Store char(J) or str(J).")
+    return value

@@ -1,0 +1,67 @@
+"""CSV and TSV."""
+
+import csv
+import io
+import re
+
+from grader.reading.decoding import normalise
+from grader.reading.errors import ReadError
+from grader.reading.limits import Total
+from grader.reading.saved.tables import read_grid
+from grader.reading.values import Found
+
+_SAMPLE = 100_000
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*+\n')
+_QUOTED = re.compile(r'"[^"]*+"')
+_PRINTOUT = re.compile(r"^[ \t]*+(?:[\w.]++ ?=[ \t]*+(?:[^,;\s]|$)|>>|[\[{⎡]|\\)|Columns? \d++ through", re.MULTILINE)
+_ONE_DECIMAL_COMMA = re.compile(r"-?\d++(?:,\d++(?:[eE][+-]?\d++)?)?")
+
+
+def find_delimiter(text: str, *, is_declared_table: bool) -> str | None:
+    """The delimiter of a table, or None for other text."""
+    sample = normalise(text[:_SAMPLE])
+    if declared := _DECLARED.match(sample):
+        return declared[1]
+    if _PRINTOUT.search(sample):
+        return None
+    lines = [line.strip(" ") for line in _QUOTED.sub("x", sample).split("\n") if line.strip() and line[0] != "#"]
+    share = 0.5 if is_declared_table else 0.7
+    for delimiter in "\t;|,":
+        holding = [line for line in lines if delimiter in line]
+        if holding and len(holding) >= share * len(lines):
+            if delimiter == "," and _has_decimal_commas(holding):
+                return None if any(" " in line for line in holding) else ";"
+            is_spaced = any(re.search(r"\d ++[\d-]", line) for line in holding) and not is_declared_table
+            return None if is_spaced else delimiter
+    is_column = is_declared_table and not any(re.search(r"\d\s++[\d-]", line) for line in lines)
+    return "," if is_column else None
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """A column of `0,5693` is not two columns of whole numbers."""
+    words = [word for line in lines for word in line.split()]
+    fractions = [word.partition(",")[2] for word in words]
+    return all(map(_ONE_DECIMAL_COMMA.fullmatch, words)) and any(len(fraction) > 1 for fraction in fractions)
+
+
+def read_delimited(text: str, delimiter: str) -> list[Found]:
+    Total.TEXT.spend(len(text))
+    text = normalise(text)
+    Total.LINES.spend(text.count("\n"))
+    Total.CELLS.spend(text.count(delimiter))
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+    rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
+    try:
+        grid = [_cells(row) for row in rows]
+    except csv.Error:
+        raise ReadError(
+            f"Line {rows.line_num} of this table is too long or has an open quote. Save it again."
+        ) from None
+    return read_grid(grid)
+
+
+def _cells(row: list[str]) -> list[str]:
+    if row and row[0].startswith(("#", "%")) and not row[0].startswith(("#N/A", "#DIV", "#VALUE", "#REF", "#NUM")):
+        return [row[0].lstrip("#% "), *map(str.strip, row[1:])]
+    return [cell.strip() for cell in row]

@@ -1,0 +1,61 @@
+"""Excel workbooks. A formula cell gives the value that Excel stored for it."""
+
+import io
+import re
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import openpyxl
+
+from grader.reading.decoding import normalise
+from grader.reading.errors import ReadError, damaged
+from grader.reading.limits import Total
+from grader.reading.saved.tables import Grid, read_grid
+from grader.reading.values import Found
+
+_DEFAULT_TITLE = re.compile(r"(?:Sheet|Tabelle|Feuil|Hoja|Foglio|Planilha|Blad|Arkusz|Лист|工作表) ?\d*")
+
+
+def read_workbook(data: bytes) -> list[Found]:
+    entries = []
+    for title, grid in _sheets(data):
+        found = read_grid(grid)
+        wholes = [item for item in found if not item.tentative]
+        unnamed = [item for item in wholes if not item.name]
+        own = wholes if len(wholes) == 1 else unnamed
+        if len(own) == 1 and not _DEFAULT_TITLE.fullmatch(title):
+            named = replace(own[0], name=own[0].name or title, other_names=(title,))
+            found = [named if item is own[0] else item for item in found]
+        entries += found
+    return entries
+
+
+def _sheets(data: bytes) -> list[tuple[str, Grid]]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            return [(sheet.title, _grid(sheet)) for sheet in book.worksheets]
+    except ReadError:
+        raise
+    # openpyxl has no error type of its own for a malformed part.
+    except Exception:
+        raise damaged("workbook") from None
+
+
+def _grid(sheet: Any) -> Grid:
+    # The declared size may be wrong, or vast.
+    sheet.reset_dimensions()
+    grid: Grid = []
+    for row in sheet.iter_rows(values_only=True):
+        Total.CELLS.spend(len(row) + 10)
+        grid.append([_text(cell) for cell in row])
+    width = max(map(len, grid), default=0)
+    Total.CELLS.spend(sum(width - len(row) for row in grid))
+    return [row + [""] * (width - len(row)) for row in grid]
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return str(int(cell))
+    return "" if cell is None else normalise(str(cell)).strip()

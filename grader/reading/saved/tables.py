@@ -1,0 +1,177 @@
+"""Find the matrices in a grid of cells, among titles, headers, row labels and index columns."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from grader.reading.errors import ReadError, excerpt
+from grader.reading.formulas.algebra import check_rows
+from grader.reading.formulas.literal import NUMBER, parse_cells
+from grader.reading.limits import Total, check_shape
+from grader.reading.printed.statements import tidy_name
+from grader.reading.values import Formula, Found, Numbers, Unreadable, Value, attempt, entry
+
+Grid = list[list[str]]
+
+_IS_NUMBER = re.compile(NUMBER).fullmatch
+_IS_VALUE = re.compile(
+    rf"(?:{NUMBER}|[-+]?[\d.,' ]*+\d(?:[eE][-+]?\d++)?[ij%]?|#?N/?A)$|-?\(?-?(?:pi\b|[\d.]++[-+*/][\w(.]++\)?$)"
+).match
+_FORMULA = re.compile(r"(?:sin|cos|sqrt) ?\(|[\w)]\*[\w(]|^-[a-zA-Z(]\w*+\)?$|\d[ij]\)?$")
+_DECIMAL_COMMA = re.compile(r"[+-]?\d*+,\d++(?:[eE][+-]?\d++)?").fullmatch
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*+(?:(?!\1)[.,]\d++)?").fullmatch
+_MISSING = ("", "NA", "N/A", "#N/A", "None", "null", "<NA>")
+_INDEX_HEADERS = ("", "index", "idx", "#", "no", "no.", "n", "i", "id", "row", "unnamed: 0", "step", "solution")
+# Names of rows and columns, as against names of answers that are written in one row or column.
+_AXIS = re.compile(r"(?i).*\d|(?:[vwωp]|omega)?_?[xyz]|alpha|phi|[a-z]")
+
+
+def read_grid(grid: Grid) -> list[Found]:
+    """`grid` holds the text of each cell, without outer spaces."""
+    entries = []
+    for above, rows in _blocks(grid):
+        Total.VALUES.spend(1)
+        entries += _read_block(above, rows)
+    named = {found.name: found for found in entries if found.name}
+    return [*named.values(), *(found for found in entries if not found.name)]
+
+
+def _is_value(cell: str) -> bool:
+    return bool(cell) and bool(_IS_VALUE(cell) or _FORMULA.search(cell))
+
+
+def _blocks(grid: Grid) -> Iterator[tuple[Grid, Grid]]:
+    """Each run of rows with values, and the rows of text above it."""
+    above: Grid = []
+    for is_text, run in groupby(grid, key=lambda row: any(row) and not any(map(_is_value, row))):
+        rows = list(run)
+        if is_text:
+            above += rows
+        elif any(map(any, rows)):
+            for part in _split_at_gaps(rows):
+                yield above, part
+                above = []
+
+
+def _split_at_gaps(rows: Grid) -> list[Grid]:
+    """A blank row parts two matrices only if their widths differ or the second has a label of its own."""
+    parts: list[Grid] = [[]]
+    last: list[str] = []
+    after_gap = False
+    for row in rows:
+        if any(row):
+            is_named = _is_name(_first(row)) and (not _is_name(_first(last)) or _extent(row) != _extent(last))
+            if last and (is_named or (after_gap and _extent(row) != _extent(last))):
+                parts.append([])
+            last = row
+        after_gap = not any(row)
+        parts[-1].append(row)
+    return parts
+
+
+def _first(row: list[str]) -> str:
+    return next((cell for cell in row if cell), "")
+
+
+def _is_name(cell: str) -> bool:
+    return bool(cell) and not _is_value(cell) and cell not in _MISSING
+
+
+def _extent(row: list[str]) -> int:
+    return max(column for column, cell in enumerate(row) if cell)
+
+
+def _read_block(above: Grid, rows: Grid) -> list[Found]:
+    titles = [_first(row) for row in above if sum(map(bool, row)) == 1]
+    header = above[-1] if above and sum(map(bool, above[-1])) > 1 else []
+    name = tidy_name(titles[-1]) if titles else ""
+    try:
+        header, rows = _without_empty_columns(header, rows)
+    except ReadError as error:
+        return [entry(name, Unreadable(str(error)))]
+    labels = [row[0] for row in rows if any(row)]
+    if len(rows[0]) > 1 and _is_name(labels[0]) and all(_is_name(label) or not label for label in labels):
+        header, rows = header[1:], [row[1:] for row in rows]
+        if not any(labels[1:]):
+            name = tidy_name(labels[0])
+        elif not any(map(_AXIS.fullmatch, labels)):
+            return _named_vectors(labels, [row for row in rows if any(row)])
+    readings = [attempt(_parse, table) for table in _readings(header, rows)]
+    whole = replace(entry(name, readings[0]), other_values=tuple(readings[1:]))
+    if header and not name and all(header) and not any(map(_AXIS.fullmatch, header)):
+        columns = [list(column) for column in zip(*filter(any, rows), strict=True)]
+        return [whole, *(replace(found, tentative=True) for found in _named_vectors(header, columns))]
+    return [whole]
+
+
+def _named_vectors(names: list[str], vectors: Grid) -> list[Found]:
+    Total.VALUES.spend(len(names))
+    pairs = zip(names, vectors, strict=False)
+    return [
+        entry(tidy_name(name), attempt(_parse, [cells[: _extent(cells) + 1]])) for name, cells in pairs if any(cells)
+    ]
+
+
+def _without_empty_columns(header: list[str], rows: Grid) -> tuple[list[str], Grid]:
+    filled = [row for row in rows if any(row)]
+    used = sorted({column for row in filled for column, cell in enumerate(row) if cell})
+    check_rows([min(len(row), used[-1] + 1) - used[0] for row in filled])
+    check_shape((len(rows), len(used)))
+    # An empty line is no row, where a line of bare commas may be a row of NaN.
+    kept = [row for row in rows if len(row) > used[-1] and (any(row) or len(row) > 1)]
+    header = [header[column] if column < len(header) else "" for column in used] if header else []
+    return header, [[row[column] for column in used] for row in kept]
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether these are 0, 1, 2, … or 1, 2, 3, …."""
+    return any(cells == [str(number + start) for number in range(len(cells))] for start in (0, 1))
+
+
+def _readings(header: list[str], rows: Grid) -> list[Grid]:
+    """The likeliest reading of a block, then any others that its layout allows."""
+    filled = [row for row in rows if any(row)]
+    top = filled[0]
+    if not header and len(filled) > 1 and _counts(top[not top[0] :]):
+        below = rows[rows.index(top) + 1 :]
+        has_decimals = any(not cell.isdigit() for row in below for cell in row)
+        is_header = not top[0] or (len(top) > 2 and has_decimals) or (top == ["0", "1"] and len(filled) > 4)
+        stripped = _readings(top if not top[0] else ["column"] * len(top), below)
+        return stripped + [filled] * bool(top[0]) if is_header else [filled, *stripped]
+    readings = [filled, rows] if len(filled) < len(rows) else [filled]
+    if len(top) > 1 and _counts([row[0] for row in filled]):
+        without_index = [row[1:] for row in filled]
+        is_index = bool(header) and header[0].lower() in _INDEX_HEADERS
+        return [without_index, *readings] if is_index else [*readings, without_index]
+    return readings
+
+
+def _parse(rows: Grid) -> Value:
+    cells = [cell for row in rows for cell in row]
+    if all(map(_IS_NUMBER, cells)):
+        return parse_cells(rows)
+    has_points = any("." in cell and _IS_NUMBER(cell) and not _GROUPED(cell) for cell in cells)
+    has_commas = any(_DECIMAL_COMMA(cell) and not (has_points and _GROUPED(cell)) for cell in cells)
+    value: Numbers | Formula = parse_cells(
+        [[_number_text(cell, row, has_commas=has_commas) for cell in cells] for row, cells in enumerate(rows, 1)]
+    )
+    return value
+
+
+def _number_text(cell: str, row: int, *, has_commas: bool) -> str:
+    if cell in _MISSING:
+        return "NaN"
+    grouped = _GROUPED(cell)
+    if has_commas and _DECIMAL_COMMA(cell):
+        return cell.replace(",", ".")
+    if has_commas and grouped and _IS_NUMBER(cell):
+        raise ReadError(
+            f"In row {row}, {excerpt(cell)} could have a decimal point or a thousands mark, since other cells have "
+            "decimal commas. Save the numbers without thousands marks."
+        )
+    if grouped and not _IS_NUMBER(cell):
+        return cell.replace(grouped[1], "").replace(",", ".")
+    if cell.startswith(("#", "=")) or cell.endswith("%") or re.fullmatch(r"\d++([-/.])\d++\1\d++.*", cell):
+        raise ReadError(f"In row {row}, {excerpt(cell)} is not a number. Put the plain value in that cell.")
+    return cell

@@ -1,0 +1,134 @@
+"""The variables of any saved file, as a tree, and the named values in such a tree."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from grader.reading.decoding import normalise
+from grader.reading.errors import ReadError
+from grader.reading.formulas.algebra import check_rows
+from grader.reading.formulas.literal import parse_cells
+from grader.reading.limits import Total, check_nesting, check_shape
+from grader.reading.printed.text import value_of_text
+from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, attempt, entry, numbers
+
+
+@dataclass(frozen=True)
+class Opaque:
+    """An object that only its own program can open."""
+
+    kind: str
+
+    def explain(self, name: str) -> str:
+        if self.kind.startswith("sym"):
+            return f"{name} is a sym object, which only MATLAB can open. Save char({name}) or double({name}) instead."
+        convert = "table2array" if self.kind == "table" else "double"
+        return f"{name} is a {self.kind[:40]} object, which cannot be read. Save {convert}({name}) instead."
+
+
+# A dict is a struct, and nested lists are a cell array or a struct array, row by row.
+Stored: TypeAlias = "Array | float | str | Opaque | Unreadable | dict[str, Stored] | list[Stored] | None"
+
+
+def arrange(items: Sequence[Stored], shape: Sequence[int]) -> Stored:
+    """A cell or struct array from its items in MATLAB's column order."""
+    if len(items) != check_shape(shape):
+        raise ValueError("the items do not fill the shape")
+    if len(items) == 1:
+        return items[0]
+    return [list(items[row :: shape[0]]) for row in range(shape[0])] if items else []
+
+
+def characters(codes: Array) -> str:
+    """A char array, one line for each row."""
+    rows = np.atleast_2d(codes).astype("<u2")
+    return "\n".join(row.tobytes().decode("utf-16-le", "replace") for row in rows)
+
+
+def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
+    try:
+        check_nesting(depth)
+        is_container = isinstance(stored, list) and _holds_separate_values(stored, depth)
+    except ReadError as error:
+        stored, is_container = Unreadable(str(error)), False
+    if isinstance(stored, dict):
+        Total.VALUES.spend(len(stored))
+        for field, item in stored.items():
+            yield from flatten(item, f"{name[-200:]}.{field}" if name else field, depth + 1)
+    elif isinstance(stored, list) and is_container:
+        items = _items(stored)
+        Total.VALUES.spend(len(items))
+        for number, item in enumerate(items, 1):
+            yield from flatten(item, f"{name[-200:]}({number})" if len(items) > 1 else name, depth + 1)
+    elif isinstance(stored, Opaque):
+        # `syms g` leaves such an object in a workspace that may also hold the answer G.
+        yield entry(name, Unreadable(stored.explain(name.rpartition(".")[2])), tentative=True)
+    else:
+        yield entry(name, stored if isinstance(stored, Unreadable) else attempt(_value, stored))
+
+
+def _items(rows: list[Any]) -> list[Any]:
+    return [item for row in rows for item in (row if isinstance(row, list) else [row])]
+
+
+def _holds_separate_values(rows: list[Any], depth: int) -> bool:
+    """Whether this is a collection, and not one matrix written entry by entry or row by row."""
+    items = rows
+    while list in (kinds := set(map(type, items))) and dict not in kinds:
+        check_nesting(depth := depth + 1)
+        items = _items(items)
+    if kinds & {dict, Opaque, Unreadable}:
+        return True
+    if np.ndarray not in kinds:
+        return False
+    shapes = {item.squeeze().shape if isinstance(item, np.ndarray) else () for item in items}
+    return len(shapes) > 1 or len(shapes.pop()) > 1
+
+
+def _value(stored: Any) -> Numbers | Formula:
+    if isinstance(stored, str):
+        return value_of_text(stored)
+    if isinstance(stored, list):
+        return _matrix(stored)
+    value = numbers(math.nan if stored is None else stored)
+    Total.NUMBERS.spend(check_shape(value.shape))
+    return value
+
+
+def _matrix(rows: list[Any]) -> Numbers | Formula:
+    items = _items(rows)
+    if items and all(isinstance(item, np.ndarray) and item.size > 1 for item in items):
+        return _value(np.stack([item.ravel() for item in items]))
+    with suppress(ValueError, TypeError), np.errstate(all="ignore"):
+        if not any(isinstance(item, np.ndarray) for item in items[:1]):
+            return _value(np.array(rows, float))
+    if not any(isinstance(row, list) for row in rows):
+        return _vector(rows)
+    # A lone null stands for a row that has no values.
+    width = max(len(row) for row in rows if isinstance(row, list))
+    check_shape((len(rows), width))
+    table = [row if isinstance(row, list) else [row] * (width if row is None else 1) for row in rows]
+    check_rows([len(row) for row in table])
+    return parse_cells([[_entry_text(item) for item in row] for row in table])
+
+
+def _vector(items: list[Any]) -> Numbers | Formula:
+    value = parse_cells([[_entry_text(item) for item in items]])
+    if isinstance(value, Numbers):
+        return Numbers(value.array[0])
+    return Formula(value.steps, value.entries[0], value.symbols)
+
+
+def _entry_text(item: Any) -> str:
+    if isinstance(item, list):
+        raise ReadError("The lists are not nested alike. Give one list of entries for each row.")
+    if isinstance(item, str):
+        Total.TEXT.spend(len(item))
+        if not item.strip():
+            raise ReadError("The matrix has an empty entry. Write 0 where you mean zero.")
+        return normalise(item)
+    return repr(item.item() if isinstance(item, np.ndarray) else item)
