@@ -37,6 +37,9 @@ class Assignment(Section):
     credit: Credit = Field(default_factory=dict)
     tasks: Annotated[tuple[AnyTask, ...], Field(min_length=1, max_length=MAX_TASKS)]
 
+    def __hash__(self) -> int:
+        return hash((self.id, self.title))
+
     @property
     def max_score(self) -> float:
         return round(sum(task.points for task in self.tasks), 4)

@@ -1,0 +1,85 @@
+"""Ranks and singular configurations."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from grader.assignments import Problem, solve_task, tasks
+from grader.marking.attempt import Attempt
+from grader.marking.earlier import earlier_jacobians
+from grader.marking.properties import explain
+from grader.marking.report import Diagnosis
+from grader.marking.verdict import CORRECT, History, Verdict, follow_through
+from grader.marking.wording import a_shape, listed, wrong_shape
+from reference import rank_tests, singular_rows, singularities_at, singularity_distance, singularity_kinds
+from reference.batch import Array
+
+NEAR = 0.1
+NOT_SINGULAR = Diagnosis(
+    "not_singular", "The Jacobian has full rank here. Check its smallest singular value: at a singularity it is zero."
+)
+
+
+def mark_rank(task: tasks.Rank, attempt: Attempt, history: History) -> Verdict:
+    problem, ranks = attempt.problem, solve_task(task, attempt.problem)
+    if attempt.shape != ranks.squeeze().shape:
+        return wrong_shape(f"{a_shape(ranks.shape)}, a rank for each configuration in {task.at}", attempt.shape)
+
+    def agrees(expected: Array) -> bool:
+        return bool(np.abs(attempt.values[0] - expected).max() < 1e-6)
+
+    if agrees(ranks):
+        return CORRECT
+    # A rank has so few likely values that saying which one is wrong would give it away.
+    message = "At least one rank is wrong. Look at the singular values, with the configuration entered exactly."
+    # For the same reason, ranks are no evidence of a slip that no other answer has shown.
+    for slip in history.known_slips:
+        if agrees(solve_task(task, slip.apply(problem))):
+            return Verdict(message=message, diagnoses=history.diagnoses_for(slip))
+    for name, jacobians in earlier_jacobians(history, problem, problem.inputs[task.at], task.at, task.row_numbers):
+        if agrees(rank_tests(jacobians[..., task.row_numbers, :]).rank):
+            return Verdict(message=message, diagnoses=(follow_through([name]),))
+    return Verdict(message=message)
+
+
+def mark_configuration(task: tasks.Singularity, attempt: Attempt, history: History) -> Verdict:
+    chain = attempt.problem.chain
+    if attempt.values[0].size != chain.n or len(attempt.shape) > 1:
+        return wrong_shape(f"one configuration, {a_shape([chain.n])}", attempt.shape)
+
+    def passes(problem: Problem, q: Array, slack: float) -> bool:
+        if task.type == "any":
+            return singularity_distance(problem.chain, q, rows=task.row_numbers) <= task.tolerance + slack
+        return task.type in singularities_at(problem.chain, q, task.tolerance + slack)
+
+    # A formula such as [q1, q2, q3, q4, 0, q6] must be singular whatever its joint variables are.
+    for q in attempt.values.reshape(-1, chain.n):
+        if (distance := singularity_distance(chain, q, task.type, rows=task.row_numbers)) > task.tolerance:
+            seen = _what_it_is(task, attempt.problem, q, distance)
+            slip = explain(attempt, q, passes, history) if len(attempt.values) == 1 else None
+            if slip is None:
+                return Verdict(diagnoses=seen)
+            near = tuple(diagnosis for diagnosis in seen if diagnosis.code == "near_singular")
+            return replace(slip, diagnoses=slip.diagnoses + near)
+    return CORRECT
+
+
+def _what_it_is(task: tasks.Singularity, problem: Problem, q: Array, distance: float) -> tuple[Diagnosis, ...]:
+    chain, found = problem.chain, []
+    asked = "a singularity" if task.type == "any" else f"the {task.type} singularity"
+    if distance <= NEAR:
+        # One digit only: an exact distance would lead straight to a right answer.
+        message = (
+            f"This is about {distance:.1g} rad from {asked}, and must be within {task.tolerance:g}. Work out the exact "
+            "condition, with every offset of the arm in it."
+        )
+        found.append(Diagnosis("near_singular", message))
+    if task.type != "any":
+        kinds = singularities_at(chain, q, task.tolerance)
+        if kinds:
+            why = listed(singularity_kinds(chain)[kind] for kind in kinds)
+            message = f"This is singular, but it is the {listed(kinds)} singularity: {why}. Look for {asked}."
+            found.append(Diagnosis("other_singularity", message))
+        elif not found and rank_tests(chain.jacobian(q)[singular_rows(chain)]).singular:
+            found.append(Diagnosis("other_singularity", f"This is singular, but it is not {asked}."))
+    return tuple(found) or (NOT_SINGULAR,)
