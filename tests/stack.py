@@ -64,6 +64,15 @@ def fetch(url, data=None, headers=None, timeout=30):
         return 0, repr(error)
 
 
+def children_of(process_id):
+    listing = subprocess.run(("pgrep", "-P", str(process_id)), capture_output=True, check=False)
+    return [int(child) for child in listing.stdout.split()]
+
+
+def descendants_of(process_id):
+    return [one for child in children_of(process_id) for one in (child, *descendants_of(child))]
+
+
 def environment_of(settings):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("KINEGRADE_")}
     return {**inherited, **settings.as_environment()}

@@ -22,6 +22,7 @@ _MOST_PROCESSES = 4
 def command(data: Path | None, host: str, port: int, processes: int | None, inherited: int | None) -> None:
     """Run one portal of a larger deployment."""
     settings = load_settings(data)
+    listening_socket = inherited or listen(host, port).detach()
     logs.configure(settings)
     os.environ.update(settings.as_environment())
-    Portal(inherited or listen(host, port).detach(), processes or min(cores(), _MOST_PROCESSES)).run()
+    Portal(listening_socket, processes or min(cores(), _MOST_PROCESSES)).run()

@@ -9,6 +9,9 @@ from sqlalchemy import select
 from grader.course import accounts, courses, homework, queue, submissions, variants
 from grader.course.database import Sessions
 from grader.course.models import Grade, Homework, Role, Submission, User, now
+from grader.course.models.regrades import Regrade
+from grader.course.regrades import batches, runs
+from grader.course.regrades.preview import preview
 from grader.course.standings import standing_of
 from grader.reading import Upload
 
@@ -102,3 +105,41 @@ class Classroom:
         with self.sessions() as session:
             own = select(Grade.source, Grade.score).where(Grade.submission_id == submission_id)
             return [tuple(row) for row in session.execute(own.order_by(Grade.number))]
+
+
+class Run:
+    """A regrade, driven a transaction at a time as the portal does."""
+
+    def __init__(self, room, scope=lambda session: {}):
+        self.sessions = room.sessions
+        with self.sessions.begin() as session:
+            self.id = runs.start(session, None, **scope(session)).id
+
+    def claim(self, holder="one"):
+        return batches.claim(self.sessions, self.id, holder=holder)
+
+    def finish(self, holder="one"):
+        while batch := self.claim(holder):
+            batches.work_through(self.sessions, batch)
+        return self
+
+    def do(self, operation, **options):
+        with self.sessions.begin() as session:
+            operation(session, None, session.get(Regrade, self.id), **options)
+        return self
+
+    def read(self, question):
+        with self.sessions() as session:
+            return question(session, session.get(Regrade, self.id))
+
+    @property
+    def stage(self):
+        return self.read(lambda _, regrade: regrade.stage)
+
+    @property
+    def progress(self):
+        return self.read(lambda session, _: runs.progress(session, self.id))
+
+    @property
+    def moves(self):
+        return [(change.login, change.before, change.after) for change in self.read(preview).changes]

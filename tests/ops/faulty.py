@@ -2,13 +2,15 @@
 
 poison.json   kills the process that grades it, every time
 slow.json     holds up its first grading, after writing the process id to $FAULT_FOLDER/grading
-While $FAULT_FOLDER/hold exists, the portal stops between the commit and the reply, and writes $FAULT_FOLDER/held.
+held.json     holds up its first request between the commit and the reply, after writing its id to $FAULT_FOLDER/held
 """
 
 import os
 import signal
 import time
 from pathlib import Path
+
+from flask import request
 
 from grader.cli import main
 from grader.course import grading
@@ -29,8 +31,8 @@ def evaluate(work):
 
 
 def publish(publisher, submission_id):
-    if (FOLDER / "hold").exists() and "PROMETHEUS_MULTIPROC_DIR" in os.environ:
-        (FOLDER / "held").touch()
+    if request and request.files["files"].filename == "held.json" and not (FOLDER / "held").exists():
+        (FOLDER / "held").write_text(str(submission_id))
         time.sleep(15)
     return _publish(publisher, submission_id)
 

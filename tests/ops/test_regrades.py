@@ -11,45 +11,7 @@ from grader.course.models import Course, Homework, Override, State, StoredVarian
 from grader.course.models.regrades import Regrade, RegradeItem, Stage
 from grader.course.regrades import applying, batches, runs
 from grader.course.regrades.preview import preview
-from tests.ops.classroom import BOTH, JACOBIAN, MISNAMED, POSE, Classroom
-
-
-class Run:
-    """A regrade, driven a transaction at a time as the portal does."""
-
-    def __init__(self, room, scope=lambda session: {}):
-        self.sessions = room.sessions
-        with self.sessions.begin() as session:
-            self.id = runs.start(session, None, **scope(session)).id
-
-    def claim(self, holder="one"):
-        return batches.claim(self.sessions, self.id, holder=holder)
-
-    def finish(self, holder="one"):
-        while batch := self.claim(holder):
-            batches.work_through(self.sessions, batch)
-        return self
-
-    def do(self, operation, **options):
-        with self.sessions.begin() as session:
-            operation(session, None, session.get(Regrade, self.id), **options)
-        return self
-
-    def read(self, question):
-        with self.sessions() as session:
-            return question(session, session.get(Regrade, self.id))
-
-    @property
-    def stage(self):
-        return self.read(lambda _, regrade: regrade.stage)
-
-    @property
-    def progress(self):
-        return self.read(lambda session, _: runs.progress(session, self.id))
-
-    @property
-    def moves(self):
-        return [(change.login, change.before, change.after) for change in self.read(preview).changes]
+from tests.ops.classroom import BOTH, JACOBIAN, MISNAMED, POSE, Classroom, Run
 
 
 @pytest.fixture
