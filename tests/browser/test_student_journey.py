@@ -1,0 +1,90 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests import world as worlds
+from tests.browser.steps import follow, press, sign_in, task
+from tests.stack import fresh_settings, serving
+from tests.world import CASES, right_answers
+
+
+@pytest.mark.parametrize("kind", ["embedded", "postgres"])
+def test_an_upload_is_graded_by_a_worker_and_survives_a_restart(kind, tmp_path, new_page):
+    with fresh_settings(tmp_path / "data", kind) as settings:
+        worlds.populate(settings)
+        with serving(settings) as stack:
+            page = sign_in(new_page(stack.url), "student")
+            follow(page, "KUKA KR 10")
+            expect(page.locator("math").first).to_be_visible()
+            page.get_by_label("Drop files here").set_input_files(CASES / "formats/octave_v7.mat")
+            press(page, "Hand in")
+            for name in ("T", "J_skew"):
+                expect(task(page, name)).to_contain_text("Correct")
+            expect(task(page, "J_num")).to_contain_text("Missing")
+        with serving(settings) as stack:
+            page.goto(f"{stack.url}/submissions/1")  # with the cookie from before
+            expect(page.locator(".score")).to_contain_text("4 / 10")
+            instructor = sign_in(new_page(stack.url), "instructor")
+            follow(instructor, "Robotics")
+            follow(instructor, "Gradebook")
+            expect(instructor.get_by_role("row", name="Test student")).to_contain_text("4")
+
+
+def test_the_result_arrives_without_a_reload(stack, new_page):
+    page = sign_in(new_page(stack.url), "student")
+    with worlds.opened(stack.settings) as world:
+        # Stored and not published: it stays queued until the sweeper finds it.
+        page.goto(f"/submissions/{world.store()}")
+    expect(page.get_by_text("Grading…")).to_be_visible()
+    page.evaluate("window.samePage = true")
+    expect(page.locator(".score")).to_contain_text("10 / 10")
+    assert page.evaluate("window.samePage")
+
+
+def test_a_student_on_a_phone_checks_mends_and_asks(stack, new_page):
+    page = sign_in(new_page(stack.url, viewport={"width": 375, "height": 700}), "student")
+    follow(page, "KUKA KR 10")
+    page.get_by_label("Drop files here").set_input_files(CASES / "bad/cut_short.mat")
+    press(page, "Hand in")
+    expect(page.get_by_text("It cost no attempt")).to_be_visible()
+
+    follow(page, "Send other files")
+    dropped = page.evaluate_handle(
+        "text => { const files = new DataTransfer(); files.items.add(new File([text], 'a.json')); return files; }",
+        right_answers("T", jacobian_1="J_skew").decode(),
+    )
+    page.dispatch_event("[data-drop]", "drop", {"dataTransfer": dropped})
+    press(page, "What did you read?")
+    expect(page.get_by_text("It is not handed in.")).to_be_visible()
+    page.get_by_label("J_skew is").select_option("jacobian_1")
+    press(page, "Hand in these files")
+    expect(task(page, "J_skew")).to_contain_text("Correct")
+
+    page.get_by_text("Ask for a regrade").click()
+    page.get_by_label("Which task").fill("Please look at q_elbow.")
+    press(page, "Send the request")
+    expect(page.get_by_text("Not answered yet.")).to_be_visible()
+
+    with worlds.opened(stack.settings) as world:
+        world.close_yesterday(solutions_released=True)
+    page.goto("/assignments/1")
+    follow(page, "Worked solution")
+    expect(page.locator("body")).to_contain_text("0.7679")
+
+
+def test_a_student_hands_in_by_keyboard_alone(stack, new_page):
+    def tab_to(locator):
+        expect(locator).to_be_visible()
+        for _ in range(40):
+            page.keyboard.press("Tab")
+            if locator.evaluate("element => element === document.activeElement"):
+                return
+        pytest.fail("Tab never reached it")
+
+    page = sign_in(new_page(stack.url), "student")
+    tab_to(page.get_by_role("link", name="KUKA KR 10"))
+    page.keyboard.press("Enter")
+    tab_to(page.get_by_label("Or paste your output"))
+    page.keyboard.insert_text((CASES / "mistakes/transposed.txt").read_text())
+    tab_to(page.get_by_role("button", name="Hand in"))
+    page.keyboard.press("Enter")
+    expect(task(page, "J_skew")).to_contain_text("transpose")

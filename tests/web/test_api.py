@@ -1,0 +1,85 @@
+import io
+import json
+from threading import Thread
+
+import jsonschema
+import pytest
+from click.testing import CliRunner
+from openapi_spec_validator import validate
+from werkzeug.serving import make_server
+
+from grader.cli import main
+from grader.jobs.publishing import Publisher
+from tests.world import CASES, RIGHT
+
+
+def bearer(token):
+    return {"Authorization": f"Bearer {token}"}
+
+
+def upload(world, headers, **fields):
+    data = {"files": (io.BytesIO(RIGHT), "answers.json"), **fields}
+    return world.visitor().client.post("/api/v1/assignments/1/submissions", data=data, headers=headers)
+
+
+def test_the_description_is_valid_and_every_answer_fits_it(world):
+    visitor, headers = world.visitor(), bearer(world.token("instructor"))
+    description = visitor.get("/api/v1/openapi.json").json
+    validate(description)
+    world.hand_in()
+    assert (
+        len(description["paths"]) == sum(rule.rule.startswith("/api/") for rule in world.app.url_map.iter_rules()) - 1
+    )
+    for path, methods in description["paths"].items():
+        url = "/api/v1" + path.format(course_id=1, assignment_id=1, submission_id=1)
+        response = upload(world, headers) if "post" in methods else visitor.get(url, headers=headers)
+        [operation] = methods.values()
+        assert response.status_code in (200, 201)
+        schema = operation["responses"][str(response.status_code)]["content"]["application/json"]["schema"]
+        jsonschema.validate(response.json, schema | {"components": description["components"]})
+
+
+def test_a_student_gets_their_numbers_and_their_mark(world):
+    headers = bearer(world.token("student"))
+    world.grade(upload(world, headers).json["id"])
+    found = world.visitor().get("/api/v1/assignments/1", headers=headers).json
+    assert found["inputs"] == json.loads((CASES / "inputs/kr10-jacobian.json").read_text())
+    assert (found["score"], found["submissions"]) == (10, [1])
+
+
+def test_a_retry_does_not_spend_another_attempt(world):
+    world.set_rules(max_attempts=1)
+    headers = bearer(world.token("student"))
+    assert {upload(world, headers | {"Idempotency-Key": "one"}).json["id"] for _ in range(2)} == {1}
+    refusal = upload(world, headers)
+    assert (refusal.status_code, "no attempts left" in refusal.json["error"]) == (422, True)
+
+
+def test_a_revoked_token_and_a_cookie_are_refused(world):
+    student, headers = world.visitor("student"), bearer(world.token("student"))
+    assert student.get("/api/v1/courses").status_code == 401
+    assert student.get("/api/v1/courses", headers=headers).status_code == 200
+    student.post("/account/tokens/1/revoke")
+    assert student.get("/api/v1/courses", headers=headers).status_code == 401
+
+
+@pytest.fixture
+def submit(world, monkeypatch):
+    monkeypatch.setattr(Publisher, "submission", lambda _, submission_id: world.grade(submission_id))
+    server = make_server("127.0.0.1", 0, world.app)
+    Thread(target=server.serve_forever, daemon=True).start()
+    environment = {"KINEGRADE_URL": f"http://127.0.0.1:{server.port}", "KINEGRADE_TOKEN": world.token("student")}
+    yield lambda file, *options: CliRunner().invoke(main, ["submit", "1", str(CASES / file), *options], env=environment)
+    server.shutdown()
+
+
+def test_the_submit_command_prints_the_receipt_and_the_result(submit):
+    result = submit("right/kr10-jacobian.json")
+    assert (result.exit_code, "SHA-256" in result.output, "Score: 10 / 10" in result.output) == (0, True, True)
+    assert json.loads(submit("formats/window.txt", "--check", "--json").stdout)["tasks"][0]["status"] == "read"
+
+
+def test_the_submit_command_fails_with_the_cause(submit):
+    unreadable, unknown = submit("bad/empty.txt"), submit("formats/window.txt", "--token", "wrong")
+    assert (unreadable.exit_code, "empty" in unreadable.stdout) == (2, True)
+    assert (unknown.exit_code, "valid token" in unknown.stderr) == (2, True)
