@@ -41,7 +41,7 @@ def inputs_as_python(variant: Variant) -> str:
     def literal(value: Any, indent: str) -> str:
         rows = ["[" + ", ".join(_float(entry) for entry in row) + "]" for row in np.atleast_2d(value)]
         table = "[" + f",\n{indent}          ".join(rows) + "]"
-        return (_float(value), f"np.array({rows[0]})", f"np.array({table})")[np.ndim(value)]
+        return f"np.array({table if np.ndim(value) == 2 else rows[0]})" if np.ndim(value) else _float(value)
 
     return "import numpy as np\n\n" + _assignments(variant, literal)
 

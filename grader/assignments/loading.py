@@ -1,7 +1,8 @@
 """From an id, a path or a text to a checked assignment."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import lru_cache
 from importlib.resources import files
@@ -14,7 +15,7 @@ from pydantic_core import ErrorDetails
 from grader.assignments.assignment import Assignment
 from grader.assignments.consistency import find_mistakes
 from grader.assignments.document import MAX_CHARACTERS, Document
-from grader.assignments.errors import AssignmentError, FieldPath
+from grader.assignments.errors import AssignmentError, FieldError, FieldPath
 from grader.assignments.fields import Section
 
 _MOST_MISTAKES = 10
@@ -77,6 +78,20 @@ def parse_assignment(text: str) -> Assignment:
         task if "tolerance" in task.model_fields_set else task.model_copy(update=shared) for task in assignment.tasks
     )
     return assignment.model_copy(update={"tasks": tuple(tasks)})
+
+
+def located(text: str, mistakes: Sequence[FieldError]) -> AssignmentError:
+    """Mistakes that were found after parsing, with their lines in the text."""
+    return _located(Document(text), [(mistake.path, mistake.problem) for mistake in mistakes])
+
+
+@contextmanager
+def with_lines(text: str) -> Iterator[None]:
+    """Give a FieldError that is raised in this block its line in the text."""
+    try:
+        yield
+    except FieldError as error:
+        raise located(text, [error]) from None
 
 
 def _read_text(path: Path) -> str:

@@ -60,7 +60,11 @@ def make_attempt(task: Task, problem: Problem, value: Numbers | Formula) -> Atte
     if isinstance(task, tasks.AtConfiguration):
         return _at_hidden_states(task, problem, value)
     # Joint variables that are left in any other answer stand for "any value".
-    q = problem.inputs[task.at][None] if isinstance(task, tasks.Subspace) else _hidden(problem, np.ones(problem.chain.n))
+    q = (
+        problem.inputs[task.at][None]
+        if isinstance(task, tasks.Subspace)
+        else _hidden(problem, np.ones(problem.chain.n))
+    )
     values = squeezed(value.evaluate(make_scope(problem, q)))
     return Attempt(task, problem, values[:1] if _same(values, values[:1]) else values, value)
 
@@ -101,7 +105,11 @@ def _at_hidden_states(task: tasks.AtConfiguration, problem: Problem, formula: Fo
     ]
     values = squeezed(formula.evaluate(make_scope(problem, *tables)))
     free, *held = np.split(values[1:], len(own) + 1)
-    varied = {name: table[: 1 + HIDDEN] for name, table, same in zip(names, tables, held, strict=True) if not _same(free, same)}
+    varied = {
+        name: table[: 1 + HIDDEN]
+        for name, table, same in zip(names, tables, held, strict=True)
+        if not _same(free, same)
+    }
     if not varied:
         return Attempt(task, problem, values[:1], formula)
     batch = {name: np.tile(problem.inputs[name], (1 + HIDDEN, 1)) for name in names} | varied

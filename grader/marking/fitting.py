@@ -127,7 +127,9 @@ def _parameters(knobs: Sequence[Knob], totals: Array) -> dict[str, float]:
 
 def _answers(right: Expected, parameters: dict[str, float]) -> Array:
     problem = right.problem
-    changed = problem.remember(tuple(parameters.items()), lambda: problem.changed(problem.chain.with_parameters(**parameters)))
+    changed = problem.remember(
+        tuple(parameters.items()), lambda: problem.changed(problem.chain.with_parameters(**parameters))
+    )
     return solve_task(right.task, changed).reshape(right.answers.shape)
 
 

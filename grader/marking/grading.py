@@ -20,13 +20,17 @@ _MOST_UNUSED = 200
 _EITHER_WAY = tasks.Twist | tasks.InverseTask | tasks.LineTask | tasks.Workspace
 
 
-def grade(assignment: Assignment, variant: Variant, uploads: Sequence[Upload], assigned: Mapping[str, str] = {}) -> Report:
+def grade(
+    assignment: Assignment, variant: Variant, uploads: Sequence[Upload], assigned: Mapping[str, str] = {}
+) -> Report:
     """`assigned` maps an answer to the name that the student chose for it. Raises ReadError if nothing can be read."""
     history = History()
     return _report(assignment, variant, uploads, assigned, lambda attempt: mark_attempt(attempt, history))
 
 
-def inspect(assignment: Assignment, variant: Variant, uploads: Sequence[Upload], assigned: Mapping[str, str] = {}) -> Report:
+def inspect(
+    assignment: Assignment, variant: Variant, uploads: Sequence[Upload], assigned: Mapping[str, str] = {}
+) -> Report:
     """What was read, with no verdict: each answer that was found is "partial", and scores nothing."""
     return _report(assignment, variant, uploads, assigned, lambda attempt: None)
 
@@ -56,7 +60,9 @@ def _own_scope(problem: Problem) -> Scope | None:
     """At the first configuration, velocity and acceleration that the tasks name."""
     states = []
     for field in ("at", "velocity", "acceleration"):
-        names = [getattr(task, field, None) for task in problem.assignment.tasks if isinstance(task, tasks.AtConfiguration)]
+        names = [
+            getattr(task, field, None) for task in problem.assignment.tasks if isinstance(task, tasks.AtConfiguration)
+        ]
         states += [problem.inputs[name][None] for name in names if name][:1]
     return make_scope(problem, *states) if states else None
 
@@ -92,7 +98,11 @@ def _result(task: Task, problem: Problem, matching: Matching, mark: Callable[[At
     except ReadError as error:
         return replace(nothing, status="unreadable", message=str(error))
     answer = _shown(attempt, found, problem)
-    return _scored(task, problem.assignment, verdict, answer) if verdict else replace(nothing, status="partial", answer=answer)
+    return (
+        _scored(task, problem.assignment, verdict, answer)
+        if verdict
+        else replace(nothing, status="partial", answer=answer)
+    )
 
 
 def _scored(task: Task, assignment: Assignment, verdict: Verdict, answer: Answer) -> TaskResult:
@@ -103,7 +113,16 @@ def _scored(task: Task, assignment: Assignment, verdict: Verdict, answer: Answer
     rows, columns = len(answer.rows), len(answer.rows[0])
     wrong = tuple((row, column) for row, column in verdict.wrong_entries if row < rows and column < columns)
     score = round(share * task.points, 4)
-    return TaskResult(task.name, "partial" if earns else "wrong", score, task.points, verdict.message, verdict.diagnoses, answer, wrong)
+    return TaskResult(
+        task.name,
+        "partial" if earns else "wrong",
+        score,
+        task.points,
+        verdict.message,
+        verdict.diagnoses,
+        answer,
+        wrong,
+    )
 
 
 def _share(task: Task, assignment: Assignment, verdict: Verdict) -> float:

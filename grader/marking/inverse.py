@@ -42,7 +42,8 @@ def mark_each_target(task: tasks.Inverse, attempt: Attempt, history: History) ->
     if astray.any() and (verdict := explain(attempt, q, passes, history)):
         return verdict
     return Verdict(
-        message=_astray(astray, "its target") + " Where there is no solution, the whole row is NaN." * bool(astray.any()),
+        message=_astray(astray, "its target")
+        + " Where there is no solution, the whole row is NaN." * bool(astray.any()),
         diagnoses=(*_outside_limits(outside), *[_GAVE_UP] * bool(given_up.any())),
         explained=not astray.any() and solved >= given_up.sum(),
         wrong_entries=positions(np.broadcast_to((astray | outside)[:, None], shape)),
@@ -66,7 +67,9 @@ def mark_all_solutions(task: tasks.AllSolutions, attempt: Attempt, history: Hist
     lacks_some = _lacks_some(task, problem, q[~astray & ~outside])
     if not (astray.any() or outside.any() or lacks_some):
         return CORRECT
-    if astray.any() and (verdict := explain(attempt, q, passes, history) or _follows_own_pose(task, problem, q, history)):
+    if astray.any() and (
+        verdict := explain(attempt, q, passes, history) or _follows_own_pose(task, problem, q, history)
+    ):
         return verdict
     count = _distinct(problem.chain, q[~astray & ~outside])
     missing = Diagnosis(
@@ -116,7 +119,9 @@ def _distinct(chain: Chain, q: Array) -> int:
 
 def _follows_own_pose(task: tasks.AllSolutions, problem: Problem, q: Array, history: History) -> Verdict | None:
     target = problem.inputs[task.target]
-    if problem.space_of(task.target) in ("xy", "xyz") and _distinct(problem.chain, q) == len(solutions(task, problem, 0)):
+    if problem.space_of(task.target) in ("xy", "xyz") and _distinct(problem.chain, q) == len(
+        solutions(task, problem, 0)
+    ):
         for attempt, position in earlier_positions(history, problem):
             errors = np.abs(position(q)[:, : len(target)] - target)
             if len(attempt.values) > 1 and (errors <= _allowed(task, problem)).all():

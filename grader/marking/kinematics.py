@@ -18,9 +18,12 @@ Guesses = Iterator[tuple[Diagnosis, Array]]
 FromJacobian = tasks.Jacobian | tasks.Determinant | tasks.SingularValues | tasks.Velocity | tasks.Twist
 
 TOOL_FRAME = Diagnosis(
-    "tool_frame", "This is expressed along the moving frame's own axes. Rotate v and ω into the frame that is asked for."
+    "tool_frame",
+    "This is expressed along the moving frame's own axes. Rotate v and ω into the frame that is asked for.",
 )
-BASE_FRAME = Diagnosis("base_frame", "This is still in the base frame. Rotate v and ω into the frame that is asked for.")
+BASE_FRAME = Diagnosis(
+    "base_frame", "This is still in the base frame. Rotate v and ω into the frame that is asked for."
+)
 INVERSE_ROTATION = Diagnosis(
     "inverse_rotation", "You rotated the wrong way. From the base frame into a link's frame, multiply by Rᵀ, not by R."
 )
@@ -104,7 +107,9 @@ def _configurations(task: FromJacobian, problem: Problem) -> Array:
 
 
 def _motion(task: tasks.Twist, problem: Problem) -> tuple[Array, Array]:
-    return problem.remember(("motion", task.name), lambda: follow_trajectory(task.trajectory, problem.inputs[task.times]))
+    return problem.remember(
+        ("motion", task.name), lambda: follow_trajectory(task.trajectory, problem.inputs[task.times])
+    )
 
 
 def _made_from(task: FromJacobian, problem: Problem, jacobian: Array) -> Array:

@@ -16,6 +16,7 @@ from grader.marking.grading import grade
 from grader.reading import Upload
 from reference.batch import Array
 
+FAIR_CLASSMATE_SHARE = 0.6
 MAX_SECONDS_A_SEED = 1.0
 _SECONDS_TO_START = 3.0
 

@@ -41,7 +41,9 @@ def unit_slips(problem: Problem) -> Iterator[Slip]:
         lambda own: _with_joints_scaled(own, np.where(revolute, np.pi / 180, 1)),
     )
     yield Slip(
-        Diagnosis("degrees", "Your joint angles were turned into degrees and then used as radians. Do not convert them."),
+        Diagnosis(
+            "degrees", "Your joint angles were turned into degrees and then used as radians. Do not convert them."
+        ),
         lambda own: _with_joints_scaled(own, np.where(revolute, 180 / np.pi, 1)),
     )
     if lengths := {name: 1000 * chain.parameters[name] for name in length_names(chain)}:
@@ -77,12 +79,16 @@ def names_in(amounts: Sequence[Amount]) -> set[str]:
 
 
 def _reversed(chain: Chain, joints: Sequence[str]) -> Slip:
-    return Slip(joint_sign(chain, joints), lambda own: own.changed(reduce(Chain.with_joint_reversed, joints, own.chain)))
+    return Slip(
+        joint_sign(chain, joints), lambda own: own.changed(reduce(Chain.with_joint_reversed, joints, own.chain))
+    )
 
 
 def _joints_about_one_axis(chain: Chain) -> list[list[str]]:
     """One wrong sign in a student's Ry reverses every joint that uses it."""
-    turns = sorted((t.axis, t.amount.name or "") for t in chain.transforms if t.rotates and t.amount.name in chain.joints)
+    turns = sorted(
+        (t.axis, t.amount.name or "") for t in chain.transforms if t.rotates and t.amount.name in chain.joints
+    )
     groups = [[name for _, name in group] for _, group in groupby(turns, key=lambda turn: turn[0])]
     return [group for group in groups if len(group) > 1]
 

@@ -28,13 +28,17 @@ def mark(task: tasks.Subspace, attempt: Attempt, history: History) -> Verdict:
     columns = given.T if is_transposed else given.reshape(size, -1)
     rounding = min(float(attempt.rounding.max()), _PASTE_ROUNDING)
     fault = _fault(task, right, columns, rounding)
-    verdict = CORRECT if fault is None else _diagnose(task, attempt, columns, rounding, history) or Verdict(message=fault)
+    verdict = (
+        CORRECT if fault is None else _diagnose(task, attempt, columns, rounding, history) or Verdict(message=fault)
+    )
     if is_transposed and (verdict.correct or verdict.diagnoses):
         return replace(verdict, correct=False, diagnoses=(*verdict.diagnoses, TRANSPOSED))
     return verdict
 
 
-def _diagnose(task: tasks.Subspace, attempt: Attempt, columns: Array, rounding: float, history: History) -> Verdict | None:
+def _diagnose(
+    task: tasks.Subspace, attempt: Attempt, columns: Array, rounding: float, history: History
+) -> Verdict | None:
     def passes(problem: Problem, columns: Array, slack: float) -> bool:
         return _fault(task, solve_task(task, problem), columns, rounding, 3 * slack) is None
 

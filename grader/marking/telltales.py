@@ -14,7 +14,9 @@ def telltale_answers(assignment: Assignment, variant: Variant) -> dict[str, Arra
     """Up to three tasks' only right answers, different from one another, laid out as `Answer.rows` shows them."""
     problem, found = pose_problem(assignment, variant), dict[str, Array]()
     for task in assignment.tasks:
-        has_one_answer = isinstance(task, tasks.ValueTask) and not isinstance(task, tasks.Coriolis | tasks.SingularValues)
+        has_one_answer = isinstance(task, tasks.ValueTask) and not isinstance(
+            task, tasks.Coriolis | tasks.SingularValues
+        )
         if not has_one_answer or all(isinstance(assignment.inputs[name], Fixed) for name in task.inputs):
             continue
         answer = np.atleast_2d(solve_task(task, problem).squeeze())

@@ -83,7 +83,10 @@ def _diagnose(
             break
     if not {"follow_through", "example_inputs"} & {diagnosis.code for diagnosis in diagnoses}:
         for diagnosis, answers in _follow_ons(task, problem, history):
-            if np.isfinite(answers).all() and (layout := _expected(attempt, problem, answers).layout_slips(readings)) is not None:
+            if (
+                np.isfinite(answers).all()
+                and (layout := _expected(attempt, problem, answers).layout_slips(readings)) is not None
+            ):
                 return ((*diagnoses, diagnosis) if diagnoses else (*layout, diagnosis)), slip
     return diagnoses, slip
 
@@ -107,7 +110,11 @@ def _guesses(
 
     yield from tried(history.known_slips)
     is_dynamics = isinstance(task, tasks.DynamicsTask)
-    own = dynamics.own_slips(task, problem) if isinstance(task, tasks.DynamicsTask) else kinematics.own_slips(task, problem)
+    own = (
+        dynamics.own_slips(task, problem)
+        if isinstance(task, tasks.DynamicsTask)
+        else kinematics.own_slips(task, problem)
+    )
     yield from ((diagnosis, _expected(attempt, problem, answers)) for diagnosis, answers in own)
     yield from tried([dynamics.ROTATION_ENERGY_MISSING] * is_dynamics, example_slips(problem), unit_slips(problem))
     # Many slips of the geometry give one and the same determinant, so it cannot tell them apart.

@@ -1,0 +1,53 @@
+"""`kinegrade check`: grade files, with no database and no broker."""
+
+import json
+from pathlib import Path
+
+import click
+
+from grader.cli.errors import Refusal
+from grader.cli.variant import load_variant, seed_option
+from grader.marking import grade
+from grader.reading import MAX_UPLOAD_BYTES, ReadError, Upload
+
+
+@click.command("check")
+@click.argument("assignment")
+@click.argument("files", nargs=-1, required=True, type=click.Path(allow_dash=True, dir_okay=False, path_type=Path))
+@seed_option
+@click.option("--use", multiple=True, metavar="ANSWER=NAME", help="Take the variable NAME as that answer.")
+@click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
+def command(assignment: str, files: tuple[Path, ...], seed: int, use: tuple[str, ...], as_json: bool) -> None:
+    """Grade FILES, and say why an answer is wrong.
+
+    ASSIGNMENT is a built-in id or a YAML file. The file - is standard input. Exits 0 whatever the score, and 2 if
+    nothing could be read.
+    """
+    loaded, variant = load_variant(assignment, seed)
+    assigned = _assigned(use, [task.name for task in loaded.tasks])
+    try:
+        report = grade(loaded, variant, [_upload(path) for path in files], assigned)
+    except ReadError as error:
+        raise Refusal(str(error)) from None
+    if as_json:
+        click.echo(json.dumps(report.to_json(), indent=2))
+    else:
+        # rich takes a tenth of a second to load, which --json need not pay.
+        from grader.cli.printing import print_report
+
+        print_report(f"{loaded.title}, seed {seed}", report)
+
+
+def _assigned(pairs: tuple[str, ...], answers: list[str]) -> dict[str, str]:
+    assigned = dict(pair.partition("=")[::2] for pair in pairs)
+    if not all(answer in answers and name for answer, name in assigned.items()):
+        raise Refusal(f"Write --use ANSWER=NAME, where ANSWER is one of: {', '.join(answers)}.")
+    return assigned
+
+
+def _upload(path: Path) -> Upload:
+    try:
+        with click.open_file(path, "rb") as file:
+            return Upload("pasted.txt" if path == Path("-") else path.name, file.read(MAX_UPLOAD_BYTES + 1))
+    except OSError as error:
+        raise Refusal(f"Cannot open {path}: {error.strerror}.") from None

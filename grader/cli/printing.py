@@ -1,0 +1,92 @@
+"""A report, laid out for a terminal."""
+
+from collections.abc import Iterator
+
+from rich.console import Console
+from rich.text import Text
+
+from grader.marking.report import Report, TaskResult
+
+_WIDEST = 100
+_LARGEST_SHOWN = 8
+_MOST_UNUSED = 12
+_LOOKS = {
+    "correct": ("✓", "green"),
+    "partial": ("~", "yellow"),
+    "wrong": ("✗", "red"),
+    "missing": ("·", "dim"),
+    "unreadable": ("?", "magenta"),
+}
+
+
+def print_report(title: str, report: Report) -> None:
+    console = Console(highlight=False)
+    console.width = min(console.width, _WIDEST)
+    name_width = max(len(task.name) for task in report.tasks)
+    lines = [Text(title, "bold"), Text()]
+    for task in report.tasks:
+        lines.append(_headline(task, name_width))
+        if details := [line for detail in _details(task) for line in detail.wrap(console, console.width - 6)]:
+            lines += [*(Text(" " * 6) + line for line in details), *[Text()] * (task.status != "missing")]
+    closing = [line for remark in _closing(report) for line in remark.wrap(console, console.width)]
+    for line in [*lines, *[Text()] * bool(lines[-1]), *closing]:
+        line.rstrip()
+        # A Windows console in a legacy code page has no ✓ or ω.
+        line.plain = line.plain.encode(console.encoding, "replace").decode(console.encoding)
+        console.print(line, soft_wrap=True)
+
+
+def _headline(task: TaskResult, name_width: int) -> Text:
+    sign, colour = _LOOKS[task.status]
+    points = f"{task.score:.3g} / {task.max_score:g}"
+    answer = task.answer
+    origin = f"  read from {answer.name}" if answer and answer.name != task.name else ""
+    return Text.assemble(
+        (f"  {sign} ", colour),
+        (f"{task.name:<{name_width}}  ", "bold"),
+        (f"{task.status:<10}", colour),
+        f"{points:>12}",
+        (origin, "dim"),
+    )
+
+
+def _details(task: TaskResult) -> Iterator[Text]:
+    for diagnosis in task.diagnoses:
+        yield Text.assemble((f"{diagnosis.code.replace('_', ' ').capitalize()}. ", "bold"), diagnosis.message)
+    if task.status == "missing":
+        if task.suggestion:
+            yield Text(f"If {task.suggestion} is this answer, rename it or add --use {task.name}={task.suggestion}")
+    elif task.message:
+        yield Text(task.message)
+    if not task.diagnoses:
+        yield from _own_numbers(task)
+
+
+def _own_numbers(task: TaskResult) -> Iterator[Text]:
+    """The student's answer with a star at each entry that is off, where that shows more than the message does."""
+    rows = task.answer.rows if task.answer else [[]]
+    if not 0 < len(task.wrong_entries) < len(rows) * len(rows[0]) or max(len(rows), len(rows[0])) > _LARGEST_SHOWN:
+        return
+    for r, row in enumerate(rows):
+        cells = (
+            (f"{_number(entry):>10}*", "red") if (r, c) in task.wrong_entries else (f"{_number(entry):>10} ", "dim")
+            for c, entry in enumerate(row)
+        )
+        yield Text.assemble(*cells)
+
+
+def _number(entry: float | None) -> str:
+    if entry is None:
+        return "NaN"
+    return f"{entry:z.4f}" if abs(entry) < 1000 else f"{entry:.2e}"
+
+
+def _closing(report: Report) -> Iterator[Text]:
+    for note in report.notes:
+        yield Text.assemble(("Not read: ", "magenta"), note)
+    if report.unused and any(task.status == "missing" for task in report.tasks):
+        names = list(dict.fromkeys(unused.name for unused in report.unused))
+        more = f" and {len(names) - _MOST_UNUSED} more" * (len(names) > _MOST_UNUSED)
+        yield Text(f"Found, but not an answer's name: {', '.join(names[:_MOST_UNUSED])}{more}", "dim")
+    share = report.score / report.max_score
+    yield Text(f"Score: {report.score:g} / {report.max_score:g} ({100 * share:.0f} %)", "bold")

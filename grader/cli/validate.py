@@ -1,0 +1,45 @@
+"""`kinegrade validate`: check an assignment file before it is published."""
+
+from pathlib import Path
+
+import click
+
+from grader.assignments import AssignmentError, assignment_text, parse_assignment
+from grader.assignments.loading import located, with_lines
+from grader.cli.errors import Refusal
+from grader.marking.publishing import FAIR_CLASSMATE_SHARE, classmate_share, find_problems
+
+
+@click.command("validate")
+@click.argument("assignment")
+@click.option("--seeds", type=click.IntRange(1, 10_000), default=50, show_default=True, help="How many seeds to try.")
+@click.option(
+    "--bundle",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write the assignment to this file with its URDF inside, ready to upload to the portal.",
+)
+def command(assignment: str, seeds: int, bundle: Path | None) -> None:
+    """Find the mistakes in an assignment file, and grade the solver's own answers on many seeds.
+
+    ASSIGNMENT is a built-in id or a YAML file. Exits 2, with a line for each mistake, if it cannot be published.
+    """
+    try:
+        text = assignment_text(assignment)
+        loaded = parse_assignment(text)
+        if problems := find_problems(loaded, seeds):
+            raise located(text, problems)
+        with with_lines(text):
+            share = classmate_share(loaded, seeds)
+        if bundle:
+            bundle.write_text(text, encoding="utf-8")
+    except AssignmentError as error:
+        raise Refusal(str(error)) from None
+    except OSError as error:
+        raise Refusal(f"Cannot write {bundle}: {error.strerror}.") from None
+    click.echo(f"{loaded.id}: {loaded.chain.n} joints, {len(loaded.tasks)} tasks, {loaded.max_score:g} points.")
+    click.echo(f"The solver's answers pass on {seeds} seeds, in full and rounded.")
+    click.echo(f"A classmate's right answers earn at most {100 * share:.0f} %.")
+    if share > FAIR_CLASSMATE_SHARE:
+        click.echo(
+            "That makes copying pay. Give the parameters a `range`, or move points to tasks that use the inputs."
+        )
