@@ -6,9 +6,10 @@ from pathlib import Path
 import click
 
 from grader.cli.errors import Refusal
+from grader.cli.uploads import upload_of
 from grader.cli.variant import load_variant, seed_option
 from grader.marking import grade
-from grader.reading import MAX_UPLOAD_BYTES, ReadError, Upload
+from grader.reading import ReadError
 
 
 @click.command("check")
@@ -26,7 +27,7 @@ def command(assignment: str, files: tuple[Path, ...], seed: int, use: tuple[str,
     loaded, variant = load_variant(assignment, seed)
     assigned = _assigned(use, [task.name for task in loaded.tasks])
     try:
-        report = grade(loaded, variant, [_upload(path) for path in files], assigned)
+        report = grade(loaded, variant, [upload_of(path) for path in files], assigned)
     except ReadError as error:
         raise Refusal(str(error)) from None
     if as_json:
@@ -43,11 +44,3 @@ def _assigned(pairs: tuple[str, ...], answers: list[str]) -> dict[str, str]:
     if not all(answer in answers and name for answer, name in assigned.items()):
         raise Refusal(f"Write --use ANSWER=NAME, where ANSWER is one of: {', '.join(answers)}.")
     return assigned
-
-
-def _upload(path: Path) -> Upload:
-    try:
-        with click.open_file(path, "rb") as file:
-            return Upload("pasted.txt" if path == Path("-") else path.name, file.read(MAX_UPLOAD_BYTES + 1))
-    except OSError as error:
-        raise Refusal(f"Cannot open {path}: {error.strerror}.") from None
