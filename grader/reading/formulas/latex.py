@@ -46,7 +46,11 @@ _CLOSERS = {"{": "}", "(": ")", "[": "]", r"\{": r"\}", r"\lbrack": r"\rbrack", 
 _WORDS = {
     **{rf"\{name}": name for name in ("alpha", "beta", "gamma", "delta", "theta", "Theta", "lambda", "pi", "rho")},
     **{rf"\{name}": name for name in ("sigma", "tau", "phi", "psi", "omega", "Omega", "partial", "vartheta")},
-    r"\varphi": "phi", r"\ell": "l", r"\infty": "Inf", "∞": "Inf", "∂": "partial",
+    r"\varphi": "phi",
+    r"\ell": "l",
+    r"\infty": "Inf",
+    "∞": "Inf",
+    "∂": "partial",
 }
 _ELLIPSES = (r"\dots", r"\cdots", r"\ldots", r"\vdots", r"\ddots", "…", "⋮", "⋯")
 _END = ""
@@ -146,7 +150,8 @@ class _Translator:
         return f"{base}^{exponent}"
 
     def _subscript(self) -> str:
-        tokens, depth = [], 0
+        tokens: list[str] = []
+        depth = 0
         while (token := self._take()) and (depth or token == "{" or _IS_FONT(token) or not tokens):
             depth += (token == "{") - (token == "}")
             tokens.append(_WORDS.get(token, token))

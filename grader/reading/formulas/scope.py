@@ -87,7 +87,7 @@ class Scope:
         for joint, name in enumerate(map(folded, self.joints)):
             stem = name.rstrip("0123456789")
             names.append((stem, name[len(stem) :], joint))
-        columns = {}
+        columns: dict[str, NDArray[Any]] = {}
         for patterns, table in reversed(list(zip(_SPELLINGS, (self.q, self.dq, self.ddq), strict=True))):
             if table is not None:
                 joints = list(np.asarray(table, float).T)

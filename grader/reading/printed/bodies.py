@@ -73,18 +73,13 @@ def _read_any(lines: Lines, expected: bool) -> Numbers | Formula | None:
         return _bracketed(lines)
     if (table := read_table(lines)) is not None:
         return table
-    if line.strip() and not line.strip("+- "):
-        return _signs_only(expected)
+    if expected and not line.strip("+- "):
+        raise ReadError(f"`format +` shows only signs. Type `format long` and print it again. {SAVE_INSTEAD}")
     return _formula_column(lines, expected) if expected or _FORMULA_CUE.search(line) else None
 
 
 def _may_start_drawing(line: str) -> bool:
     return line[0] in " ⎡⎛[/" or not line.isascii() or bool(_FORMULA_CUE.search(line))
-
-
-def _signs_only(expected: bool) -> None:
-    if expected:
-        raise ReadError(f"`format +` shows only signs. Type `format long` and print it again. {SAVE_INSTEAD}")
 
 
 def _bracketed(lines: Lines) -> Numbers | Formula:

@@ -106,7 +106,7 @@ def _definitions(lines: Lines) -> str:
     if lines.peek().strip() != "where":
         return ""
     lines.take()
-    definitions = []
+    definitions: list[str] = []
     while True:
         lines.skip_blanks()
         start, paragraph = lines.position, []

@@ -8,7 +8,7 @@ PROMPT = re.compile(r"\s*+(?:(?:K|EDU)?>>>?|»|octave(?:[\w.-]{0,20})(?::\d++)?>
 # Warnings, with their stack lines, and Markdown's fences: these may come between a name and its value.
 NOISE = re.compile(r"\s*+(?:\[?[Ww]arning:|(?:> )?In \S++ (?:\(line|at) \d|```|~~~|Symbolic pkg v|Waiting\.)")
 _ASSIGNMENT = re.compile(r"""\s*+(?!dtype=|shape=)(?:[^\W\d][^=\[\]]{0,100}+|\[[\w ,~]{1,100}+\]\s*+)=(?!=)""")
-_LABEL = re.compile(r"\s*+[^\W\d][\w ]{0,100}+:(?:\s|$)")
+_LABEL = re.compile(r"\s*+(?!Columns? \d)[^\W\d][\w ]{0,100}+:(?:\s|$)")
 
 
 def starts_afresh(line: str) -> bool:

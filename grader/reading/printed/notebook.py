@@ -47,7 +47,7 @@ def _objects(items: object) -> list[dict[str, Any]]:
 
 
 def _text(source: object) -> str:
-    pieces = source if isinstance(source, list) else [source]
+    pieces: list[Any] = source if isinstance(source, list) else [source]
     if not all(isinstance(piece, str) for piece in pieces):
         raise damaged("notebook")
     return "".join(pieces)

@@ -54,7 +54,8 @@ def gather(first: str, lines: Lines) -> str:
         depth += _depth(code)
         in_matrix = in_matrix or "[" in code
         goes_on = depth > 0 or code.endswith(("...", "\\", "+", " -", "*", "/")) or lines.peek().startswith("+ ")
-        if not (goes_on and lines) or starts_afresh(lines.peek()) or not (lines.peek().strip() or (depth and in_matrix)):
+        ends_at_blank = not lines.peek().strip() and not (depth and in_matrix)
+        if not (goes_on and lines) or ends_at_blank or starts_afresh(lines.peek()):
             return "\n".join(parts)
         line = lines.take()
         if prompt := _CONTINUATION_PROMPT.match(line):

@@ -61,7 +61,7 @@ class IsolatedReader:
         except BaseException:
             self.stop()
             raise
-        # A file is blamed only for the death of a fresh process: an earlier file, or the system, may have hurt this one.
+        # A file is blamed only if it kills a fresh process: an earlier file may have hurt this one.
         if is_reused and not is_out_of_time:
             return self._exchange(request)
         raise ReadError(_CRASHED)

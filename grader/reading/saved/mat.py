@@ -50,9 +50,10 @@ def read_mat5(data: bytes) -> Stored:
 
     @cache
     def cells() -> Array:
-        # The store is a MAT-file of its own, with a header of eight bytes.
+        # The store is a MAT-file of its own, with a header of eight bytes. Its first variable holds the objects.
         inner = _load(header + packed_store)[_OBJECT_STORE].tobytes()
-        return np.asarray(_load(header + inner[8:])[_OBJECT_STORE]["MCOS"][0, 0][0][-1]).ravel()
+        (length,) = struct.unpack_from(order + "I", inner, 12)
+        return np.asarray(_load(header + inner[8 : 16 + length])[_OBJECT_STORE]["MCOS"][0, 0][0][-1]).ravel()
 
     for name, element in elements.items():
         try:

@@ -38,7 +38,7 @@ def sparse(shape: Sequence[int], rows: Array, columns: Array, entries: Array) ->
 
 def compressed_columns(shape: Sequence[int], rows: Array, starts: Array, entries: Array) -> Array:
     check_shape(shape)
-    counts = np.diff(starts.astype(np.int64))
+    counts: Array = np.diff(starts.astype(np.int64))
     if counts.min(initial=0) < 0 or counts.max(initial=0) > shape[0] or counts.size != shape[1]:
         raise ValueError("impossible column starts")
     columns = np.repeat(np.arange(shape[1]), counts)
