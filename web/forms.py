@@ -11,6 +11,7 @@ from wtforms import (
     FloatField,
     IntegerField,
     PasswordField,
+    SelectChoice,
     SelectField,
     StringField,
     TextAreaField,
@@ -26,7 +27,7 @@ from grader.course.models import Counted, Feedback, Role
 _NAME = (DataRequired(), Length(max=MAX_NAME_LENGTH))
 _REMARK = (DataRequired(), Length(max=2000))
 _DECIMAL = NumberInput(step="any")
-ROLE_CHOICES = [(role.value, role.value.capitalize()) for role in Role]
+ROLE_CHOICES = [SelectChoice(role.value, role.value.capitalize()) for role in Role]
 
 
 def _one_line(text: str | None) -> str:
@@ -119,15 +120,16 @@ class RulesForm(Form):
     )
     max_attempts = IntegerField("Attempts", [Optional(), NumberRange(1, 1000)], description="Empty: no limit.")
     counted = SelectField(
-        "Which attempt counts", choices=[(Counted.BEST.value, "The best"), (Counted.LAST.value, "The last")]
+        "Which attempt counts",
+        choices=[SelectChoice(Counted.BEST.value, "The best"), SelectChoice(Counted.LAST.value, "The last")],
     )
     feedback = SelectField(
         "Students see",
         choices=[
-            (Feedback.FULL.value, "Points, wrong entries and diagnoses"),
-            (Feedback.VERDICTS.value, "Points for each task"),
-            (Feedback.SCORE.value, "The total only"),
-            (Feedback.NONE.value, "Only what was read"),
+            SelectChoice(Feedback.FULL.value, "Points, wrong entries and diagnoses"),
+            SelectChoice(Feedback.VERDICTS.value, "Points for each task"),
+            SelectChoice(Feedback.SCORE.value, "The total only"),
+            SelectChoice(Feedback.NONE.value, "Only what was read"),
         ],
     )
     feedback_after_close = BooleanField(

@@ -116,9 +116,9 @@ def class_rows(session: Session, homework: Homework, *, first_attempts: bool = F
         first = next((attempt for attempt in standing.attempts if attempt.grade_id), None)
         chosen.append((member, standing, first if first_attempts else standing.counted))
     # Written into the statement, since the number of bound parameters is limited.
-    ids = bindparam("ids", [attempt.grade_id for *_, attempt in chosen if attempt], literal_execute=True)
-    found = session.execute(select(Grade.id, Grade.verdicts).where(Grade.id.in_(ids)))
-    verdicts = dict(found.all())
+    ids = [attempt.grade_id for *_, attempt in chosen if attempt]
+    wanted = Grade.id.in_(bindparam("ids", ids, literal_execute=True))
+    verdicts = dict(session.execute(select(Grade.id, Grade.verdicts).where(wanted)).all())
     return [
         Row(member, standing, verdicts[attempt.grade_id or 0] if attempt else {}, attempt)
         for member, standing, attempt in chosen

@@ -36,6 +36,8 @@ _ROLES = {role.value: role for role in Role} | {
     "teacher": Role.INSTRUCTOR,
 }
 _CANVAS_EXTRAS = ("pointspossible", "studenttest", "teststudent")
+# Terminal colours, control characters other than white space, and the zero-width space.
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b]")
 
 
 @dataclass(frozen=True)
@@ -117,8 +119,7 @@ def _records(text: str) -> Iterator[tuple[int, dict[str, str]]]:
         if line <= header_line or row == header:
             continue
         cells = {field: row[index] for field, index in columns.items() if index < len(row)}
-        name = _key(cells.get("name") or cells.get("last", "") + cells.get("first", ""))
-        if not "".join(cells.values()).strip() or ("lms_id" in columns and name in _CANVAS_EXTRAS):
+        if not "".join(cells.values()).strip() or ("lms_id" in columns and _is_canvas_extra(cells)):
             continue
         if "".join(row[len(header) :]).strip():
             raise CourseError(
@@ -126,7 +127,13 @@ def _records(text: str) -> Iterator[tuple[int, dict[str, str]]]:
             )
         if any("\n" in cell.strip() and delimiter in cell for cell in cells.values()):
             raise CourseError(f"A cell runs over several lines, to line {line}. Look for an unclosed quote.")
-        yield line, {field: " ".join(cell.replace("\u200b", "").split()) for field, cell in cells.items()}
+        yield line, {field: " ".join(_INVISIBLE.sub("", cell).split()) for field, cell in cells.items()}
+
+
+def _is_canvas_extra(cells: dict[str, str]) -> bool:
+    """The Points Possible row, or the dummy behind Canvas's student view, which has no student number."""
+    name = _key(cells.get("name") or cells.get("last", "") + cells.get("first", ""))
+    return name in _CANVAS_EXTRAS and not cells.get("student_number", "").strip()
 
 
 def _person(line: int, cells: dict[str, str]) -> Person:

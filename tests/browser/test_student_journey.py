@@ -43,7 +43,7 @@ def test_the_result_arrives_without_a_reload(stack, new_page):
 def test_a_student_on_a_phone_checks_mends_and_asks(stack, new_page):
     page = sign_in(new_page(stack.url, viewport={"width": 375, "height": 700}), "student")
     follow(page, "KUKA KR 10")
-    page.get_by_label("Drop files here").set_input_files(CASES / "bad/cut_short.mat")
+    page.get_by_label("Drop files here").set_input_files(CASES / "bad/empty.txt")
     press(page, "Hand in")
     expect(page.get_by_text("It cost no attempt")).to_be_visible()
 

@@ -64,6 +64,7 @@ def test_a_canvas_export_is_read_as_saved(encoding, newline):
     [
         MOODLE,
         "Class list\n\nName\tE-mail\nZoë Exémple\tzoe@example.invalid\n\t\nKim  Sample \t kim@example.invalid\n",
+        "name,email\n\x1b[32mZoë Exémple\x1b[0m,zoe@example.invalid\u200b\nKim Sample\0,kim@example.invalid",
         "sep=;\nPrénom;Nom;Adresse de courriel\nZoë;Exémple;zoe@example.invalid\nKim;Sample;kim@example.invalid",
         "Name,Vorname,E-Mail-Adresse\nExémple,Zoë,zoe@example.invalid\nSample,Kim,kim@example.invalid",
     ],

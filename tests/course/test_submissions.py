@@ -25,7 +25,9 @@ def test_the_right_answers_get_full_marks_and_a_checksum(each_world):
     assert standing(each_world).score == 10
 
 
-@pytest.mark.parametrize("data", [(CASES / "bad/cut_short.mat").read_bytes(), b"", b'{"unrelated\\u0000": [1, 2]}'])
+@pytest.mark.parametrize(
+    "data", [(CASES / "bad/cut_short.mat").read_bytes()[:140], b"", b'{"unrelated\\u0000": [1, 2]}']
+)
 def test_an_unreadable_file_is_kept_and_costs_no_attempt(each_world, data):
     each_world.set_rules(max_attempts=1)
     submission = each_world.hand_in(data, name="odd\0.mat")

@@ -106,7 +106,7 @@ def test_every_route_is_listed(world):
 
 def is_let_in(world, login, method, rule):
     visitor = world.visitor(None if login == "anonymous" else login)
-    headers = {}
+    headers = {"X-Forwarded-For": "192.0.2.1"}  # not the operator, who may read the metrics on the machine itself
     if rule.startswith("/api/") and login != "anonymous":
         headers["Authorization"] = f"Bearer {world.token(login)}"
     form = {"csrf_token": visitor.csrf_token(), "login": "someone"} if method == "POST" else None

@@ -37,7 +37,7 @@ class Operation:
 
 
 def describe(operations: Sequence[Operation], prefix: str) -> dict[str, Any]:
-    models = [Error, *(operation.answer for operation in operations)]
+    models: list[type[BaseModel]] = [Error, *(operation.answer for operation in operations)]
     _, schemas = models_json_schema([(model, "serialization") for model in models], ref_template=_REFERENCE)
     return {
         "openapi": "3.1.0",
