@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _MESSAGES = {
     403: "Your role in this course does not allow that. Ask its instructor.",
     404: "There is nothing here, or it is not yours to see. Check the address.",
-    413: f"The limit is {MAX_UPLOAD_BYTES >> 20} MB in {MAX_FILES} files. Save only your answers, not the workspace.",
+    413: f"The limit is {MAX_UPLOAD_BYTES // 10**6} MB in {MAX_FILES} files. Send only your answers.",
     500: "Something went wrong on our side. Try again, and tell your instructor if it happens again.",
 }
 

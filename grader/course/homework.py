@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, exists, select, update
 from sqlalchemy.orm import Session, joinedload
 
 from grader.assignments import Assignment, AssignmentError, parse_assignment
@@ -12,7 +12,21 @@ from grader.course import audit
 from grader.course.database import insert_if_absent
 from grader.course.deadlines import local_time
 from grader.course.errors import CourseError
-from grader.course.models import Counted, Course, Extension, Feedback, Homework, HomeworkVersion, StoredVariant, User
+from grader.course.models import (
+    Counted,
+    Course,
+    Extension,
+    Feedback,
+    Homework,
+    HomeworkVersion,
+    Override,
+    StoredVariant,
+    Submission,
+    Telltale,
+    User,
+    WorkedSolution,
+)
+from grader.course.models.regrades import Regrade
 from grader.marking import self_check
 
 
@@ -92,6 +106,19 @@ def _store_version(session: Session, actor: User | None, homework: Homework, tex
     audit.record(
         session, actor, homework.course_id, "assignment", f"Saved version {homework.version} of “{homework.title}”"
     )
+
+
+def delete_draft(session: Session, actor: User, homework: Homework) -> None:
+    """Only one that holds nobody's work or marks."""
+    holders = (Submission, Override, Regrade)
+    if homework.published or any(
+        session.scalar(select(exists().where(one.homework_id == homework.id))) for one in holders
+    ):
+        raise CourseError("Only a draft with no submissions or marks can be deleted. Unpublish it to hide it.")
+    for part in (WorkedSolution, Extension, Telltale, StoredVariant, HomeworkVersion):
+        session.execute(delete(part).where(part.homework_id == homework.id))
+    session.delete(homework)
+    audit.record(session, actor, homework.course_id, "assignment", f"Deleted the draft “{homework.title}”")
 
 
 def set_rules(session: Session, actor: User | None, homework: Homework, rules: Rules) -> None:

@@ -79,7 +79,7 @@ def _check_size(uploads: Sequence[Upload]) -> None:
     if len(uploads) > MAX_FILES:
         raise CourseError(f"That is {len(uploads)} files; the limit is {MAX_FILES}. Send only those with your answers.")
     if sum(len(upload.data) for upload in uploads) > MAX_UPLOAD_BYTES:
-        raise CourseError(f"The upload is over {MAX_UPLOAD_BYTES >> 20} MB. Save only your answers, not the workspace.")
+        raise CourseError(f"The upload is over {MAX_UPLOAD_BYTES // 10**6} MB. Send only your answers.")
 
 
 def _check_allowed(session: Session, terms: Terms, user: User, at: datetime, is_check: bool) -> None:

@@ -5,7 +5,7 @@ import unicodedata
 
 from grader.course.errors import CourseError
 
-MAX_BYTES = 5 << 20
+MAX_BYTES = 5_000_000
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -18,7 +18,7 @@ _BYTE_ORDER_MARKS = {
 def decode(data: bytes, encoding: str | None = None) -> str:
     """A code page is never guessed: a wrong guess would misspell names unnoticed."""
     if len(data) > MAX_BYTES:
-        raise CourseError(f"The file is over {MAX_BYTES >> 20} MB. Take out what is not needed, or split it.")
+        raise CourseError(f"The file is over {MAX_BYTES // 10**6} MB. Take out what is not needed, or split it.")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise CourseError("This is a workbook or an archive, not text. Save a class list as “CSV UTF-8”.")
     marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)

@@ -49,6 +49,7 @@ ALLOWED = {
     "POST /assignments/<homework_id>/students/<user_id>/extension": INSTRUCTORS,
     "GET POST /assignments/<homework_id>/edit": INSTRUCTORS,
     "GET POST /assignments/<homework_id>/rules": INSTRUCTORS,
+    "POST /assignments/<homework_id>/delete": INSTRUCTORS,
     "GET /assignments/<homework_id>/versions/<number>": INSTRUCTORS,
     "GET /courses/<course_id>": STAFF,
     "GET /courses/<course_id>/gradebook": STAFF,

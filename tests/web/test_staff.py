@@ -56,6 +56,23 @@ def test_an_edit_is_validated_and_becomes_a_new_version(world):
     assert instructor.get("/assignments/1/versions/1").text == text
 
 
+def test_only_a_draft_without_work_can_be_deleted(each_world):
+    instructor = each_world.visitor("instructor")
+    each_world.hand_in()
+    each_world.set_rules(published=False)
+    assert "no submissions or marks" in instructor.post("/assignments/1/delete", follow=True).text
+    instructor.post("/courses/1/assignments/new", builtin="planar-2r")
+    assert instructor.get("/assignments/3").status_code == 200  # the preview stores numbers
+    assert "draft is deleted" in instructor.post("/assignments/3/delete", follow=True).text
+    assert [instructor.get(f"/assignments/{number}").status_code for number in (1, 3)] == [200, 404]
+
+
+def test_those_who_have_not_handed_in_can_be_written_to(world):
+    world.hand_in()
+    page = world.visitor("assistant").get("/assignments/1/students?missing=1").text
+    assert '<pre id="addresses">classmate@example.invalid</pre>' in page
+
+
 def test_staff_see_a_task_with_any_students_numbers(world):
     url = f"/assignments/1?as={world.user('student').id}"
     assert "d4 = 0.515" in world.visitor("assistant").get(url).text

@@ -1,6 +1,6 @@
 """Adding an assignment, editing its file and setting its rules."""
 
-from flask import abort, flash, render_template, request, url_for
+from flask import abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.assignments import builtin_ids, builtin_text, load_assignment
@@ -76,3 +76,12 @@ def rules(homework_id: int) -> ResponseReturnValue:
             stored.set_rules(db(), me(), homework, stored.Rules(**form.data))
             return saved("The dates and rules are saved.", url_for(".dashboard", homework_id=homework_id))
     return render_template("staff/rules.html", homework=homework, form=form), form_status()
+
+
+@blueprint.post("/assignments/<int:homework_id>/delete")
+def delete_draft(homework_id: int) -> ResponseReturnValue:
+    homework = homework_for(homework_id, INSTRUCTORS)
+    with showing_refusal():
+        stored.delete_draft(db(), me(), homework)
+        return saved("The draft is deleted.", url_for(".overview", course_id=homework.course_id))
+    return redirect(url_for(".rules", homework_id=homework_id), 303)

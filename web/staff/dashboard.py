@@ -47,7 +47,12 @@ def students(homework_id: int) -> str:
     )
     rows = [row for row in class_rows(db(), homework, first_attempts="first" in query) if selection.admits(row)]
     return render_template(
-        "staff/students.html", homework=homework, selection=selection, total=len(rows), page=page_of(rows)
+        "staff/students.html",
+        homework=homework,
+        selection=selection,
+        total=len(rows),
+        page=page_of(rows),
+        addresses=[row.member.user.email for row in rows if row.member.user.email],
     )
 
 

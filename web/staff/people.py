@@ -8,8 +8,10 @@ from flask.typing import ResponseReturnValue
 from grader.course import courses, links, mail
 from grader.course.deadlines import local_time
 from grader.course.errors import CourseError
+from grader.course.homework import homework_of
 from grader.course.models import Role, User
 from grader.course.spreadsheets import write_csv
+from grader.course.standings import Standings
 from web import forms
 from web.access import INSTRUCTORS, course_for, member_of
 from web.responses import download, form_status, page_of, saved, showing_refusal
@@ -44,8 +46,11 @@ def people(course_id: int) -> ResponseReturnValue:
 
 def _member_page(course_id: int, user_id: int, link: links.IssuedLink | None = None) -> str:
     membership = member_of(course_id, user_id)
+    listed = homework_of(db(), course_id)
+    standings = Standings(db(), listed, user_id)
     return render_template(
         "staff/member.html",
+        standings=[standings.of(homework, user_id) for homework in listed],
         member=membership,
         form=forms.MembershipForm(formdata=None, obj=membership),
         link=link,

@@ -58,7 +58,7 @@ function checkSize(input) {
   input.addEventListener("change", () => {
     const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
     const fits = bytes <= maxBytes && input.files.length <= maxFiles;
-    input.setCustomValidity(fits ? "" : `The limit is ${maxBytes / 2 ** 20} MB in ${maxFiles} files. Send only your answers.`);
+    input.setCustomValidity(fits ? "" : `The limit is ${maxBytes / 1e6} MB in ${maxFiles} files. Send only your answers.`);
     input.reportValidity();
   });
 }
