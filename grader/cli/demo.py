@@ -13,7 +13,7 @@ from grader.course import demo
 @click.command("demo")
 @data_option
 @click.option("--students", type=click.IntRange(1, 100_000), default=30, show_default=True)
-@click.option("--submissions", type=click.IntRange(0, 1_000_000), default=200, show_default=True)
+@click.option("--submissions", type=click.IntRange(0, 1_000_000), default=250, show_default=True)
 def command(data: Path | None, students: int, submissions: int) -> None:
     """Fill a made-up course, really graded, and print its logins. A second run only prints them again."""
     settings = load_settings(data)
@@ -28,7 +28,7 @@ def command(data: Path | None, students: int, submissions: int) -> None:
             _keep(logins_file, logins)
             with Progress(console=Console(stderr=True), transient=True) as progress:
                 bar = progress.add_task("Grading made-up submissions", total=submissions)
-                demo.hand_in(sessions, course_id, submissions, lambda: progress.advance(bar))
+                demo.hand_in(sessions, course_id, submissions, lambda count: progress.advance(bar, count))
     if logins_file.exists():
         click.echo(logins_file.read_text(), nl=False)
 

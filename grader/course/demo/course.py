@@ -1,0 +1,71 @@
+"""The demo course's people and assignments."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+from sqlalchemy.orm import Session
+
+from grader.assignments import builtin_text
+from grader.course import accounts, courses
+from grader.course.database import Sessions
+from grader.course.deadlines import from_wall_clock
+from grader.course.homework import Rules, add_homework, set_rules
+from grader.course.models import Course, Role, User, now
+
+INSTRUCTOR = "demo-instructor"
+_DAYS_TO_DEADLINE = {
+    "planar-2r": -30,
+    "planar-3r": -21,
+    "rrp": -12,
+    "rv1a-jacobian": -4,
+    "kr10-jacobian": 3,
+    "rx90": 10,
+    "rv1a-dynamics": 17,
+}
+_LATE_DAYS = 2
+_STUDENTS_WITH_PASSWORDS = 2
+
+
+@dataclass(frozen=True)
+class Login:
+    role: Role
+    login: str
+    password: str
+
+
+def exists(session: Session) -> bool:
+    return accounts.find_user(session, INSTRUCTOR) is not None
+
+
+def create(sessions: Sessions, students: int) -> tuple[int, list[Login]]:
+    """The course's id, and its logins. The passwords are random."""
+    with sessions.begin() as session:
+        course = courses.create_course(session, None, "Robot Kinematics (demo)", "Europe/Paris")
+        logins = [
+            _login(session, course, INSTRUCTOR, "Demo Instructor", Role.INSTRUCTOR),
+            _login(session, course, "demo-assistant", "Demo Assistant", Role.ASSISTANT),
+        ]
+        for index in range(1, students + 1):
+            login, name = f"demo-student-{index}", f"Demo Student {index:0{len(str(students))}}"
+            if index <= _STUDENTS_WITH_PASSWORDS:
+                logins.append(_login(session, course, login, name, Role.STUDENT))
+            else:
+                _enrol(session, course, login, name, Role.STUDENT)
+        for name, days in _DAYS_TO_DEADLINE.items():
+            due_at = from_wall_clock(datetime.combine(now().date() + timedelta(days), time(23, 59)), course.zone)
+            rules = Rules(published=True, due_at=due_at, late_days=_LATE_DAYS, late_percent_per_day=10)
+            set_rules(session, None, add_homework(session, None, course, builtin_text(name)), rules)
+    return course.id, logins
+
+
+def _enrol(session: Session, course: Course, login: str, name: str, role: Role) -> User:
+    user = accounts.create_user(session, login, name, f"{login}@example.invalid")
+    courses.enrol(session, None, course, user, role).section = f"Group {'ABCD'[user.id % 4]}"
+    return user
+
+
+def _login(session: Session, course: Course, login: str, name: str, role: Role) -> Login:
+    password = secrets.token_hex(6)
+    accounts.set_password(session, _enrol(session, course, login, name, role), password)
+    return Login(role, login, password)
