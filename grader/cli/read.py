@@ -6,16 +6,17 @@ import click
 import numpy as np
 
 from grader.cli.errors import Refusal
-from grader.reading import MAX_UPLOAD_BYTES, Formula, Numbers, ReadError, Upload, Value, read
+from grader.cli.uploads import upload_of
+from grader.reading import Formula, Numbers, ReadError, Value, read
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path))
 def command(files: tuple[Path, ...]) -> None:
-    """Show the values that are found in FILES, as the grader reads them."""
+    """Show the values that are found in FILES, as the grader reads them. The file - is standard input."""
     try:
-        reading = read([_upload(path) for path in files])
-    except (ReadError, OSError) as error:
+        reading = read([upload_of(path) for path in files])
+    except ReadError as error:
         raise Refusal(str(error)) from None
     for found in reading.found:
         click.echo(f"{found.name}: {found.value.describe()}, from {found.source}")
@@ -23,11 +24,6 @@ def command(files: tuple[Path, ...]) -> None:
             click.echo(f"    {line}")
     for note in reading.notes:
         click.echo(f"Not read: {note}", err=True)
-
-
-def _upload(path: Path) -> Upload:
-    with path.open("rb") as file:
-        return Upload(path.name, file.read(MAX_UPLOAD_BYTES + 1))
 
 
 def _details(value: Value) -> str:

@@ -12,13 +12,18 @@ from grader.reading.formulas.scope import Scope
 from grader.reading.names import folded
 from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, Value
 
-# A diary's four decimals agree with the workspace that they were printed from.
-_PRINTING_ERROR = 1e-4
+# A printout agrees with the workspace that it came from, to this share of the largest entry or to its last decimal.
+_PRINTING_ERROR = 1e-3
+_PRINTED_DECIMALS = (2, 3, 4, 5, 6)
 _TRIALS = 3
 
 
 def settle(rivals: Sequence[Found], scope: Scope | None) -> Found:
     """The most precise of the values if they all agree, and otherwise a message."""
+    # Each log has the last word once, however it spells the name.
+    logged = [found for found in rivals if found.in_order and "." not in found.name]
+    latest = {found.source: found for found in logged}
+    rivals = [*latest.values(), *(found for found in rivals if not found.in_order or "." in found.name)]
     readable = [found for found in rivals if not isinstance(found.value, Unreadable)]
     if len(readable) <= 1:
         return (readable or rivals)[0]
@@ -34,7 +39,7 @@ def _precision(value: Value) -> int:
     if not isinstance(value, Numbers):
         return -1
     with np.errstate(all="ignore"):
-        return sum(int(np.count_nonzero(value.array != value.array.round(digits))) for digits in (4, 6, 8, 12))
+        return sum(int(np.count_nonzero(value.array != value.array.round(digits))) for digits in (2, 3, 4, 6, 8, 12))
 
 
 def _agree(first: Value, second: Value, scope: Scope | None) -> bool:
@@ -74,5 +79,12 @@ def _close(first: Array, second: Array) -> bool:
     if first.shape != second.shape:
         return False
     with np.errstate(all="ignore"):
-        scale = np.abs(first[np.isfinite(first)]).max(initial=1.0)
-        return bool(np.allclose(first, second, rtol=0, atol=_PRINTING_ERROR * scale, equal_nan=True))
+        scale = np.abs(first[np.isfinite(first)]).max(initial=0.0)
+        tolerance = max(_PRINTING_ERROR * scale, _rounding(first), _rounding(second))
+        return bool(np.allclose(first, second, rtol=0, atol=tolerance, equal_nan=True))
+
+
+def _rounding(array: Array) -> float:
+    """The most that printing may have changed these entries."""
+    exact = (digits for digits in _PRINTED_DECIMALS if np.array_equal(array, array.round(digits), equal_nan=True))
+    return 0.501 * 10.0 ** -next(exact, 12)

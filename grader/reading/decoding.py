@@ -37,6 +37,8 @@ _TYPED = {
 _TERMINAL = re.compile(
     r'\x1b\[[0-9;?]{0,40}[A-Za-z]|[\[{]\x08|[\]}]\x08|</?strong>|<a href="matlab:[^>\n]{0,2000}>|</a>'
 )
+_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]++")
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 
 
@@ -71,5 +73,5 @@ def _decode_code_page(data: bytes) -> str:
 def normalise(text: str) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\v", "\n").replace("\f", "")
     if not text.isascii():
-        text = text.translate(_TYPED)
+        text = _SUPERSCRIPT.sub(lambda raised: "^" + raised[0].translate(_LOWERED), text.translate(_TYPED))
     return _INVISIBLE.sub("", _TERMINAL.sub("", text))

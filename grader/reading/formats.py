@@ -85,8 +85,8 @@ def _read_textual(text: str, suffix: str) -> list[Found]:
             return _read_json(text)
         except ReadError as error:
             # A printed Python dict or a pasted window may start like JSON, or be named so.
-            is_json = suffix == ".ipynb" or (_JSON.match(text) and not re.search(r"array\(|\bnan\b|None|pi\b", text))
-            if is_json or isinstance(error, LimitError | UnrelatedError):
+            is_cut_short = _JSON.match(text) and text.count("{") + text.count("[") != text.count("}") + text.count("]")
+            if is_cut_short or suffix == ".ipynb" or isinstance(error, LimitError | UnrelatedError):
                 raise
     if octave_text.is_octave_text(text):
         return _variables(octave_text.read_octave_text(text))
@@ -133,10 +133,12 @@ def _read_workbook(data: bytes, members: Members) -> list[Found]:
     from grader.reading.saved.excel import read_workbook
 
     # openpyxl unpacks the parts itself, so their true sizes are checked first.
+    has_formulas = False
     for unpack in members.values():
         part = unpack()
         Total.TAGS.spend(part.count(b"<"))
-    if not (entries := read_workbook(data)):
+        has_formulas |= b"</f>" in part
+    if not (entries := read_workbook(data, has_formulas=has_formulas)):
         raise UnrelatedError("The workbook is empty, or holds no numbers. Put each answer on a sheet with its name.")
     return entries
 

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from grader.reading.agreement import settle
 from grader.reading.formulas.scope import Scope
 from grader.reading.names import folded
-from grader.reading.values import Found, Reading, Unreadable, Value, is_scalar
+from grader.reading.values import Found, Reading, Unreadable, Value, is_mere_code, is_scalar
 
 _WORDS = re.compile(r"\w+")
 # A caption with one of these is about something made from the answer, not the answer.
@@ -56,12 +56,13 @@ def match(
     answers, used = {}, set[int]()
     for want in wanted:
         chosen = [found for found in reading.found if found.name == assigned.get(want.name)]
-        tiers = [chosen] if chosen else _exact_tiers(want, reading.found) + _loose_tiers(want, loose, answer_names)
+        by_name = _exact_tiers(want, reading.found) + _loose_tiers(want, loose, answer_names, reserved)
+        tiers = [chosen] if chosen else by_name
         if rivals := _best(want, tiers):
             answers[want.name] = settle([_as_it_fits(want, found) for found in rivals], scope)
             names = {found.name for found in rivals}
             used.update(id(found) for tier in tiers for found in tier if found.name in names)
-    unused = tuple(found for found in reading.found if id(found) not in used and not _is_mere_code(found))
+    unused = tuple(found for found in reading.found if id(found) not in used and not is_mere_code(found))
     missing = [want for want in wanted if want.name not in answers]
     return Matching(answers, _suggest(missing, [found for found in unused if _leaf(found) not in inputs]), unused)
 
@@ -69,10 +70,6 @@ def match(
 def _leaf(found: Found) -> str:
     """A struct's field goes by its own name."""
     return found.name.rpartition(".")[2]
-
-
-def _is_mere_code(found: Found) -> bool:
-    return found.tentative and isinstance(found.value, Unreadable)
 
 
 def _exact_tiers(want: Wanted, everything: Sequence[Found]) -> list[list[Found]]:
@@ -83,21 +80,27 @@ def _exact_tiers(want: Wanted, everything: Sequence[Found]) -> list[list[Found]]
     ]
 
 
-def _loose_tiers(want: Wanted, loose: Sequence[tuple[Found, str]], answer_names: set[str]) -> list[list[Found]]:
+def _loose_tiers(
+    want: Wanted, loose: Sequence[tuple[Found, str]], answer_names: set[str], reserved: set[str]
+) -> list[list[Found]]:
+    """Other spellings of the name, then files and sheets of that name, then captions that mention it."""
     names = {want.name, *want.aliases}
     keys = set(map(folded, names))
 
-    def is_plausible(found: Found) -> bool:
+    def is_plausible(found: Found, name: str) -> bool:
         # A loop's `j` is not J and a time vector `t` is not T, but a misshapen `j_skew` is still J_skew.
-        return want.could_be(_as_it_fits(want, found).value) or (len(_leaf(found)) > 1 and not is_scalar(found.value))
+        return want.could_be(_as_it_fits(want, found).value) or (len(name) > 1 and not is_scalar(found.value))
+
+    def is_other_name(found: Found, name: str) -> bool:
+        return name in names or (name not in reserved and folded(name) in keys and is_plausible(found, name))
 
     def is_captioned(found: Found) -> bool:
         mentioned = answer_names.intersection(_WORDS.findall(found.name))
         return bool(mentioned) and mentioned <= names and not _DERIVED.search(found.name)
 
     return [
-        [found for found, key in loose if key in keys and is_plausible(found)],
-        [found for found, _ in loose if keys.intersection(map(folded, found.other_names))],
+        [found for found, key in loose if key in keys and is_plausible(found, _leaf(found))],
+        [found for found, _ in loose if any(is_other_name(found, name) for name in found.other_names)],
         [found for found, _ in loose if " " in found.name and is_captioned(found) and want.could_be(found.value)],
     ]
 

@@ -81,10 +81,12 @@ class Found:
     value: Value
     # Taken from code or from a guess at the name: any printed or saved value of that name goes before it.
     tentative: bool = False
-    # The name of the file or sheet that holds nothing else.
+    # The name of the file or sheet that holds nothing else, or the variable that a caption stands for.
     other_names: tuple[str, ...] = ()
     # Other readings of an ambiguous table (is the first column an index?), for the answer's shape to decide.
     other_values: tuple[Value, ...] = ()
+    # From a log, where a value replaces those before it.
+    in_order: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,11 @@ def attempt(reader: Callable[..., Value], *arguments: Any) -> Value:
         return reader(*arguments)
     except ReadError as error:
         return Unreadable(str(error))
+
+
+def is_mere_code(found: Found) -> bool:
+    """Whether a name is known only from code, whose result is not shown."""
+    return found.tentative and isinstance(found.value, Unreadable)
 
 
 def is_scalar(value: Value) -> bool:

@@ -142,6 +142,11 @@ class Algebra:
             return self.apply("exp", exponent)
         return self.apply("pow", base, exponent)
 
+    def prime(self, value: Any) -> Any:
+        """A matrix's transpose, or a joint's rate as sympy's mechanics prints it."""
+        name = self.program.symbol_name(value)
+        return self.program.term("symbol", name + "'") if name and looks_like_joint(name) else transpose(value)
+
     def call(self, name: str, arguments: Sequence[Any]) -> Any:
         operation = operation_named(name)
         if operation and len(arguments) == (1 if operation in UNARY else 2):

@@ -15,7 +15,7 @@ _GRAMMAR = r"""
     ?sum: product | sum "+" product -> add | sum "-" product -> subtract
     ?product: signed | product _TIMES signed -> multiply | product _OVER signed -> divide
     ?signed: raised | "+" signed | "-" signed -> negate | raised _STARS signed -> power
-    ?raised: atom | raised _CARET exponent -> power | raised _PRIME -> transposed
+    ?raised: atom | raised _CARET exponent -> power | raised "'" -> primed | raised _TRANSPOSE -> transposed
     ?exponent: atom | "+" exponent | "-" exponent -> negate
     atom: NUMBER -> number
         | NAME -> name
@@ -32,7 +32,7 @@ _GRAMMAR = r"""
     _TIMES: /\.?\*/
     _OVER: /\.?\//
     _CARET: /\.?\^/
-    _PRIME: /\.?'|\.T\b/
+    _TRANSPOSE: /\.'|\.T\b/
     %ignore /\s+/
 """
 
@@ -70,6 +70,9 @@ class _Actions(Transformer[Token, Any]):
 
     def power(self, base: Any, exponent: Any) -> Any:
         return _algebra().power(base, exponent)
+
+    def primed(self, value: Any) -> Any:
+        return _algebra().prime(value)
 
     def transposed(self, value: Any) -> Any:
         return transpose(value)

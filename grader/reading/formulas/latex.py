@@ -28,7 +28,7 @@ _CLEANING = [
 ]
 _NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 _TOKEN = re.compile(
-    rf"\\(?:begin|end)\s*\{{[a-zA-Z*]++\}}|\\[a-zA-Z]++|\\.|{_NUMBER}|(?:[^\W\d_][\u0307\u0308]?)++[0-9]*+|\S|\n"
+    rf"\\(?:begin|end)\s*\{{[a-zA-Z*]++\}}|\\[a-zA-Z]++|\\.|{_NUMBER}|(?:[^\W\d_][\u0307\u0308]?)++(?:[0-9]++[\u0307\u0308]?)?|\S|\n"
 )
 _IS_NUMBER = re.compile(_NUMBER).fullmatch
 _IS_NAME = re.compile(r"[^\W\d_][\w\u0307\u0308]*+").fullmatch
@@ -119,16 +119,19 @@ class _Translator:
         if _IS_NAME(base):
             while self._skip("_"):
                 base += "_" + self._subscript()
-            if operation_named(plain(base)):
-                return self._function(plain(base))
-            base = self._called(base)
+            if base in ("c", "s") and self._peek() in (r"\theta", "θ"):
+                return base + self._factor()
+            base = self._function(plain(base)) if operation_named(plain(base)) else self._called(base)
         while self._peek() in ("^", "'"):
             base = self._raised(base)
         return base
 
+    def _skip_time(self) -> bool:
+        return self._skip("(", "t", ")") or self._skip("{", "(", "t", ")", "}")
+
     def _called(self, name: str) -> str:
         """`q_1(t)` and `q(1)` are symbols, where `a_2 (c_1 + 1)` is a product."""
-        if self._skip("(", "t", ")") or self._skip("{", "(", "t", ")", "}"):
+        if self._skip_time():
             return name
         if name.isalpha() and self._ahead[-3:][::2] == [")", "("] and self._ahead[-2].isdigit():
             return name + self._take() + self._take() + self._take()
@@ -147,6 +150,8 @@ class _Translator:
             return f"{base}'"
         if self._peek() == "_" and _IS_NAME(base) and self._take():
             base += "_" + self._subscript()
+        # sympy puts the square of q1(t) between the name and its argument.
+        self._skip_time()
         return f"{base}^{exponent}"
 
     def _subscript(self) -> str:

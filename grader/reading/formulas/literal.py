@@ -24,9 +24,7 @@ _NUMBERS = re.compile(rf"\s*+{NUMBER}(?:(?:\s*+,\s*+|\s++){NUMBER})*+\s*+,?\s*+"
 _BRACKETS = re.compile(r"[()\[\]]")
 _WORD = re.compile(r"\w+")
 _CLOSERS = {"(": ")", "[": "]"}
-_SYMBOLS = str.maketrans(
-    {"{": "[", "}": "]", "×": "*", "⋅": "*", "·": "*", "÷": "/", "²": "^2", "³": "^3", "ᵀ": "'", "∞": "Inf"}
-)
+_SYMBOLS = str.maketrans({"{": "[", "}": "]", "×": "*", "⋅": "*", "·": "*", "÷": "/", "ᵀ": "'", "∞": "Inf"})
 _CUT = re.compile(r"\.\.\.|[…⋮⋯⋱]")
 # Each rewrite runs only when its cue is in the text.
 _REWRITES = [
@@ -187,7 +185,9 @@ def _is_wrapped_list(body: str, inside: str) -> bool:
     full, entries = [" " + lines[0], *lines[1:-1]], len(lines[0].split())
     if "," in body or not entries or len(lines) < 2 or not all(line.startswith(" ") for line in lines[1:]):
         return False
-    pitch = (len(lines[-1]) + 0.5) / max(1, len(lines[-1].split()))
-    return all(_NUMPY_LINE_WIDTH - 2 * pitch < len(line) < _NUMPY_LINE_WIDTH for line in full) and (
-        (entries + 1) * int(pitch) >= _NUMPY_LINE_WIDTH and len(lines[-1]) % int(pitch) == 0
-    )
+    last = len(lines[-1].split())
+    pitch, remainder = divmod(len(lines[-1]), max(1, last))
+    is_regular = not remainder and all(len(line.split()) == entries and len(line) <= entries * pitch for line in full)
+    is_full = (entries + 1) * pitch >= _NUMPY_LINE_WIDTH
+    # Full lines of any other width may as well be the rows of a matrix.
+    return is_regular and is_full and (last < entries or entries * pitch < _NUMPY_LINE_WIDTH)

@@ -1,16 +1,17 @@
 """Read the value that is printed under a name."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
 from grader.reading.errors import SAVE_INSTEAD, CodeError, LimitError, ReadError, cut_short
-from grader.reading.formulas.literal import parse_cells, parse_value
+from grader.reading.formulas.literal import parse_value
 from grader.reading.formulas.scope import looks_like_joint
 from grader.reading.limits import check_shape
 from grader.reading.printed.drawn import read_drawn
 from grader.reading.printed.lines import NOISE, Lines, starts_afresh
-from grader.reading.printed.rows import read_rows, read_table, starts_rows
+from grader.reading.printed.rows import read_axis_rows, read_rows, read_table, split_row, starts_rows
 from grader.reading.printed.statements import gather
 from grader.reading.values import Formula, Numbers
 
@@ -20,11 +21,14 @@ SUMMARY = re.compile(
     r"|(?:Diagonal|Permutation) Matrix|logical|single|u?int\d++)\s*+$"
 )
 PAGE = re.compile(r"\s*+([\w.]{1,100}+)\(:,:((?:,\d{1,7}){1,8})\) ?=(.*)")
-LITERAL = re.compile(r"""\s*+['"]?(?:\[|(?:\w{1,8}\.)?(?:array|tensor|matrix|\w{0,14}Matrix)\()""")
+LITERAL = re.compile(r"""\s*+['"]?(?:\[|(?:\w{1,8}\.)?(?:array|tensor|matrix|(?:float|int)\d\d|\w{0,14}Matrix)\()""")
 _SIZE_ONLY = re.compile(r"\s*+[\[{]\s*+\d++(?:[×x]\d++)++ \w++\s*+[\]}]")
 _EMPTY = re.compile(r"\s*+(?:\[\]\(\d++x\d++\)|Empty (?:matrix|sym): \d++-by-\d++)")
-_FORMULA_CUE = re.compile(r"(?:sin|cos) ?\(|(?:\b|_)d*+(?:q|th|theta|θ|c|s)_?\d")
+_FORMULA_CUE = re.compile(r"(?:sin|cos|tan) ?\(|(?:\b|_)d*+(?:q|th|theta|θ|c|s)_?\d")
 _UNIT = re.compile(r"(?<=[\d\])]) (?:m|rad|N[ *.·]?m|m/s|rad/s|m\^?[23²³])$")
+_DEFINITION = re.compile(r"\s*+((?:σ|sigma)_?\d*+) ?==?\s*+(.*)")
+_ALIGNED_ENTRY = re.compile(r"[-+*/^ \d.]*+[a-zA-Z]_?\d[-+*/^ \w.()]*+")
+_WORDS = re.compile(r"\w \w")
 _ENTRY_CUE = re.compile(r"[-+*/^(]|^\s*+[\d.]++\s*+$")
 
 
@@ -32,12 +36,12 @@ def has_joints(value: Numbers | Formula) -> bool:
     return isinstance(value, Formula) and any(map(looks_like_joint, value.symbols))
 
 
-def parse_printed(text: str) -> Numbers | Formula:
+def parse_printed(text: str, abbreviations: Mapping[str, str] | None = None) -> Numbers | Formula:
     if _SIZE_ONLY.match(text):
         raise ReadError("Only the size of this value is shown. Print the variable by itself.")
     if _EMPTY.match(text):
         return Numbers(np.empty((0, 0)))
-    return parse_value(_UNIT.sub("", text.strip().rstrip(",;")))
+    return parse_value(_UNIT.sub("", text.strip().rstrip(",;")), abbreviations)
 
 
 def read_body(lines: Lines, *, expected: bool) -> Numbers | Formula | None:
@@ -65,36 +69,80 @@ def _read_any(lines: Lines, expected: bool) -> Numbers | Formula | None:
     line = lines.peek()
     if not line.strip() or starts_afresh(line):
         return None
-    if (expected or _may_start_drawing(line)) and (drawn := read_drawn(lines)) is not None:
+    if (expected or _may_start_drawing(line, lines.peek(1))) and (drawn := read_drawn(lines)) is not None:
         return drawn
     if starts_rows(line):
-        return read_rows(lines)
+        return _formula_column(lines, expected) if _is_formula_below(lines) else read_rows(lines)
     if LITERAL.match(line):
         return _bracketed(lines)
-    if (table := read_table(lines)) is not None:
+    if (table := read_table(lines) or read_axis_rows(lines)) is not None:
         return table
     if expected and not line.strip("+- "):
         raise ReadError(f"`format +` shows only signs. Type `format long` and print it again. {SAVE_INSTEAD}")
     return _formula_column(lines, expected) if expected or _FORMULA_CUE.search(line) else None
 
 
-def _may_start_drawing(line: str) -> bool:
-    return line[0] in " ⎡⎛[/" or not line.isascii() or bool(_FORMULA_CUE.search(line))
+def _may_start_drawing(line: str, below: str) -> bool:
+    is_numerator = below.startswith(("-", "─")) and ("*" in line or line.strip().isdigit())
+    return is_numerator or line[0] in " ⎡⎛[/" or not line.isascii() or bool(_FORMULA_CUE.search(line))
 
 
 def _bracketed(lines: Lines) -> Numbers | Formula:
     """One literal, or MATLAB's symbolic matrix with a pair of brackets round each row."""
     rows = [gather(lines.take().strip(), lines)]
-    while _is_row(rows[0]) and _is_row(line := lines.peek().strip()) and not (starts_afresh(line) or NOISE.match(line)):
+    # Pasting through a word processor can put a blank line after every row.
+    gap = int(not lines.peek().strip() and are_like_rows(rows[0], lines.peek(1)))
+    while _is_row(rows[0]) and _is_row(lines.peek(gap)) and not (gap and lines.peek().strip()):
+        lines.position += gap
         rows.append(gather(lines.take().strip(), lines))
+    abbreviations = _abbreviations(rows, lines)
     if len(rows) == 1:
-        return parse_printed(rows[0])
+        return parse_printed(rows[0], abbreviations)
     # A narrow window breaks a symbolic row anywhere, even inside a name.
-    return parse_value("[" + ",".join(row.replace("\n", "" if "," in row else " ") for row in rows) + "]")
+    joined = ",".join(row.replace("\n", "" if "," in row else " ") for row in rows)
+    return parse_value(f"[{joined}]", abbreviations)
 
 
-def _is_row(text: str) -> bool:
-    return text.startswith("[") and not text.startswith("[[") and ";" not in text
+def _is_row(line: str) -> bool:
+    text = line.strip()
+    return text[:1] == "[" and text[:2] != "[[" and ";" not in text and not (starts_afresh(text) or NOISE.match(text))
+
+
+def are_like_rows(first: str, second: str) -> bool:
+    """Whether two lines could be rows of one symbolic matrix."""
+    is_closed = first.rstrip().endswith("]")
+    return is_closed and _is_row(first) and _is_row(second) and first.count(",") == second.count(",") > 0
+
+
+def _abbreviations(texts: list[str], lines: Lines) -> dict[str, str]:
+    """The definitions that follow a formula with σ in it: from the Live Editor, or from `subexpr`."""
+    definitions: dict[str, str] = {}
+    is_abbreviated = any("σ" in text or "sigma" in text for text in texts)
+    while is_abbreviated:
+        start = lines.position
+        lines.skip_blanks()
+        if lines.peek().strip() == "where":
+            lines.take()
+            lines.skip_blanks()
+        if not (definition := _DEFINITION.match(lines.take())):
+            lines.position = start
+            break
+        if not definition[2]:
+            lines.skip_blanks()
+        definitions[definition[1]] = gather(definition[2] or lines.take(), lines)
+    return definitions
+
+
+def _is_formula_below(lines: Lines) -> bool:
+    """Whether these numbers only begin a symbolic column, as the 0 of a gravity vector does."""
+    ahead = 0
+    while len(split_row(lines.peek(ahead)) or ()) == 1:
+        ahead += 1
+    line, width = lines.peek(ahead), len(lines.peek().rstrip())
+    if not ahead or not _is_entry(line, width):
+        return False
+    is_aligned = len(line.rstrip()) == width and bool(_ALIGNED_ENTRY.fullmatch(line))
+    return is_aligned or bool(_FORMULA_CUE.search(line) and not _WORDS.search(line))
 
 
 def _formula_column(lines: Lines, expected: bool) -> Numbers | Formula | None:
@@ -106,7 +154,8 @@ def _formula_column(lines: Lines, expected: bool) -> Numbers | Formula | None:
         cells.append(gather(lines.take(), lines))
     cells = [cell.replace("...\n", "").replace("\n", "") for cell in cells]
     try:
-        value = parse_printed(cells[0]) if len(cells) == 1 else parse_cells([[cell] for cell in cells])
+        text = cells[0] if len(cells) == 1 else "[(" + ");(".join(cells) + ")]"
+        value = parse_printed(text, _abbreviations(cells, lines))
     except ReadError as error:
         if expected or isinstance(error, LimitError) or _is_broken_formula(cells[0], error):
             raise

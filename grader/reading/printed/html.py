@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from html import escape
 from html.parser import HTMLParser
 
 from grader.reading.errors import ReadError, damaged
@@ -22,11 +23,23 @@ def read_html(text: str) -> list[Found]:
     page = _Page()
     try:
         # Closing the parser would rescan an unfinished tag, which takes quadratic time.
-        page.feed(text + "\n<p>")
+        page.feed(_with_latex(text) + "\n<p>")
     except (AssertionError, ValueError):
         raise damaged("HTML page") from None
     page.flush()
     return page.cells.entries("page")
+
+
+def _with_latex(text: str) -> str:
+    """The page with each MathML element rewritten. One that is quoted in an attribute is left as it is."""
+    *pieces, rest = text.split("</math>")
+    for number, piece in enumerate(pieces):
+        before, opener, inside = piece.rpartition("<math")
+        pieces[number] += "</math>"
+        if opener and not before.endswith(("'", '"')):
+            with suppress(ReadError):
+                pieces[number] = f"{before} $${escape(to_latex(f'<math{inside}</math>'))}$$ "
+    return "".join([*pieces, rest])
 
 
 class _Page(HTMLParser):

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from grader.reading.limits import Total
-from grader.reading.printed.statements import Label
-from grader.reading.values import Found, Unreadable, Value, entry, is_scalar
+from grader.reading.printed.commands import Label
+from grader.reading.values import Found, Unreadable, Value, entry, is_mere_code, is_scalar
 
 
 class Ledger:
@@ -13,6 +13,7 @@ class Ledger:
     def __init__(self) -> None:
         self._named: dict[str, Found] = {}
         self._typed: set[str] = set()
+        self._quoted: dict[str, Found] = {}
         self.unnamed: list[Value] = []
         self.has_code = False
 
@@ -27,7 +28,8 @@ class Ledger:
         if name in ("", "ans"):
             self.unnamed.append(value)
         else:
-            self._named[name] = entry(name, value)
+            self._named.pop(name, None)
+            self._named[name] = replace(entry(name, value), in_order=True)
             self._typed.discard(name)
 
     def labelled(self, label: Label | None, value: Value) -> None:
@@ -59,10 +61,17 @@ class Ledger:
         if name not in self._named or self._named[name].tentative:
             self.guessed(name, value)
 
+    def quote(self, other: "Ledger") -> None:
+        """Output that was pasted into comments. It may be stale, so it counts only where nothing else does."""
+        for name, found in other._named.items():
+            if name not in other._typed and not found.tentative:
+                self._quoted[name] = replace(found, tentative=True)
+
     def entries(self) -> list[Found]:
         # A program's literals are mostly its inputs, so they give way to its results in another file.
-        named = [
-            replace(found, tentative=True) if self.has_code and name in self._typed else found
+        named = {
+            name: replace(found, tentative=True) if self.has_code and name in self._typed else found
             for name, found in self._named.items()
-        ]
-        return named + [entry("", value) for value in self.unnamed]
+        }
+        named |= {name: found for name, found in self._quoted.items() if name not in named or is_mere_code(named[name])}
+        return [*named.values(), *(entry("", value) for value in self.unnamed)]

@@ -7,6 +7,9 @@ from grader.reading.limits import Total
 PROMPT = re.compile(r"\s*+(?:(?:K|EDU)?>>>?|»|octave(?:[\w.-]{0,20})(?::\d++)?>|In ?\[[\d ]*+\]:)(?:\s*+>>>?)*+ ?")
 # Warnings, with their stack lines, and Markdown's fences: these may come between a name and its value.
 NOISE = re.compile(r"\s*+(?:\[?[Ww]arning:|(?:> )?In \S++ (?:\(line|at) \d|```|~~~|Symbolic pkg v|Waiting\.)")
+# A line of code follows each of these, and it has failed.
+_QUOTES_CODE = re.compile(r"""\s*+[{\[]?(?:Error in \S++ \(line \d|File "[^"]*+", line \d)""")
+_TABLE_RULE = re.compile(r"\s*+\|[ :]*+-[-:| ]++$")
 _ASSIGNMENT = re.compile(r"""\s*+(?!dtype=|shape=)(?:[^\W\d][^=\[\]]{0,100}+|\[[\w ,~]{1,100}+\]\s*+)=(?!=)""")
 _LABEL = re.compile(r"\s*+(?!Columns? \d)[^\W\d][\w ]{0,100}+:(?:\s|$)")
 
@@ -41,5 +44,12 @@ class Lines:
         self._lines[self.position] = line
 
     def skip_blanks(self) -> None:
-        while self and (not self.peek().strip() or NOISE.match(self.peek())):
-            self.position += 1
+        """Pass over empty lines, warnings, the code that an error quotes and the head of a Markdown table."""
+        while self:
+            line = self.peek()
+            if _QUOTES_CODE.match(line) or ("|" in line and _TABLE_RULE.match(self.peek(1))):
+                self.position += 1 if PROMPT.match(self.peek(1)) else 2
+            elif not line.strip() or NOISE.match(line):
+                self.position += 1
+            else:
+                return

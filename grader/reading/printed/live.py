@@ -11,8 +11,9 @@ from grader.reading.formulas.mathml import to_latex
 from grader.reading.markup import local_name, parse_xml
 from grader.reading.printed.bodies import check_size
 from grader.reading.printed.cells import Cells
+from grader.reading.printed.commands import shown_name
 from grader.reading.printed.rows import SCALE
-from grader.reading.printed.statements import shown_name, tidy_name
+from grader.reading.printed.statements import tidy_name
 from grader.reading.printed.tex import find_equations
 from grader.reading.printed.text import value_of_text
 from grader.reading.values import Formula, Found, Numbers, attempt

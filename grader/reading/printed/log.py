@@ -7,12 +7,23 @@ from grader.reading.decoding import normalise
 from grader.reading.errors import CodeError, LimitError, ReadError, cut_short
 from grader.reading.limits import Total
 from grader.reading.printed import tex
-from grader.reading.printed.bodies import LITERAL, PAGE, SUMMARY, has_joints, parse_printed, read_body, read_pages
+from grader.reading.printed.bodies import (
+    LITERAL,
+    PAGE,
+    SUMMARY,
+    are_like_rows,
+    has_joints,
+    parse_printed,
+    read_body,
+    read_pages,
+)
+from grader.reading.printed.commands import Label, shown_name
+from grader.reading.printed.comments import pasted_output
 from grader.reading.printed.drawn import read_drawn
 from grader.reading.printed.ledger import Ledger
-from grader.reading.printed.lines import NOISE, PROMPT, Lines
-from grader.reading.printed.rows import SCALE, split_row
-from grader.reading.printed.statements import Label, gather, shown_name, split, split_label, tidy_name
+from grader.reading.printed.lines import PROMPT, Lines
+from grader.reading.printed.rows import HEX, SCALE, split_row
+from grader.reading.printed.statements import gather, split, split_label, tidy_name
 from grader.reading.values import Formula, Numbers, Unreadable, Value
 
 _OUTPUT_PROMPT = re.compile(r"\s*+Out ?\[\d++\]: ?")
@@ -22,6 +33,7 @@ _STRUCT = re.compile(r".{0,40}(?:struct with fields|structure containing the fie
 _KEYWORD = re.compile(r"\s*+(?:function|def|for|while|if|elseif|elif|import|from|syms|return|classdef|class)\s")
 _TARGET = re.compile(r"([^\W\d][\w.]*+)\s*+(?:[(\[{].*[)\]}]\s*+)?[-+*/@]?")
 _MODIFIES = re.compile(r"[\w.]++\s*+(?:[-+*/@]|[(\[{](?:[\d\s:,+-]|\b(?:[ijkn]|ii|jj|idx|end)\b)++[)\]}].*)")
+_UNDER_EXPONENTS = re.compile(r"⋅|\w \*\w|(?:sin|cos) \(")
 _IS_CODE = "This is computed by code, which is never run. Run it yourself, and hand in what it prints or saves."
 
 Reader = Callable[[], Numbers | Formula | None]
@@ -30,7 +42,9 @@ Reader = Callable[[], Numbers | Formula | None]
 class Log:
     """Feed it the pieces of one document in order, then take `ledger.entries()`."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, in_pieces: bool = False) -> None:
+        # Whether a name at the end of one piece may have its value in the next.
+        self._in_pieces = in_pieces
         self.ledger = Ledger()
         # What the last command or caption calls the next value, should that have no name of its own.
         self.label: Label | None = None
@@ -44,10 +58,12 @@ class Log:
         Total.TEXT.spend(len(text))
         self._lines, self._is_script, self._structs = Lines(normalise(text)), is_script, []
         self._function = ""
+        self._lines.skip_blanks()
         while self._lines:
             position = self._lines.position
             self._next_line()
             self._lines.position = max(self._lines.position, position + 1)
+            self._lines.skip_blanks()
 
     def record(self, name: str, value: Value) -> None:
         """A printed value. One with no name, or `ans`, takes the label's."""
@@ -56,8 +72,6 @@ class Log:
 
     def _next_line(self) -> None:
         line = self._lines.peek()
-        if not line.strip() or NOISE.match(line):
-            return
         if prompt := _OUTPUT_PROMPT.match(line):
             line = self._replace_line(line[prompt.end() :])
         if prompt := PROMPT.match(line):
@@ -80,11 +94,15 @@ class Log:
         return line
 
     def _comment(self, comment: str) -> None:
-        if comment == "%{":
-            while self._lines and self._lines.take().strip() != "%}":
-                pass
+        if output := pasted_output(comment, self._lines):
+            self._read_quoted(output)
         elif name := tidy_name(comment):
             self.label = Label(name, is_sure=False)
+
+    def _read_quoted(self, output: str) -> None:
+        log = Log()
+        log.read(output)
+        self.ledger.quote(log.ledger)
 
     def _text(self, line: str, *, is_typed: bool) -> None:
         if is_typed and _KEYWORD.match(line):
@@ -131,7 +149,7 @@ class Log:
         rest = _OCTAVE_SIZE.sub("", rest[sym.end() :]) if sym else rest
         if (sign == "=" and rest.rstrip().endswith(":") and not _STRUCT.match(rest)) or not name:
             self.label = Label(tidy_name(line)) if name else self.label
-        elif sym or self._is_heading(rest, is_typed=is_typed):
+        elif sym or (self._is_heading(rest, is_typed=is_typed) and not self._has_exponents_only(rest)):
             self._lines.put_back(rest)
             self._heading(name, _indent(line), expected=sign == "=")
         elif not self._shifted_drawing(name, rest):
@@ -144,7 +162,11 @@ class Log:
         if not rest.strip() or SUMMARY.match(rest) or SCALE.match(rest) or _STRUCT.match(rest[:100]):
             return True
         is_row = " - " not in rest and ";" not in rest and len(split_row(rest) or ()) > 1
-        return not is_typed and (is_row or rest.lstrip().startswith("⎡"))
+        is_hex = bool(HEX.fullmatch(rest.strip()))
+        return not is_typed and (is_row or is_hex or "⎡" in rest[:9] or are_like_rows(rest, self._lines.peek()))
+
+    def _has_exponents_only(self, rest: str) -> bool:
+        return rest.replace(" ", "").isdigit() and bool(_UNDER_EXPONENTS.search(self._lines.peek()))
 
     def _shifted_drawing(self, name: str, rest: str) -> bool:
         """print("d =", pretty(d)) leaves the exponents beside the name, where they look like the value."""
@@ -164,7 +186,8 @@ class Log:
             self._structs.append((indent, name))
             self._lines.take()
             return
-        is_deferred = tex.CUE.search(below) or ((page := PAGE.match(below)) and page[1] == "ans")
+        is_paged = (page := PAGE.match(below)) and page[1] == "ans"
+        is_deferred = is_paged or tex.CUE.search(below) or (self._in_pieces and not self._lines)
         if is_deferred or not self._record_from(name, lambda: read_body(self._lines, expected=expected)):
             if expected and not is_deferred:
                 self.record(name, Unreadable(str(cut_short("no value follows its name"))))
@@ -224,10 +247,10 @@ class Log:
             looks_like_value = LITERAL.match(text) or re.match(r"[-\s(]*+(?:[\d.]|sin\(|cos\()|.{0,40}\\begin", text)
             if is_printout or isinstance(error, LimitError) or (looks_like_value and not isinstance(error, CodeError)):
                 return Unreadable(str(error)), True
-            return Unreadable(str(error) if isinstance(error, CodeError) else _IS_CODE), False
+            return Unreadable(str(error) if isinstance(error, CodeError) or "\\" in text else _IS_CODE), False
         if isinstance(value, Numbers) or is_printout:
             return value, True
-        if name in value.symbols or any(map(self.ledger.holds_matrix, value.symbols)):
+        if not value.symbols.isdisjoint((name, "partial")) or any(map(self.ledger.holds_matrix, value.symbols)):
             return Unreadable(_IS_CODE), False
         if has_joints(value) or (not is_typed and re.search(r"(?:sin|cos)\b", text)):
             return value, not (is_typed and any(symbol in self.ledger for symbol in value.symbols))

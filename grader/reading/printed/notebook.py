@@ -33,11 +33,11 @@ def read_notebook(notebook: dict[str, Any]) -> list[Found]:
 
 def _read_display(output: dict[str, Any], cells: Cells) -> None:
     (data,) = _objects([output.get("data", {})])
-    if output.get("output_type") == "execute_result":
-        cells.expect_result()
     kind = next((kind for kind in ("text/latex", "text/markdown", "text/plain") if kind in data), None)
-    if kind and not (kind == "text/plain" and _text(data[kind]).startswith(("<", "[<"))):
-        cells.outputs.read(_text(data[kind]))
+    text = _text(data[kind]) if kind else ""
+    # `<Figure size 640x480>` and the like stand for what is not text.
+    if text and not (kind == "text/plain" and text.startswith(("<", "[<"))):
+        (cells.result if output.get("output_type") == "execute_result" else cells.outputs.read)(text)
 
 
 def _objects(items: object) -> list[dict[str, Any]]:

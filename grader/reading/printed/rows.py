@@ -15,12 +15,12 @@ Rows = list[list[str]]
 
 SCALE = re.compile(
     r"\s*+(?:Common scale factor is (?P<octave>[\d.]++(?:e[+-]\d{1,3})?)"
-    r"|(?:1(?:\.0*+)? ?[eE] ?|10 ?\^\{?)(?P<sign>[+-]?) ?(?P<power>\d{1,3})\}?\s*+[*×x])\s*+$"
+    r"|(?:1(?:\.0*+)? ?[eE] ?|10 ?\^\{?|10(?=-?[1-9]\d? ?×))(?P<sign>[+-]?) ?(?P<power>\d{1,3})\}?\s*+[*×x])\s*+$"
 )
 _COLUMNS = re.compile(
     r"\s*+(?:Column(?:s|as?)? ++|列 ?|(?=.{0,20}[列열]))(\d{1,7})(?:[^\d=]{1,12}+(\d{1,7}))?[ :列번열]{0,5}\s*+$"
 )
-_HEX = re.compile(r"[0-9a-f]{16}")
+HEX = re.compile(r"[0-9a-f]{16}")
 _CELL = rf"(?:[0-9a-f]{{16}}(?![\w.])|{NUMBER}(?:/\d++|(?:[+-]{NUMBER})?[ij])?|\(({NUMBER}){{2}}j\)|\*|NA)"
 _PLAIN_ROW = re.compile(rf"\s*+{NUMBER}(?:\s++{NUMBER})*+\s*+")
 _IS_CELL = re.compile(_CELL).fullmatch
@@ -29,6 +29,7 @@ _LOOSE_SIGN = re.compile(r"(?<!\S)- (?=\d)")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d++,\d++(?:[eE][+-]?\d++)?")
 _QUOTED = re.compile(r""""([^"]*+)"|\{\[([^\]×x]*+)\]\}|\{'([^']*+)' *+\}""")
 _LEFT_OUT = re.compile(r"\.\.\.|[…⋮⋯]|Output truncated|^\s*+(?:\.\.\s|:\s*+$)")
+_AXIS_ROW = re.compile(r"\s*+(?:[vwωp]|omega)?_?[xyz]:?\s(.*)", re.IGNORECASE)
 _RULE = re.compile(r"[\s_]++")
 _MOST_DOUBLE_SPACED = 200
 
@@ -38,6 +39,8 @@ def split_row(line: str) -> list[str] | None:
     if _PLAIN_ROW.fullmatch(line):
         return line.split()
     text = line.strip()
+    if text[:1] == text[-1:] == "|":
+        text = text.replace("|", " ").strip()
     if text[:1] in ('"', "{") and not _QUOTED.sub("", text).strip():
         return ["".join(groups) for groups in _QUOTED.findall(text)]
     if not text or text[0] not in "+-.0123456789abcdefNIni*(" or SCALE.match(text):
@@ -99,6 +102,18 @@ def read_table(lines: Lines) -> Numbers | Formula | None:
     if len(rows) < 2 - is_ruled or len(names) < 2 - is_ruled or not all(name[0].isalnum() for name in names):
         lines.position = start
         return None
+    _check_end(lines, len(rows) + 1)
+    return parse_cells(rows)
+
+
+def read_axis_rows(lines: Lines) -> Numbers | Formula | None:
+    """Rows that start with `vx`, `vy` and so on."""
+    rows: Rows = []
+    while (row := _AXIS_ROW.match(lines.peek(len(rows)))) and (cells := split_row(row[1])):
+        rows.append(cells)
+    if len(rows) < 2:
+        return None
+    lines.position += len(rows)
     _check_end(lines, len(rows) + 1)
     return parse_cells(rows)
 
@@ -175,7 +190,7 @@ def _without_index(rows: Rows) -> Rows:
 
 
 def _in_decimal(rows: Rows) -> Rows:
-    if all(_HEX.fullmatch(cell) for row in rows for cell in row):
+    if all(HEX.fullmatch(cell) for row in rows for cell in row):
         return [[repr(struct.unpack(">d", bytes.fromhex(cell))[0]) for cell in row] for row in rows]
     # `format rat` prints a star for rounding noise such as 3e-18.
     return [["0" if cell == "*" else cell for cell in row] if "*" in row else row for row in rows]

@@ -1,4 +1,4 @@
-"""Cut typed text into statements, and tell which variable a command shows."""
+"""Cut typed text into statements, and a statement into its name and its value."""
 
 import re
 from collections.abc import Iterator
@@ -19,13 +19,6 @@ _BARE_NAME = re.compile(r"([^\W\d]\w{0,60}+) ++(?=\[[\[ \d.-]|array\(|Matrix\()"
 _DECORATION = re.compile(r"""^(?:[\s*#%>=$"'`{,-]|\(?\w{1,2}[.)]\s)++""")
 _ASIDE = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _HARMLESS_ASIDE = re.compile(r"\d+ ?[x×] ?\d+|m|rad|N\W?m|SI|numeric(al)?|symbolic|d{0,2}(q|theta|θ)|t|[dlL]_?\d")
-_NAME = r"[^\W\d][\w.]{0,60}"
-_SHOWS = re.compile(
-    r"(?:\w{1,8}\.)?(?:disp|display|print|pprint|pretty|double|vpa|simplify|trigsimp|expand|char|str|repr|string|latex"
-    r"|mat2str|num2str|round|around|array|Matrix|N|full|real|eval|DataFrame)\((.*?)(?:, ?(?:\d+|\w+ ?= ?\w+))?\)"
-)
-_SHOWS_ITSELF = re.compile(r"(.*)\.(?:evalf|n|round|tolist|simplify|expand)\(\d*\)")
-_SUBSTITUTES = re.compile(rf"subs\(({_NAME})[,)].*|({_NAME}?)\.subs\(.*")
 
 
 class Statement(NamedTuple):
@@ -33,11 +26,8 @@ class Statement(NamedTuple):
     has_semicolon: bool
 
 
-class Label(NamedTuple):
-    """A name for the value that comes next."""
-
-    name: str
-    is_sure: bool = True
+def without_comment(line: str) -> str:
+    return _COMMENT.split(line, maxsplit=1)[0]
 
 
 def _depth(text: str) -> int:
@@ -49,7 +39,7 @@ def gather(first: str, lines: Lines) -> str:
     parts, depth, in_matrix = [], 0, False
     line = first
     while True:
-        code = _COMMENT.split(line, maxsplit=1)[0].rstrip()
+        code = without_comment(line).rstrip()
         parts.append(code)
         depth += _depth(code)
         in_matrix = in_matrix or "[" in code
@@ -73,6 +63,18 @@ def split(text: str) -> Iterator[Statement]:
         yield Statement(text[start:], has_semicolon=False)
 
 
+def split_at_commas(text: str) -> list[str]:
+    """The items of a tuple or of a call, without the outer brackets."""
+    items: list[list[str]] = []
+    depth = 0
+    for piece in text.split(","):
+        if not depth:
+            items.append([])
+        items[-1].append(piece)
+        depth += _depth(piece)
+    return [",".join(item).strip() for item in items]
+
+
 def split_label(text: str) -> tuple[str, str, str] | None:
     """`J = [1 2]` as its label, its sign and the rest. The sign is "=" or ":"."""
     for pattern, sign in ((_EQUALS, "="), (_COLON, ":"), (_BARE_NAME, ":")):
@@ -90,29 +92,3 @@ def tidy_name(label: str) -> str:
     if aside and all(_HARMLESS_ASIDE.fullmatch(part) or looks_like_joint(part) for part in parts):
         name = name[: aside.start()]
     return name
-
-
-def shown_name(command: str) -> Label | None:
-    """The variable that `J`, `disp(J)` or `print(np.round(J, 4))` shows."""
-    command = _COMMENT.split(command, maxsplit=1)[0].strip()
-    if len(command) > 2 * MAX_NAME_LENGTH:
-        return None
-    if command.endswith(");") and command.startswith(("disp", "pretty")):
-        command = command[:-1]
-    while not re.fullmatch(_NAME, command):
-        if substitution := _SUBSTITUTES.fullmatch(command):
-            return Label(substitution[1] or substitution[2], is_sure=False)
-        inner = _SHOWS.fullmatch(command) or _SHOWS_ITSELF.fullmatch(command)
-        if not inner:
-            return Label(command, is_sure=False) if re.fullmatch(r"(?:det|null)\(\w+\)", command) else None
-        command = inner[1].strip()
-    return Label(command)
-
-
-def labels_shown(code: str) -> list[Label | None]:
-    """One item for each call in a cell of code that prints a bare value."""
-    calls = [line.strip() for line in code.split("\n")]
-    printing = [
-        call for call in calls if re.match(r"(?:\w+\.)?(?:disp|display|print|pprint|pretty)\((?![fr]?['\")])", call)
-    ]
-    return [shown_name(call) for call in printing]

@@ -13,12 +13,15 @@ _DISPLAYS = r"(?:equation|align|alignat|flalign|gather|eqnarray|multline|display
 _WRAPPERS = r"\\(?:begin|end)\{(?:aligned|split|gathered)\}"
 _ENVIRONMENTS = rf"\s*\{{(?:{MATRIX_ENVIRONMENTS}|{_DISPLAYS})\}}"
 CUE = re.compile(
-    rf"\$|\\\[|\\\(|\\begin{_ENVIRONMENTS}|\\(?:[dt]?frac|left|sin|cos|theta|pi|tau|sigma|cdot|math..)(?![a-z])"
+    rf"\$|\\\[|\\\(|\\begin{_ENVIRONMENTS}|\\(?:[dt]?frac|left|sin|cos|theta|pi|tau|sigma|cdot|math..|sqrt)(?![a-z])"
+    # A subscript in braces, unless it is only in the name that is assigned to.
+    r"|[_^]\{(?![^=\n]{0,80}+=)"
 )
 _OPENS = re.compile(rf"\\begin{_ENVIRONMENTS}|(?<!\\)\\\[|\\left\b")
 _CLOSES = re.compile(rf"\\end{_ENVIRONMENTS}|\\\]|\\right\b")
 _DELIMITER = re.compile(rf"\$\$?|(?<!\\)\\[\[\]()]|\\(?:begin|end)\{{{_DISPLAYS}\}}")
 _COMMENT = re.compile(r"(?<!\\)%.*")
+_QUOTED = re.compile(r"""(['"])(.*)\1""")
 _WHERE = re.compile(r"\\(?:textrm|mathrm|text)\s*\{\s*where\s*\}")
 _OUTER_ARRAY = re.compile(r"\\begin\{array\}\{l\}")
 _STRUCTURE = re.compile(r"\\(?:begin|end)\b|\\\\|\\(?:q?quad|approx|simeq)\b|\\.|[{}()\[\]=≈,&]")
@@ -51,6 +54,7 @@ def gather(lines: Lines) -> str:
     parts, depth, dollars, displays = [], 0, 0, 0
     while lines:
         line = _COMMENT.sub("", lines.take())
+        line = quoted[2] if (quoted := _QUOTED.fullmatch(line.strip())) else line
         parts.append(line)
         depth += len(_OPENS.findall(line)) - len(_CLOSES.findall(line))
         dollars, displays = dollars + line.count("$"), displays + line.count("$$")

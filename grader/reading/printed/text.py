@@ -10,7 +10,7 @@ from grader.reading.printed import tex
 from grader.reading.printed.bodies import LITERAL, read_body
 from grader.reading.printed.lines import Lines
 from grader.reading.printed.log import Log
-from grader.reading.values import Formula, Found, Numbers, Unreadable
+from grader.reading.values import Formula, Found, Numbers, Unreadable, is_mere_code
 
 _CODE_ONLY = f"This is code with no results in it, and code is never run. Run it and paste the output. {SAVE_INSTEAD}"
 _NO_VALUES = f"No values were found. Print each answer under its name, as in `J = [1 2; 3 4]`. {SAVE_INSTEAD}"
@@ -20,9 +20,12 @@ def read_text(text: str, *, is_script: bool = False) -> list[Found]:
     log = Log()
     log.read(text, is_script=is_script)
     entries = log.ledger.entries()
-    if all(found.tentative and isinstance(found.value, Unreadable) for found in entries):
-        raise UnrelatedError(_CODE_ONLY if log.ledger.has_code or is_script else _NO_VALUES)
-    return entries
+    if not all(map(is_mere_code, entries)):
+        return entries
+    if log.ledger.has_code or is_script:
+        raise UnrelatedError(_CODE_ONLY)
+    reasons = [f"{found.name}: {found.value.message}" for found in entries if isinstance(found.value, Unreadable)]
+    raise UnrelatedError(reasons[-1] if reasons else _NO_VALUES)
 
 
 def value_of_text(text: str) -> Numbers | Formula:

@@ -7,13 +7,16 @@ import re
 from grader.reading.decoding import normalise
 from grader.reading.errors import ReadError
 from grader.reading.limits import Total
-from grader.reading.saved.tables import read_grid
+from grader.reading.saved.tables import Grid, read_grid
 from grader.reading.values import Found
 
 _SAMPLE = 100_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*+\n')
 _QUOTED = re.compile(r'"[^"]*+"')
-_PRINTOUT = re.compile(r"^[ \t]*+(?:[\w.]++ ?=[ \t]*+(?:[^,;\s]|$)|>>|[\[{⎡]|\\)|Columns? \d++ through", re.MULTILINE)
+_PRINTOUT = re.compile(
+    r"^[ \t]*+(?:[\w.]++ ?=[ \t]*+(?:[^,;\s]|$)|>>|[\[{⎡]|\\)|Columns? \d++ through|\w\(\[", re.MULTILINE
+)
+_CAPTIONED = re.compile(r"^[\w .]++:[ \t]*+(?:[-\d.\[(]|\w++\()", re.MULTILINE)
 _ONE_DECIMAL_COMMA = re.compile(r"-?\d++(?:,\d++(?:[eE][+-]?\d++)?)?")
 
 
@@ -22,7 +25,7 @@ def find_delimiter(text: str, *, is_declared_table: bool) -> str | None:
     sample = normalise(text[:_SAMPLE])
     if declared := _DECLARED.match(sample):
         return declared[1]
-    if _PRINTOUT.search(sample):
+    if _PRINTOUT.search(sample) or (not is_declared_table and _CAPTIONED.search(sample)):
         return None
     lines = [line.strip(" ") for line in _QUOTED.sub("x", sample).split("\n") if line.strip() and line[0] != "#"]
     share = 0.5 if is_declared_table else 0.7
@@ -58,7 +61,15 @@ def read_delimited(text: str, delimiter: str) -> list[Found]:
         raise ReadError(
             f"Line {rows.line_num} of this table is too long or has an open quote. Save it again."
         ) from None
-    return read_grid(grid)
+    return read_grid(_without_old_index(grid))
+
+
+def _without_old_index(grid: Grid) -> Grid:
+    """A frame that pandas has saved, read and saved again has its first index under `Unnamed: 0`."""
+    if grid and "Unnamed: 0" in grid[0][:2]:
+        column = grid[0].index("Unnamed: 0")
+        return [row[:column] + row[column + 1 :] for row in grid]
+    return grid
 
 
 def _cells(row: list[str]) -> list[str]:

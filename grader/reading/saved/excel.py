@@ -17,10 +17,13 @@ from grader.reading.values import Found
 _DEFAULT_TITLE = re.compile(r"(?:Sheet|Tabelle|Feuil|Hoja|Foglio|Planilha|Blad|Arkusz|Лист|工作表) ?\d*")
 
 
-def read_workbook(data: bytes) -> list[Found]:
+def read_workbook(data: bytes, *, has_formulas: bool) -> list[Found]:
     entries = []
-    for title, grid in _sheets(data):
-        found = read_grid(grid)
+    sheets = _sheets(data, stored_values=True)
+    sources = _sheets(data, stored_values=False) if has_formulas else sheets
+    for (title, values), (_, formulas) in zip(sheets, sources, strict=True):
+        # A cell that Excel never worked out keeps its formula, so that it cannot pass for an empty one.
+        found = read_grid([list(map(_first_filled, *rows)) for rows in zip(values, formulas, strict=True)])
         wholes = [item for item in found if not item.tentative]
         unnamed = [item for item in wholes if not item.name]
         own = wholes if len(wholes) == 1 else unnamed
@@ -31,10 +34,14 @@ def read_workbook(data: bytes) -> list[Found]:
     return entries
 
 
-def _sheets(data: bytes) -> list[tuple[str, Grid]]:
+def _first_filled(value: str, formula: str) -> str:
+    return value or formula
+
+
+def _sheets(data: bytes, *, stored_values: bool) -> list[tuple[str, Grid]]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored_values, keep_links=False)
             return [(sheet.title, _grid(sheet)) for sheet in book.worksheets]
     except ReadError:
         raise

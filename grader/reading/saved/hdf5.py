@@ -113,6 +113,9 @@ def _octave(kind: str, value: Any, depth: int) -> Stored:
     if kind == "cell" and isinstance(value, h5py.Group):
         items = [_convert(_child(value, name), depth + 1) for name in sorted(value) if name != "dims"]
         return arrange(items, _load(_child(value, "dims")).tolist()[::-1])
+    if kind.startswith("sparse"):
+        rows, columns, *parts = (_load(_child(value, part)).ravel() for part in ("nr", "nc", "ridx", "cidx", "data"))
+        return octave.compressed_columns((rows.item(), columns.item()), *parts)
     if not isinstance(value, h5py.Dataset):
         return Opaque(kind)
     if "OCTAVE_EMPTY_MATRIX" in value.attrs:

@@ -3,26 +3,27 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from grader.reading.errors import ReadError, excerpt
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import NUMBER, parse_cells
 from grader.reading.limits import Total, check_shape
 from grader.reading.printed.statements import tidy_name
-from grader.reading.values import Formula, Found, Numbers, Unreadable, Value, attempt, entry
+from grader.reading.values import Found, Unreadable, Value, attempt, entry
 
 Grid = list[list[str]]
 
 _IS_NUMBER = re.compile(NUMBER).fullmatch
 _IS_VALUE = re.compile(
-    rf"(?:{NUMBER}|[-+]?[\d.,' ]*+\d(?:[eE][-+]?\d++)?[ij%]?|#?N/?A)$|-?\(?-?(?:pi\b|[\d.]++[-+*/][\w(.]++\)?$)"
+    rf"(?:{NUMBER}|[-+]?[\d.,' ]++(?<=\d)(?:[eE][-+]?\d++)?[ij%]?|#?N/?A)$|-?\(?-?(?:pi\b|[\d.]++[-+*/][\w(.]++\)?$)"
 ).match
-_FORMULA = re.compile(r"(?:sin|cos|sqrt) ?\(|[\w)]\*[\w(]|^-[a-zA-Z(]\w*+\)?$|\d[ij]\)?$")
+_FORMULA = re.compile(r"(?:sin|cos|sqrt) ?\(|[\w)]\*[\w(]|^-[a-zA-Z(]\w*+\)?$|\d[ij]\)?$|^=\w")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*+,\d++(?:[eE][+-]?\d++)?").fullmatch
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*+(?:(?!\1)[.,]\d++)?").fullmatch
+_MOST_BANDS = 30
 _MISSING = ("", "NA", "N/A", "#N/A", "None", "null", "<NA>")
-_INDEX_HEADERS = ("", "index", "idx", "#", "no", "no.", "n", "i", "id", "row", "unnamed: 0", "step", "solution")
+_INDEX_HEADERS = ("", "index", "idx", "#", "no", "no.", "n", "i", "id", "row", "step", "solution")
 # Names of rows and columns, as against names of answers that are written in one row or column.
 _AXIS = re.compile(r"(?i).*\d|(?:[vwωp]|omega)?_?[xyz]|alpha|phi|[a-z]")
 
@@ -30,15 +31,27 @@ _AXIS = re.compile(r"(?i).*\d|(?:[vwωp]|omega)?_?[xyz]|alpha|phi|[a-z]")
 def read_grid(grid: Grid) -> list[Found]:
     """`grid` holds the text of each cell, without outer spaces."""
     entries = []
-    for above, rows in _blocks(grid):
-        Total.VALUES.spend(1)
-        entries += _read_block(above, rows)
+    for band in _bands(grid):
+        for above, rows in _blocks(band):
+            Total.VALUES.spend(1)
+            entries += _read_block(above, rows)
     named = {found.name: found for found in entries if found.name}
     return [*named.values(), *(found for found in entries if not found.name)]
 
 
 def _is_value(cell: str) -> bool:
     return bool(cell) and bool(_IS_VALUE(cell) or _FORMULA.search(cell))
+
+
+def _bands(grid: Grid) -> list[Grid]:
+    """Tables that stand side by side: an empty column parts them, and each has a title."""
+    used = {column for row in grid for column, cell in enumerate(row) if cell}
+    starts = [column for column in sorted(used) if column - 1 not in used]
+    if not 1 < len(starts) <= _MOST_BANDS:
+        return [grid]
+    bands = [[row[start:end] for row in grid] for start, end in pairwise([*starts, None])]
+    tops = [[cell for cell in next(filter(any, band)) if cell] for band in bands]
+    return bands if all(len(top) == 1 and _is_name(top[0]) for top in tops) else [grid]
 
 
 def _blocks(grid: Grid) -> Iterator[tuple[Grid, Grid]]:
@@ -61,13 +74,20 @@ def _split_at_gaps(rows: Grid) -> list[Grid]:
     after_gap = False
     for row in rows:
         if any(row):
-            is_named = _is_name(_first(row)) and (not _is_name(_first(last)) or _extent(row) != _extent(last))
-            if last and (is_named or (after_gap and _extent(row) != _extent(last))):
+            if last and _starts_another(row, last, after_gap=after_gap):
                 parts.append([])
             last = row
         after_gap = not any(row)
         parts[-1].append(row)
     return parts
+
+
+def _starts_another(row: list[str], last: list[str], *, after_gap: bool) -> bool:
+    if _extent(row) != _extent(last):
+        return after_gap or _is_name(_first(row))
+    # Below a row of formulas, `d1` is an entry and not a label.
+    is_symbol = _first(row)[-1].isdigit() and any(map(_FORMULA.search, last))
+    return _is_name(_first(row)) and not _is_name(_first(last)) and not is_symbol
 
 
 def _first(row: list[str]) -> str:
@@ -153,10 +173,9 @@ def _parse(rows: Grid) -> Value:
         return parse_cells(rows)
     has_points = any("." in cell and _IS_NUMBER(cell) and not _GROUPED(cell) for cell in cells)
     has_commas = any(_DECIMAL_COMMA(cell) and not (has_points and _GROUPED(cell)) for cell in cells)
-    value: Numbers | Formula = parse_cells(
+    return parse_cells(
         [[_number_text(cell, row, has_commas=has_commas) for cell in cells] for row, cells in enumerate(rows, 1)]
     )
-    return value
 
 
 def _number_text(cell: str, row: int, *, has_commas: bool) -> str:
@@ -172,6 +191,8 @@ def _number_text(cell: str, row: int, *, has_commas: bool) -> str:
         )
     if grouped and not _IS_NUMBER(cell):
         return cell.replace(grouped[1], "").replace(",", ".")
-    if cell.startswith(("#", "=")) or cell.endswith("%") or re.fullmatch(r"\d++([-/.])\d++\1\d++.*", cell):
+    if cell.startswith("="):
+        raise ReadError(f"In row {row}, {excerpt(cell)} has no stored value. Open the file in Excel and save it again.")
+    if cell.startswith("#") or cell.endswith("%") or re.fullmatch(r"\d++([-/.])\d++\1\d++.*", cell):
         raise ReadError(f"In row {row}, {excerpt(cell)} is not a number. Put the plain value in that cell.")
     return cell

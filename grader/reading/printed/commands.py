@@ -1,0 +1,70 @@
+"""Tell which variable a command shows, without running it."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from grader.reading.limits import MAX_NAME_LENGTH
+from grader.reading.printed.statements import split_at_commas, tidy_name, without_comment
+
+_LONGEST = 2 * MAX_NAME_LENGTH
+_NAME = r"[^\W\d][\w.]{0,60}"
+_SHOWS = re.compile(
+    r"(?:\w{1,8}\.)?(?:disp|display|print|pprint|pretty|double|vpa|simplify|trigsimp|expand|char|str|repr|string|latex"
+    r"|mat2str|num2str|round|around|array|Matrix|N|full|real|eval|DataFrame)\((.*?)(?:, ?(?:\d+|\w+ ?= ?\w+))?\)"
+)
+_SHOWS_ITSELF = re.compile(r"(.*)\.(?:evalf|n|round|tolist|simplify|expand)\(\d*\)")
+_SUBSTITUTES = re.compile(rf"subs\(({_NAME})[,)].*|({_NAME}?)\.subs\(.*")
+_PRINTS = re.compile(r"(?:\w+\.)?(disp|display|print|pprint|pretty|fprintf)\((.+)\)")
+_CAPTION = re.compile(r"""[fr]?(['"])([^{}'"]*+)(?:\{([^{}:]++)[^{}]*+\}[\\n ]*+)?\1(?:,(.+))?""")
+
+
+class Label(NamedTuple):
+    """A name for the value that comes next."""
+
+    name: str
+    is_sure: bool = True
+
+
+def shown_name(command: str) -> Label | None:
+    """The variable that `J`, `disp(J)` or `print(np.round(J, 4))` shows."""
+    command = without_comment(command).strip()
+    if len(command) > _LONGEST:
+        return None
+    if command.endswith(");") and command.startswith(("disp", "pretty")):
+        command = command[:-1]
+    while not re.fullmatch(_NAME, command):
+        if substitution := _SUBSTITUTES.fullmatch(command):
+            return Label(substitution[1] or substitution[2], is_sure=False)
+        inner = _SHOWS.fullmatch(command) or _SHOWS_ITSELF.fullmatch(command)
+        if not inner:
+            return Label(command, is_sure=False) if re.fullmatch(r"(?:det|null)\(\w+\)", command) else None
+        command = inner[1].strip()
+    return None if command.endswith(".T") else Label(command)
+
+
+def _printing_calls(code: str) -> Iterator[tuple[str, str]]:
+    """The function and the arguments of each call that prints."""
+    for statement in re.split(r"[\n;]", code):
+        if len(statement) <= _LONGEST and (call := _PRINTS.match(statement.strip())):
+            yield call[1], call[2]
+
+
+def labels_shown(code: str) -> list[Label | None]:
+    """One item for each bare value that a cell of code prints."""
+    labels = []
+    for function, arguments in _printing_calls(code):
+        if not _CAPTION.match(arguments):
+            shown = split_at_commas(arguments) if function == "display" else [f"print({arguments})"]
+            labels += map(shown_name, shown)
+    return labels
+
+
+def captions(code: str) -> dict[str, str]:
+    """The variable under each caption, from `print("Pose:", T)` or from `disp('Pose'); disp(T)`."""
+    variables = {}
+    for (_, arguments), (_, following) in pairwise([*_printing_calls(code), ("", "")]):
+        if (caption := _CAPTION.fullmatch(arguments)) and (label := shown_name(caption[3] or caption[4] or following)):
+            variables[tidy_name(caption[2].replace(r"\n", " "))] = label.name
+    return variables
