@@ -199,6 +199,31 @@ class Model:
 
         return self.with_parameters(**{name: sympy.Symbol(name, real=True) for name in self.parameters})
 
+    def with_named_numbers(self) -> Self:
+        """The same arm, with a parameter for each length or mass that was a bare number: link2_x, link2_mass."""
+        parameters = self.parameters
+
+        def named(name: str, value: float) -> str:
+            while name in parameters or name in self.joints:
+                name += "_"
+            parameters[name] = value
+            return name
+
+        def renamed(owner: str, t: Transform) -> Transform:
+            if t.rotates or t.amount.name:
+                return t
+            return t._replace(amount=Term(1.0, named(f"{owner}_{'xyz'[t.axis]}", t.amount.factor)))
+
+        links = tuple(tuple(renamed(f"link{i}", t) for t in link) for i, link in enumerate(self._links, 1))
+        tool = tuple(renamed("tool", t) for t in self._tool)
+        bodies = tuple(
+            body
+            if isinstance(body.mass, str)
+            else Body(named(f"link{i}_mass", float(body.mass)), body.centre, body.inertia)
+            for i, body in enumerate(self.bodies, 1)
+        )
+        return replace(self, _links=links, _tool=tool, _parameters=tuple(parameters.items()), bodies=bodies)
+
     def with_bodies(self, bodies: Sequence[Body]) -> Self:
         """A copy with other masses, one `Body` for each link."""
         if len(bodies) != self.n:
