@@ -55,7 +55,7 @@ def _in_limits(assignment: Assignment) -> Mistakes:
         if not isinstance(spec, Fixed | JointVector) or spec.shape(n) != (n,) or any(_in_input(spec, assignment.chain)):
             yield ("robot", "limits", field), f"Give {n} numbers, or name an input of kind vector that holds them."
             return
-        drawn = np.broadcast_to(spec.range, (n, 2)).T if isinstance(spec, JointVector) else []
+        drawn = np.broadcast_to(spec.range, (n, 2)).T if isinstance(spec, JointVector) else np.empty((0, n))
         spans.append(np.array([*drawn, *([spec.example] if spec.example else [])]))
     if (spans[0].max(axis=0) >= spans[1].min(axis=0)).any():
         yield ("robot", "limits"), "Each joint's min must be below its max, whatever is drawn."

@@ -91,9 +91,8 @@ def _check_events(text: str) -> None:
     for count, event in enumerate(yaml.parse(text, _Loader)):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > MAX_DEPTH or count > 3 * MAX_VALUES:
-            raise AssignmentError(
-                f"line {event.start_mark.line + 1}: A file holds at most {MAX_VALUES:,} values, {MAX_DEPTH} deep."
-            )
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            raise AssignmentError(f"line {line}: A file holds at most {MAX_VALUES:,} values, {MAX_DEPTH} deep.")
 
 
 def _line(node: yaml.Node) -> int:

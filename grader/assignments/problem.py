@@ -10,6 +10,7 @@ from grader.assignments.assignment import Assignment, Variant
 from grader.assignments.errors import FieldError
 from grader.assignments.inputs import Target
 from reference import Chain, ChainError
+from reference.amounts import Values
 from reference.batch import Array
 from reference.spaces import Space
 
@@ -74,5 +75,5 @@ def build_chain(assignment: Assignment, variant: Variant) -> Chain:
 def reach(chain: Chain) -> float:
     """No tool point is farther than this from the base's origin. Infinite if a sliding joint has no limit."""
     travel = dict(zip(chain.joints, np.abs(chain.limits).max(axis=0), strict=True))
-    values = {None: 1.0, "pi": np.pi, **chain.parameters, **travel}
-    return float(sum(abs(t.amount.factor * values[t.amount.name]) for t in chain.transforms if not t.rotates))
+    values = Values(chain.parameters | travel)
+    return float(sum(abs(values.of_term(t.amount)) for t in chain.transforms if not t.rotates))

@@ -27,7 +27,7 @@ def _blocks(task: tasks.Task) -> Array:
         case tasks.Pose():
             return _POSE_BLOCKS
         case tasks.Position():
-            return np.array(space_rows(task.space)) // 3
+            return np.array([row // 3 for row in space_rows(task.space)])
         case tasks.Jacobian():
-            return np.array(task.row_numbers)[:, None] // 3
+            return np.array([[row // 3] for row in task.row_numbers])
     return np.array(0)

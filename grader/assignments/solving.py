@@ -34,7 +34,7 @@ def _value(task: tasks.Task, problem: Problem) -> Array:
     chain, given = problem.chain, [problem.inputs[name] for name in task.inputs]
     match task:
         case tasks.Pose():
-            return chain.fk(*given, link=task.link)
+            return chain.fk(given[0], task.link)
         case tasks.Position():
             return tool_coordinates(chain, given[0], task.space)
         case tasks.Jacobian():
@@ -119,7 +119,7 @@ def solutions(task: tasks.InverseTask, problem: Problem, row: int) -> Array:
     target, space = np.atleast_2d(problem.inputs[task.target])[row], problem.space_of(task.target)
     if np.linalg.norm(target[np.array(space_rows(space)) < 3]) > reach(problem.chain):
         return np.empty((0, problem.chain.n))
-    return problem.remember(("solutions", task.target, row), lambda: ik_solutions(problem.chain, target, space))
+    return _solutions(problem.chain, tuple(target), space)
 
 
 def line_path(task: tasks.LineTask, problem: Problem, gain: float, corrections: int = 20) -> paths.Path:
@@ -128,10 +128,21 @@ def line_path(task: tasks.LineTask, problem: Problem, gain: float, corrections: 
     return _line_path(problem.chain, start, end, task.space, task.steps, gain, corrections)
 
 
-# A path is found step by step, which makes it the dearest answer, and a student hands in several times.
+# These two are found by iteration, which makes them the dearest answers, and a student hands in several times.
+@lru_cache(maxsize=512)
+def _solutions(chain: Chain, target: tuple[float, ...], space: Space) -> Array:
+    return ik_solutions(chain, target, space)
+
+
 @lru_cache(maxsize=512)
 def _line_path(
-    chain: Chain, start: tuple[float], end: tuple[float], space: Space, steps: int, gain: float, corrections: int
+    chain: Chain,
+    start: tuple[float, ...],
+    end: tuple[float, ...],
+    space: Space,
+    steps: int,
+    gain: float,
+    corrections: int,
 ) -> paths.Path:
     goal = tool_coordinates(chain, end, space)
     return paths.straight_path(chain, start, goal, space, steps=steps, alpha=gain, corrections=corrections)

@@ -35,7 +35,7 @@ def complete_variant(assignment: Assignment, stored: Variant) -> Variant:
     free = set(names) - kept.keys()
     arm = {*assignment.parameters, *_arm_inputs(assignment)}
     values, stale = dict(kept), free
-    suspects = [task for task in assignment.tasks if free & {*arm, *task.inputs}]
+    suspects: list[Task] = [task for task in assignment.tasks if free & {*arm, *task.inputs}]
     deadline = time.thread_time() + MAX_SECONDS
     for attempt in range(MAX_REDRAWS):
         _draw(assignment, values, stale, (stored.seed, attempt))

@@ -36,6 +36,11 @@ class Attempt:
     def shape(self) -> tuple[int, ...]:
         return self.values.shape[1:]
 
+    @property
+    def varies(self) -> bool:
+        """Whether this is a formula that depends on the joint variables."""
+        return len(self.values) > 1
+
     @cached_property
     def rounding(self) -> Array:
         """For each entry, a unit of the last digit that it seems to have been rounded to."""
@@ -43,7 +48,8 @@ class Attempt:
         sample = sizes[sizes > 0][:100]
         decimals = next((d for d in range(9) if _is_whole(sample * 10.0**d)), 15)
         mantissas = sample / 10.0 ** np.floor(np.log10(sample))
-        digits = next((d for d in range(9) if _is_whole(mantissas * 10.0**d)), 15)
+        # Numbers such as 0.4 and 1.0 have one decimal. They are not taken as rounded to a single digit.
+        digits = next((d for d in range(1, 9) if _is_whole(mantissas * 10.0**d)), 15)
         return np.asarray(np.maximum(10.0**-decimals, 10.0 ** (np.floor(np.log10(sizes.clip(min=1e-20))) - digits)))
 
 
@@ -73,7 +79,7 @@ def squeezed(stack: Array) -> Array:
     return stack.reshape(len(stack), *(side for side in stack.shape[1:] if side != 1))
 
 
-def make_scope(problem: Problem, q: Array, dq: Array | None = None, ddq: Array | None = None, **more: float) -> Scope:
+def make_scope(problem: Problem, q: Array, dq: Array | None = None, ddq: Array | None = None, **more: Array) -> Scope:
     assignment, constants = problem.assignment, problem.chain.parameters
     for name in {task.target for task in assignment.tasks if isinstance(task, tasks.InverseTask)}:
         if problem.inputs[name].ndim == 1:
@@ -134,7 +140,7 @@ def _hidden(problem: Problem, own: Array) -> Array:
     rng = _random(own)
     strata = rng.permuted(np.tile(np.arange(HIDDEN), (len(own), 1)), axis=1).T
     spread = 2 * (strata + rng.uniform(0.1, 0.9, strata.shape)) / HIDDEN - 1
-    return np.where(problem.chain.revolute, np.pi * spread, own + spread * np.abs(own).clip(min=0.2))
+    return np.asarray(np.where(problem.chain.revolute, np.pi * spread, own + spread * np.abs(own).clip(min=0.2)))
 
 
 def _hidden_rates(own: Array) -> Array:

@@ -1,6 +1,7 @@
 """Entry by entry: whether numbers are within the tolerance of an answer."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from reference.spaces import space_rows
 
 # For a block that is zero by the arm's build, and so has no scale of its own.
 _ZERO_TOLERANCE = 1e-7
+_FOURTH_DECIMAL = 1e-4
+# Half a unit of the last digit, and a little more.
+_HALF = 0.501
 
 
 class Expected:
@@ -21,7 +25,10 @@ class Expected:
 
     def __init__(self, task: tasks.Task, problem: Problem, answers: Array) -> None:
         self.task, self.problem, self.answers = task, problem, answers
-        self.allowed = _allowed(task, answers)
+
+    @cached_property
+    def allowed(self) -> Array:
+        return _allowed(self.task, self.answers)
 
     def errors(self, values: Array) -> Array:
         errors = values - self.answers
@@ -48,20 +55,35 @@ class Expected:
 
     def layout_slips(self, views: Sequence[View], *, is_right_answer: bool = False) -> tuple[Diagnosis, ...] | None:
         """The slips of layout under which the student's numbers are these, or None if they are not."""
+        largest = float(np.abs(self.answers).max())
+        views = [view for view in views if self._could_be(view, largest)]
         for view in views:
-            if not self.misses(view.values).any():
+            # A slip can make an answer so small that four decimals are not within the tolerance of it.
+            slack = 0.0 if is_right_answer else _HALF * np.minimum(view.rounding, _FOURTH_DECIMAL)
+            if not self.misses(view.values, slack).any():
                 return view.diagnoses
-        largest = np.abs(self.answers).max()
-        # Coarse numbers match too much: a few of them prove no second slip, and very coarse ones prove nothing.
-        if not views or np.nanmax(views[0].rounding) > largest / 4 or (self.answers.size < 4 and not is_right_answer):
-            return None
         for view in views:
-            slack = 0.501 * view.rounding
-            if (slack > self.allowed / 4).any() and not self.misses(view.values, slack + self.allowed / 4).any():
-                # A printout in millimetres has one scale factor for all rows, which is no slip of its own.
-                is_coarse = is_right_answer or np.nanmax(slack) > self.task.tolerance * largest
+            is_telling = self._is_telling(view.coarsest, largest, is_right_answer)
+            if is_telling and not self.misses(view.values, _HALF * view.rounding + self.allowed / 4).any():
+                # One scale factor for a printout in millimetres is no slip of its own.
+                is_coarse = is_right_answer or _HALF * view.coarsest > max(
+                    self.task.tolerance * largest, _FOURTH_DECIMAL
+                )
                 return (*view.diagnoses, TOO_FEW_DIGITS) if is_coarse else view.diagnoses
         return None
+
+    def _could_be(self, view: View, largest: float) -> bool:
+        """A quick test that rules out nearly every hypothesis."""
+        if isinstance(self.task, tasks.Coriolis):
+            return True
+        bound = 2 * self.task.tolerance * largest + view.coarsest + _ZERO_TOLERANCE
+        return not (np.abs(self.errors(view.values)) > bound).any()
+
+    def _is_telling(self, rounding: float, largest: float, is_right_answer: bool) -> bool:
+        """Coarse numbers match too much: it takes several of them to prove anything, and more for a second slip."""
+        if not is_right_answer:
+            return rounding <= largest / 4 and self.answers.size >= 4
+        return rounding <= largest / (1.4 if self.answers.size >= 6 else 4)
 
 
 def _allowed(task: tasks.Task, answers: Array) -> Array:

@@ -1,6 +1,6 @@
 """The terms of the equation of motion: their own slips, and what follows from an earlier answer."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from grader.marking.comparison import Expected
 from grader.marking.earlier import as_function, derivative, own_answer
 from grader.marking.kinematics import Guesses
 from grader.marking.report import Diagnosis
-from grader.marking.verdict import History, Slip, follow_through
+from grader.marking.verdict import History, Slip, Verdict, follow_through
 from reference.amounts import Values
 from reference.batch import Array
 from reference.bodies import evaluate_bodies
 
 GRAVITY_SIGN = Diagnosis(
     "gravity_sign",
-    "The gravity term has the wrong sign. Potential energy is m·g0·z, rising with height, and the term is its gradient.",
+    "The gravity term has the wrong sign. It is the gradient of the potential energy m·g0·z, which rises with height.",
 )
 HALF_MISSING = Diagnosis(
     "christoffel_half_missing",
@@ -28,8 +28,8 @@ NOT_SYMMETRIC = Diagnosis(
 )
 NOT_POSITIVE_DEFINITE = Diagnosis(
     "not_positive_definite",
-    "A mass matrix is positive definite, since every motion has kinetic energy, and yours is not. Look for a wrong sign "
-    "or a link that is left out.",
+    "A mass matrix is positive definite, since every motion has kinetic energy, and yours is not. Look for a wrong "
+    "sign or a link that is left out.",
 )
 ROTATION_ENERGY_MISSING = Slip(
     Diagnosis(
@@ -60,14 +60,17 @@ def follow_ons(task: tasks.DynamicsTask, problem: Problem, history: History) -> 
         yield from _from_own_link_jacobians(task, problem, history)
 
 
-def impossible_mass_matrix(values: Array, right: Expected) -> Iterator[Diagnosis]:
-    """Faults that show without the right answer. Numbers that are nothing like it are not told to mend their symmetry."""
+def with_impossibilities(verdict: Verdict, values: Array, right: Expected) -> Verdict:
+    """Add the faults that no mass matrix can have."""
     if (np.abs(values - values.mT) > 2 * right.allowed).any():
         likeness = np.vdot(values, right.answers) / (np.linalg.norm(values) * np.linalg.norm(right.answers))
         if (likeness > 0.8 and values[0].size > 9) or (~right.misses(values)).mean() > 0.3:
-            yield NOT_SYMMETRIC
-    elif np.linalg.eigvalsh(values).min() <= 1e-12 * np.abs(values).max():
-        yield NOT_POSITIVE_DEFINITE
+            return replace(verdict, diagnoses=(NOT_SYMMETRIC,))
+        # These numbers are nothing like the answer, so their lack of symmetry is not the cause.
+        return replace(verdict, message=f"{verdict.message} A mass matrix is also symmetric, and this one is not.")
+    if np.linalg.eigvalsh(values).min() <= 1e-12 * np.abs(values).max():
+        return replace(verdict, diagnoses=(NOT_POSITIVE_DEFINITE,))
+    return verdict
 
 
 def _without_the_half(coriolis: Array) -> tuple[Array, Array]:
@@ -80,7 +83,7 @@ def _terms(task: tasks.Torque, problem: Problem) -> list[Array]:
 
 
 def _torque_from_own_terms(task: tasks.Torque, problem: Problem, history: History) -> Guesses:
-    terms, names = _terms(task, problem), []
+    terms, names = _terms(task, problem), list[str]()
     for attempt in history.wrong:
         for index, kind in enumerate((tasks.MassMatrix, tasks.Coriolis, tasks.Gravity)):
             if isinstance(attempt.task, kind) and (theirs := own_answer(attempt, task, problem)) is not None:
@@ -93,7 +96,7 @@ def _torque_from_own_terms(task: tasks.Torque, problem: Problem, history: Histor
 def _coriolis_from_own_mass_matrix(task: tasks.Coriolis, problem: Problem, history: History) -> Guesses:
     q, n = problem.inputs[task.at], problem.chain.n
     for attempt in history.wrong:
-        if isinstance(attempt.task, tasks.MassMatrix) and len(attempt.values) > 1 and attempt.shape == (n, n):
+        if isinstance(attempt.task, tasks.MassMatrix) and attempt.varies and attempt.shape == (n, n):
             slopes = derivative(as_function(attempt, problem), q)
             symbols = (slopes + slopes.mT - np.moveaxis(slopes, -1, -3)) / 2
             coriolis = np.einsum("...ijk,...k->...ij", symbols, problem.inputs[task.velocity])
@@ -107,9 +110,9 @@ def _from_own_link_jacobians(task: tasks.DynamicsTask, problem: Problem, history
     names = []
     for attempt in history.wrong:
         earlier = attempt.task
-        is_of_a_mass = isinstance(earlier, tasks.Jacobian) and earlier.point == "mass" and earlier.frame == 0
-        if is_of_a_mass and (theirs := own_answer(attempt, task, problem)) is not None:
-            assert isinstance(earlier, tasks.Jacobian)
+        if not (isinstance(earlier, tasks.Jacobian) and earlier.point == "mass" and earlier.frame == 0):
+            continue
+        if (theirs := own_answer(attempt, task, problem)) is not None:
             link = int(earlier.link)
             own.setdefault(link, chain.link_jacobian(q, link))[..., earlier.row_numbers, :] = theirs
             names.append(earlier.name)

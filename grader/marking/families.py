@@ -21,8 +21,7 @@ def mark_attempt(attempt: Attempt, history: History) -> Verdict:
         return fault
     attempt = replace(attempt, values=attempt.values.real)
     verdict = _by_family(attempt, history)
-    if attempt.values.any():
-        history.record(attempt, verdict)
+    history.record(attempt, verdict)
     return verdict
 
 
@@ -68,7 +67,7 @@ def _by_family(attempt: Attempt, history: History) -> Verdict:
             return values.mark(task, attempt, history)
         case tasks.Singularity():
             return singularities.mark_configuration(task, attempt, history)
-        case _ if len(attempt.values) > 1:
+        case _ if attempt.varies:
             return Verdict(message="This answer must not depend on the joint variables. Put in their values.")
         case tasks.Rank():
             return singularities.mark_rank(task, attempt, history)
@@ -96,7 +95,7 @@ def _not_numbers(attempt: Attempt) -> Verdict | None:
         fault = "an imaginary part in {}. Look for a square root or an inverse cosine outside its domain."
     if not unusable.any():
         return None
-    wrong = unusable.any(axis=0)
+    wrong = np.asarray(unusable.any(axis=0))
     if wrong.ndim > 2:
         return Verdict(message="There is " + fault.format("this array"))
     return Verdict(message="There is " + fault.format(places(wrong)), wrong_entries=positions(wrong))

@@ -1,7 +1,9 @@
 """Finds the lengths or masses that a student seems to have used, by fitting as few of them as will do."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -13,10 +15,11 @@ from grader.marking.report import Diagnosis
 from grader.marking.slips import length_names, names_in
 from grader.marking.verdict import Slip
 from grader.marking.wording import listed
+from reference import Chain
 from reference.batch import Array
 
 _STEP = 1e-6
-_MOST_KNOBS = 16
+_MOST_KNOBS = 32
 # A set of parameters is fitted in earnest if, to first order, it leaves less than this share of the error.
 _PROMISING = 0.35
 # A fit must be this much closer than the tolerance, or as close as the student's digits allow.
@@ -40,9 +43,17 @@ class Knob:
 
     def describe(self, total: float) -> str:
         change = total - self.total
-        text = f"{' + '.join(self.given)} = {total:.5g} instead of {self.total:.5g}"
-        alone = [f"{name} = {value + change:.5g}" for name, value in self.given.items() if value + change > -1e-9]
+        text = f"{' + '.join(map(_spoken, self.given))} = {total:.5g} instead of {self.total:.5g}"
+        alone = [f"{_spoken(name)} = {x + change:.5g}" for name, x in self.given.items() if x * (x + change) > -1e-9]
         return f"{text} (such as {' or '.join(alone)})" if len(self.given) > 1 and alone else text
+
+
+def _spoken(name: str) -> str:
+    """Words for a length or mass that the assignment gives as a bare number, and so has no name that students know."""
+    if not (parts := re.fullmatch(r"(?:link(\d+)|tool)_(x|y|z|mass)_*", name)):
+        return name
+    owner = f"link {parts[1]}" if parts[1] else "the tool"
+    return f"{owner}'s mass" if parts[2] == "mass" else f"{owner}'s {parts[2]} offset"
 
 
 class Fit:
@@ -90,7 +101,7 @@ class Fit:
     def _as_typed(self, knobs: Sequence[Knob], totals: Array, slopes: Array) -> Array | None:
         """With few entries to go by, nearly anything can be fitted. Then only round values count as evidence."""
         spare = int((np.abs(slopes) > 1e-3).any(axis=1).sum()) - len(knobs)
-        is_precise = np.nanmax(self.view.rounding) < 1e-7
+        is_precise = self.view.coarsest < 1e-7
         strict = self.weighted(0.6 * self.view.rounding + 1e-6 * self.right.allowed)
         for decimals in range(1, 6 if is_precise else 4 if spare or len(knobs) == 1 else 3):
             typed = np.round(totals, decimals)
@@ -118,7 +129,16 @@ def fitted_slips(right: Expected, views: Sequence[View]) -> Iterator[Slip]:
 
 def _slip(code: str, finding: str, parameters: dict[str, float]) -> Slip:
     diagnosis = Diagnosis(code, f"{finding} Check your values against the numbers that you were given.")
-    return Slip(diagnosis, lambda problem: problem.changed(problem.chain.with_parameters(**parameters)))
+    return Slip(diagnosis, partial(_with_parameters, parameters))
+
+
+def _named_arm(problem: Problem) -> Chain:
+    return problem.remember("named arm", problem.chain.with_named_numbers)
+
+
+def _with_parameters(parameters: dict[str, float], problem: Problem) -> Problem:
+    key = tuple(parameters.items())
+    return problem.remember(key, lambda: problem.changed(_named_arm(problem).with_parameters(**parameters)))
 
 
 def _parameters(knobs: Sequence[Knob], totals: Array) -> dict[str, float]:
@@ -126,15 +146,11 @@ def _parameters(knobs: Sequence[Knob], totals: Array) -> dict[str, float]:
 
 
 def _answers(right: Expected, parameters: dict[str, float]) -> Array:
-    problem = right.problem
-    changed = problem.remember(
-        tuple(parameters.items()), lambda: problem.changed(problem.chain.with_parameters(**parameters))
-    )
-    return solve_task(right.task, changed).reshape(right.answers.shape)
+    return solve_task(right.task, _with_parameters(parameters, right.problem)).reshape(right.answers.shape)
 
 
 def _knobs(right: Expected) -> list[Knob]:
-    chain = right.problem.chain
+    chain = _named_arm(right.problem)
     given, codes = chain.parameters, dict.fromkeys(length_names(chain), "wrong_length")
     if isinstance(right.task, tasks.DynamicsTask):
         masses = names_in([body.mass for body in chain.bodies])
@@ -175,11 +191,10 @@ def _is_plausible(chosen: Sequence[Knob], totals: Array, knobs: Sequence[Knob]) 
 def _one_mass_for_all(fit: Fit, masses: Sequence[Knob]) -> Iterator[Slip]:
     if len(masses) < 2:
         return
-    slope = fit.weighted(sum(len(knob.given) * knob.slope for knob in masses))
-    wanted = fit.error + fit.weighted(sum(knob.total * knob.slope for knob in masses))
+    slope = np.sum([len(knob.given) * fit.weighted(knob.slope) for knob in masses], axis=0)
+    wanted = fit.error + np.sum([knob.total * fit.weighted(knob.slope) for knob in masses], axis=0)
     mass = float(slope @ wanted / (slope @ slope))
     if mass > 1e-3 and np.abs(wanted - mass * slope).max() <= 1.5:
-        chain = fit.right.problem.chain
-        names = sorted(names_in([body.mass for body in chain.bodies]))
-        finding = f"You seem to have used one mass, {mass:.4g}, for every link ({', '.join(names)})."
+        names = sorted(names_in([body.mass for body in _named_arm(fit.right.problem).bodies]))
+        finding = f"You seem to have used one mass, {mass:.4g}, for every link ({', '.join(map(_spoken, names))})."
         yield _slip("wrong_mass", finding, dict.fromkeys(names, mass))

@@ -109,7 +109,7 @@ def _scored(task: Task, assignment: Assignment, verdict: Verdict, answer: Answer
     if verdict.correct:
         return TaskResult(task.name, "correct", task.points, task.points, answer=answer)
     share = _share(task, assignment, verdict)
-    earns = share > 0 or any(diagnosis.code == "follow_through" for diagnosis in verdict.diagnoses)
+    earns = share > 0 or verdict.has("follow_through")
     rows, columns = len(answer.rows), len(answer.rows[0])
     wrong = tuple((row, column) for row, column in verdict.wrong_entries if row < rows and column < columns)
     score = round(share * task.points, 4)
@@ -126,12 +126,12 @@ def _scored(task: Task, assignment: Assignment, verdict: Verdict, answer: Answer
 
 
 def _share(task: Task, assignment: Assignment, verdict: Verdict) -> float:
-    """Two slips earn the product of their credits. Follow-through earns its own, if that is more."""
-    credits = {diagnosis.code: assignment.credit_for(task, diagnosis.code) for diagnosis in verdict.diagnoses}
-    if not credits or not verdict.explained:
+    """Separate slips earn the product of their credits. One error with several diagnoses earns the best of theirs."""
+    if not verdict.diagnoses or not verdict.explained:
         return 0.0
-    carried = credits.pop("follow_through", 0.0)
-    return max(carried, math.prod(credits.values())) if credits else carried
+    credits = {diagnosis: assignment.credit_for(task, diagnosis.code) for diagnosis in verdict.diagnoses}
+    best = max((credits.pop(diagnosis) for diagnosis in verdict.one_error), default=1.0)
+    return best * math.prod(credits.values())
 
 
 def _shown(attempt: Attempt, found: Found, problem: Problem) -> Answer:

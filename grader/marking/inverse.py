@@ -5,11 +5,11 @@ import numpy as np
 from grader.assignments import Problem, tasks
 from grader.assignments.solving import solutions
 from grader.marking.attempt import Attempt
-from grader.marking.earlier import earlier_positions
+from grader.marking.earlier import earlier_formulas
 from grader.marking.layout import oriented
 from grader.marking.properties import explain
 from grader.marking.report import Diagnosis
-from grader.marking.verdict import CORRECT, History, Verdict, follow_through
+from grader.marking.verdict import CORRECT, History, Verdict, follows_from
 from grader.marking.wording import a_shape, numbered, positions, wrong_shape
 from reference import Chain, space_rows, within_limits
 from reference.batch import Array, wrap_angle
@@ -39,11 +39,11 @@ def mark_each_target(task: tasks.Inverse, attempt: Attempt, history: History) ->
     if not (astray | outside | given_up).any():
         return CORRECT
     solved = int((np.isfinite(q).all(axis=1) & ~astray).sum())
-    if astray.any() and (verdict := explain(attempt, q, passes, history)):
+    if astray.any() and (verdict := explain(attempt, q, passes, history) or _carried_over(task, problem, q, history)):
         return verdict
+    hint = " Where there is no solution, the whole row is NaN." if astray.any() and shape[0] > 1 else ""
     return Verdict(
-        message=_astray(astray, "its target")
-        + " Where there is no solution, the whole row is NaN." * bool(astray.any()),
+        message=_astray(astray, "its target") + hint,
         diagnoses=(*_outside_limits(outside), *[_GAVE_UP] * bool(given_up.any())),
         explained=not astray.any() and solved >= given_up.sum(),
         wrong_entries=positions(np.broadcast_to((astray | outside)[:, None], shape)),
@@ -67,9 +67,10 @@ def mark_all_solutions(task: tasks.AllSolutions, attempt: Attempt, history: Hist
     lacks_some = _lacks_some(task, problem, q[~astray & ~outside])
     if not (astray.any() or outside.any() or lacks_some):
         return CORRECT
-    if astray.any() and (
-        verdict := explain(attempt, q, passes, history) or _follows_own_pose(task, problem, q, history)
-    ):
+    if astray.any() and (verdict := explain(attempt, q, passes, history)):
+        return verdict
+    is_complete = _distinct(problem.chain, q) == len(solutions(task, problem, 0))
+    if astray.any() and is_complete and (verdict := _carried_over(task, problem, q, history)):
         return verdict
     count = _distinct(problem.chain, q[~astray & ~outside])
     missing = Diagnosis(
@@ -92,7 +93,7 @@ def _faults(task: tasks.InverseTask, problem: Problem, q: Array, slack: float) -
     errors, jacobians = error_and_jacobian(chain, numbers, targets, space)
     allowed = _allowed(task, problem) + slack * np.abs(jacobians).sum(axis=2)
     reaches = finite & (np.abs(errors) <= allowed).all(axis=1)
-    given_up = np.array([empty and len(solutions(task, problem, row)) > 0 for row, empty in enumerate(blank)])
+    given_up = np.array([empty and len(solutions(task, problem, row)) > 0 for row, empty in enumerate(np.ravel(blank))])
     return ~reaches & ~blank, reaches & ~within_limits(chain, numbers, task.tolerance + slack), given_up
 
 
@@ -117,15 +118,16 @@ def _distinct(chain: Chain, q: Array) -> int:
     return int((~np.tril(_gaps(chain, q, q) < 0.05, k=-1).any(axis=1)).sum())
 
 
-def _follows_own_pose(task: tasks.AllSolutions, problem: Problem, q: Array, history: History) -> Verdict | None:
-    target = problem.inputs[task.target]
-    if problem.space_of(task.target) in ("xy", "xyz") and _distinct(problem.chain, q) == len(
-        solutions(task, problem, 0)
-    ):
-        for attempt, position in earlier_positions(history, problem):
-            errors = np.abs(position(q)[:, : len(target)] - target)
-            if len(attempt.values) > 1 and (errors <= _allowed(task, problem)).all():
-                return Verdict(diagnoses=(follow_through([attempt.task.name]),))
+def _carried_over(task: tasks.InverseTask, problem: Problem, q: Array, history: History) -> Verdict | None:
+    """Whether the rows are solutions by the student's own formula for the tool's coordinates."""
+    space, blank = problem.space_of(task.target), np.isnan(q).any(axis=1)
+    if 2 * blank.sum() > len(q):
+        return None
+    for name, coordinates in earlier_formulas(history, problem, space):
+        errors = coordinates(np.nan_to_num(q)) - problem.inputs[task.target]
+        errors = np.where(np.array(space_rows(space)) < 3, errors, wrap_angle(errors))
+        if (np.abs(errors) <= _allowed(task, problem))[~blank].all():
+            return follows_from(name)
     return None
 
 
@@ -138,5 +140,8 @@ def _astray(rows: Array, target: str) -> str:
 def _outside_limits(rows: Array) -> list[Diagnosis]:
     if not rows.any():
         return []
-    message = f"The tool is on target in {numbered('row', rows)}, but a joint is outside its limits. Keep only solutions within them."
+    message = (
+        f"The tool is on target in {numbered('row', rows)}, but a joint is outside its limits. Keep only solutions "
+        "within them."
+    )
     return [Diagnosis("outside_limits", message)]

@@ -7,7 +7,7 @@ import numpy as np
 from grader.assignments import Problem, solve_task, tasks
 from grader.assignments.solving import from_jacobian, full_jacobian, rotated, times
 from grader.assignments.trajectory import follow_trajectory
-from grader.marking.earlier import derivative, earlier_jacobians, earlier_positions, own_answer
+from grader.marking.earlier import derivative, earlier_coordinates, earlier_jacobians, own_answer
 from grader.marking.report import Diagnosis
 from grader.marking.slips import MILLIMETRES, joint_sign
 from grader.marking.verdict import History, follow_through
@@ -34,8 +34,8 @@ SPACE_TWIST = Diagnosis(
 )
 CROSS_ORDER = Diagnosis(
     "cross_order",
-    "The linear part of every revolute joint has the wrong sign. It is z × (o_tool − o_i): check the order of the cross "
-    "product and of the difference.",
+    "The linear part of every revolute joint has the wrong sign. It is z × (o_tool − o_i): check the order of the "
+    "cross product and of the difference.",
 )
 
 
@@ -57,11 +57,9 @@ def own_slips(task: tasks.ValueTask, problem: Problem) -> Guesses:
 def follow_ons(task: tasks.ValueTask, problem: Problem, history: History) -> Guesses:
     """The answer that is right given each wrong earlier one."""
     if isinstance(task, tasks.LinearisationError):
-        for attempt in history.wrong:
-            step = attempt.task
-            is_same_step = isinstance(step, tasks.Velocity) and step.inputs == task.inputs and len(step.rows) == 6
-            if is_same_step and (theirs := own_answer(attempt, task, problem)) is not None:
-                yield follow_through([step.name]), solve_task(task, problem) + solve_task(step, problem) - theirs
+        difference = solve_task(task, problem) + times(problem.jacobian(task.at), problem.inputs[task.velocity])
+        for name, step in _own_steps(task, problem, history):
+            yield follow_through([name]), difference - step
     if not isinstance(task, FromJacobian) or getattr(task, "link", "tool") != "tool":
         return
     q, at = _configurations(task, problem), getattr(task, "at", None)
@@ -73,6 +71,17 @@ def follow_ons(task: tasks.ValueTask, problem: Problem, history: History) -> Gue
     if isinstance(task, tasks.Jacobian):
         for name, jacobian in _from_own_position(task, problem, history):
             yield follow_through([name]), _in_frame(task, problem, jacobian)
+
+
+def _own_steps(task: tasks.LinearisationError, problem: Problem, history: History) -> Iterator[tuple[str, Array]]:
+    """J·dq as the student handed it in, or from their own Jacobian."""
+    for attempt in history.wrong:
+        step = attempt.task
+        is_same_step = isinstance(step, tasks.Velocity) and step.inputs == task.inputs and len(step.rows) == 6
+        if is_same_step and (theirs := own_answer(attempt, task, problem)) is not None:
+            yield step.name, theirs
+    for name, jacobian in earlier_jacobians(history, problem, problem.inputs[task.at], task.at, range(6)):
+        yield name, times(jacobian, problem.inputs[task.velocity])
 
 
 def _at_of(name: str, problem: Problem) -> str | None:
@@ -88,10 +97,10 @@ def _from_own_position(task: tasks.Jacobian, problem: Problem, history: History)
     """With the student's own tool position in the lever arms, or differentiated."""
     chain, q = problem.chain, problem.inputs[task.at]
     right = problem.jacobian(task.at)
-    for attempt, position in earlier_positions(history, problem):
-        if len(attempt.values) > 1:
+    for attempt, position in earlier_coordinates(history, problem, "xyz"):
+        if attempt.varies:
             yield attempt.task.name, np.concatenate([derivative(position, q), right[..., 3:, :]], axis=-2)
-        if len(attempt.values) > 1 or (task.at in attempt.task.inputs and q.ndim == 1):
+        if attempt.varies or (task.at in attempt.task.inputs and q.ndim == 1):
             shift = position(np.atleast_2d(q)).reshape(*q.shape[:-1], 3) - chain.fk(q)[..., :3, 3]
             yield attempt.task.name, _at_shifted_point(right, shift)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -35,6 +36,10 @@ class View:
     diagnoses: tuple[Diagnosis, ...]
     values: Array
     rounding: Array
+
+    @cached_property
+    def coarsest(self) -> float:
+        return float(np.nanmax(self.rounding))
 
 
 def oriented(values: Array, shape: tuple[int, ...]) -> Array:

@@ -5,10 +5,11 @@ import numpy as np
 from grader.assignments import Problem, tasks
 from grader.assignments.solving import line_path
 from grader.marking.attempt import Attempt
+from grader.marking.earlier import Function, earlier_formulas
 from grader.marking.layout import oriented
 from grader.marking.properties import explain
 from grader.marking.report import Diagnosis
-from grader.marking.verdict import CORRECT, History, Verdict
+from grader.marking.verdict import CORRECT, History, Verdict, follows_from
 from grader.marking.wording import a_shape, numbered, wrong_shape
 from reference import limit_cost, space_rows, tool_coordinates
 from reference.batch import Array
@@ -33,7 +34,20 @@ def mark(task: tasks.LineTask, attempt: Attempt, history: History) -> Verdict:
         return CORRECT
     if isinstance(task, tasks.CentredPath) and _climbs(task, problem, q):
         return Verdict(message=fault, diagnoses=(WRONG_DIRECTION,))
-    return explain(attempt, q, lambda *case: _fault(task, *case) is None, history) or Verdict(message=fault)
+    verdict = explain(attempt, q, lambda *case: _fault(task, *case) is None, history)
+    return verdict or _carried_over(task, problem, q, history) or Verdict(message=fault)
+
+
+def _carried_over(task: tasks.LineTask, problem: Problem, q: Array, history: History) -> Verdict | None:
+    """Whether the path follows the line only by the student's own formula for the tool's position."""
+    is_smooth = np.abs(np.diff(q, axis=0, prepend=problem.inputs[task.start][None])).max() <= task.max_step
+    # The plain path once more is no attempt at the centred one.
+    is_repeated = any(np.array_equal(earlier.values[0], q) for earlier in history.wrong)
+    if is_smooth and not is_repeated and _errors(task, problem, q).max() > task.max_error:
+        for name, position in earlier_formulas(history, problem, task.space):
+            if np.ptp(position(q), axis=0).any() and _errors(task, problem, q, position).max() <= task.max_error:
+                return follows_from(name)
+    return None
 
 
 def _fault(task: tasks.LineTask, problem: Problem, q: Array, slack: float) -> str | None:
@@ -66,9 +80,10 @@ def _fault(task: tasks.LineTask, problem: Problem, q: Array, slack: float) -> st
     return None
 
 
-def _errors(task: tasks.LineTask, problem: Problem, q: Array) -> Array:
-    ends = [problem.inputs[task.start], problem.inputs[task.end]]
-    tips = tool_coordinates(problem.chain, np.vstack([*ends, q]), task.space)
+def _errors(task: tasks.LineTask, problem: Problem, q: Array, position: Function | None = None) -> Array:
+    """How far the tool is from each waypoint, by the arm's own kinematics or else by `position`."""
+    rows = np.vstack([problem.inputs[task.start], problem.inputs[task.end], q])
+    tips = position(rows) if position else tool_coordinates(problem.chain, rows, task.space)
     return np.asarray(np.linalg.norm(tips[2:] - np.linspace(tips[0], tips[1], len(q)), axis=1))
 
 

@@ -18,6 +18,8 @@ from reference.batch import Array
 Test = Callable[[Problem, Array, float], bool]
 # Answers rounded more coarsely than this pass too many tests to prove anything.
 _COARSEST = 0.011
+# Joint values below these are not taken for degrees or millimetres.
+_MOST_RADIANS = _MOST_METRES = 10
 
 
 def explain(attempt: Attempt, values: Array, passes: Test, history: History, *, joints: bool = True) -> Verdict | None:
@@ -28,11 +30,11 @@ def explain(attempt: Attempt, values: Array, passes: Test, history: History, *, 
             return Verdict(diagnoses=diagnoses)
     if 1e-4 < rounding < _COARSEST and passes(problem, values, rounding / 2):
         return Verdict(diagnoses=(TOO_FEW_DIGITS,))
-    for slip in chain(history.known_slips, example_slips(problem)):
+    for slip in chain(history.slips, example_slips(problem)):
         changed = slip.apply(problem)
         try:
             if passes(changed, values, 0.0):
-                return Verdict(diagnoses=history.diagnoses_for(slip), slip=slip)
+                return history.verdict_for(slip)
         except ChainError:
             # With that slip the arm has no such singularity, so the slip explains nothing.
             continue
@@ -46,7 +48,7 @@ def _readings(problem: Problem, values: Array, joints: bool) -> Iterator[tuple[t
         yield turns[-1]
     revolute = np.array(problem.chain.revolute)
     for diagnoses, table in turns if joints else ():
-        if (np.abs(table[..., revolute]) > 2 * np.pi).any():
+        if (np.abs(table[..., revolute]) > _MOST_RADIANS).any():
             yield (IN_DEGREES, *diagnoses), np.where(revolute, np.radians(table), table)
-        if (np.abs(table[..., ~revolute]) > 10).any():
+        if (np.abs(table[..., ~revolute]) > _MOST_METRES).any():
             yield (MILLIMETRES, *diagnoses), np.where(revolute, table, table / 1000)

@@ -1,6 +1,6 @@
 """What marking produces. Its JSON form is printed by `check --json` and stored with every grade."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 Status = Literal["correct", "partial", "wrong", "missing", "unreadable"]
@@ -39,6 +39,10 @@ class TaskResult:
     # For a missing answer, the `Unused.name` that is most likely meant.
     suggestion: str | None = None
 
+    def to_json(self) -> dict[str, Any]:
+        answer = self.answer and dict(vars(self.answer))
+        return vars(self) | {"diagnoses": [dict(vars(diagnosis)) for diagnosis in self.diagnoses], "answer": answer}
+
 
 @dataclass(frozen=True)
 class Unused:
@@ -65,4 +69,11 @@ class Report:
         return round(sum(task.max_score for task in self.tasks), 4)
 
     def to_json(self) -> dict[str, Any]:
-        return {"score": self.score, "max_score": self.max_score, **asdict(self)}
+        # Not `asdict`, whose deep copy of every number shows in the time of a regrade.
+        return {
+            "score": self.score,
+            "max_score": self.max_score,
+            "tasks": [task.to_json() for task in self.tasks],
+            "unused": [dict(vars(unused)) for unused in self.unused],
+            "notes": self.notes,
+        }

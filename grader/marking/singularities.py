@@ -9,10 +9,10 @@ from grader.marking.attempt import Attempt
 from grader.marking.earlier import earlier_jacobians
 from grader.marking.properties import explain
 from grader.marking.report import Diagnosis
-from grader.marking.verdict import CORRECT, History, Verdict, follow_through
+from grader.marking.verdict import CORRECT, History, Verdict, follows_from
 from grader.marking.wording import a_shape, listed, wrong_shape
-from reference import rank_tests, singular_rows, singularities_at, singularity_distance, singularity_kinds
-from reference.batch import Array
+from reference import Chain, rank_tests, singular_rows, singularities_at, singularity_distance, singularity_kinds
+from reference.batch import Array, wrap_angle
 
 NEAR = 0.1
 NOT_SINGULAR = Diagnosis(
@@ -33,12 +33,12 @@ def mark_rank(task: tasks.Rank, attempt: Attempt, history: History) -> Verdict:
     # A rank has so few likely values that saying which one is wrong would give it away.
     message = "At least one rank is wrong. Look at the singular values, with the configuration entered exactly."
     # For the same reason, ranks are no evidence of a slip that no other answer has shown.
-    for slip in history.known_slips:
+    for slip in history.slips:
         if agrees(solve_task(task, slip.apply(problem))):
-            return Verdict(message=message, diagnoses=history.diagnoses_for(slip))
+            return replace(history.verdict_for(slip), message=message)
     for name, jacobians in earlier_jacobians(history, problem, problem.inputs[task.at], task.at, task.row_numbers):
         if agrees(rank_tests(jacobians[..., task.row_numbers, :]).rank):
-            return Verdict(message=message, diagnoses=(follow_through([name]),))
+            return replace(follows_from(name), message=message)
     return Verdict(message=message)
 
 
@@ -48,20 +48,44 @@ def mark_configuration(task: tasks.Singularity, attempt: Attempt, history: Histo
         return wrong_shape(f"one configuration, {a_shape([chain.n])}", attempt.shape)
 
     def passes(problem: Problem, q: Array, slack: float) -> bool:
+        q = _within_a_turn(chain, q)
         if task.type == "any":
             return singularity_distance(problem.chain, q, rows=task.row_numbers) <= task.tolerance + slack
         return task.type in singularities_at(problem.chain, q, task.tolerance + slack)
 
     # A formula such as [q1, q2, q3, q4, 0, q6] must be singular whatever its joint variables are.
-    for q in attempt.values.reshape(-1, chain.n):
-        if (distance := singularity_distance(chain, q, task.type, rows=task.row_numbers)) > task.tolerance:
-            seen = _what_it_is(task, attempt.problem, q, distance)
-            slip = explain(attempt, q, passes, history) if len(attempt.values) == 1 else None
-            if slip is None:
-                return Verdict(diagnoses=seen)
-            near = tuple(diagnosis for diagnosis in seen if diagnosis.code == "near_singular")
-            return replace(slip, diagnoses=slip.diagnoses + near)
+    for given in attempt.values.reshape(-1, chain.n):
+        q = _within_a_turn(chain, given)
+        if (distance := singularity_distance(chain, q, task.type, rows=task.row_numbers)) <= task.tolerance:
+            continue
+        seen = _what_it_is(task, attempt.problem, q, distance)
+        verdict = Verdict(diagnoses=seen, one_error=seen)
+        cause = None if attempt.varies else explain(attempt, given, passes, history)
+        if verdict.has("other_singularity"):
+            # On the example's arm two kinds may coincide, which is no sign that the student used that arm.
+            cause = None if cause and cause.has("example_inputs") else cause
+        else:
+            cause = cause or _carried_over(task, attempt.problem, q, history)
+        if cause is None:
+            return verdict
+        diagnoses = (*cause.diagnoses, *(found for found in seen if found.code == "near_singular"))
+        return replace(cause, diagnoses=diagnoses, one_error=diagnoses)
     return CORRECT
+
+
+def _within_a_turn(chain: Chain, q: Array) -> Array:
+    return np.where(chain.revolute, wrap_angle(q), q)
+
+
+def _carried_over(task: tasks.Singularity, problem: Problem, q: Array, history: History) -> Verdict | None:
+    """Whether the student's own formula for the Jacobian loses rank here, and is far from doing so close by."""
+    rows = task.row_numbers or singular_rows(problem.chain)
+    around = q + NEAR * np.outer([0, 1, -1], np.sqrt(np.arange(len(q)) + 1) / 2)
+    for name, jacobians in earlier_jacobians(history, problem, around, None, rows):
+        here, *nearby = np.linalg.svd(jacobians[:, rows], compute_uv=False)[:, -1]
+        if min(nearby) > 1e-6 and here < min(nearby) * task.tolerance / NEAR:
+            return follows_from(name)
+    return None
 
 
 def _what_it_is(task: tasks.Singularity, problem: Problem, q: Array, distance: float) -> tuple[Diagnosis, ...]:

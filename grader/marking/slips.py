@@ -1,7 +1,8 @@
 """Slips in the model and its numbers, which change the answer to any kind of task."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from itertools import groupby
 
 import numpy as np
@@ -10,11 +11,18 @@ from grader.assignments import Assignment, AssignmentError, Problem, draw_varian
 from grader.marking.report import Diagnosis
 from grader.marking.verdict import Slip
 from grader.marking.wording import listed
-from reference import Chain
-from reference.amounts import Amount, parse_amount
+from reference import Body, Chain
+from reference.amounts import Amount, Values, parse_amount
 from reference.batch import Array
+from reference.bodies import evaluate_bodies
 
 MILLIMETRES = Diagnosis("millimetres", "Your lengths are in millimetres. Work in metres.")
+_TAKEN_AS_DEGREES = Diagnosis(
+    "degrees", "Your joint angles were taken as degrees, but they are radians. Use sin, not sind, and no deg2rad."
+)
+_TURNED_INTO_DEGREES = Diagnosis(
+    "degrees", "Your joint angles were turned into degrees and then used as radians. Do not convert them."
+)
 
 
 def example_slips(problem: Problem) -> Iterator[Slip]:
@@ -35,29 +43,24 @@ def example_slips(problem: Problem) -> Iterator[Slip]:
 
 
 def unit_slips(problem: Problem) -> Iterator[Slip]:
-    chain, revolute = problem.chain, np.array(problem.chain.revolute)
-    yield Slip(
-        Diagnosis("degrees", "Your joint angles were taken as degrees, but they are radians. Use sin, not sind."),
-        lambda own: _with_joints_scaled(own, np.where(revolute, np.pi / 180, 1)),
-    )
-    yield Slip(
-        Diagnosis(
-            "degrees", "Your joint angles were turned into degrees and then used as radians. Do not convert them."
-        ),
-        lambda own: _with_joints_scaled(own, np.where(revolute, 180 / np.pi, 1)),
-    )
-    if lengths := {name: 1000 * chain.parameters[name] for name in length_names(chain)}:
-        scaled = chain.with_parameters(**lengths)
-        yield Slip(MILLIMETRES, lambda own: _with_joints_scaled(own.changed(scaled), np.where(revolute, 1, 1000)))
+    revolute = np.array(problem.chain.revolute)
+    yield Slip(_TAKEN_AS_DEGREES, lambda own: _with_joints_scaled(own, np.where(revolute, np.pi / 180, 1)))
+    yield Slip(_TURNED_INTO_DEGREES, lambda own: _with_joints_scaled(own, np.where(revolute, 180 / np.pi, 1)))
+    yield Slip(MILLIMETRES, _in_millimetres)
 
 
-def geometry_slips(problem: Problem) -> Iterator[Slip]:
+def geometry_slips(task: tasks.ValueTask, problem: Problem) -> Iterator[Slip]:
     chain = problem.chain
-    if chain.without_tool_offset() != chain:
-        message = "This is the answer for an arm that ends at its last joint. Add the offset from there to the tool."
-        yield Slip(Diagnosis("tool_offset_missing", message), lambda own: own.changed(own.chain.without_tool_offset()))
+    if (shorter := chain.without_tool_offset()) != chain:
+        offset = " ".join(map(str, Counter(chain.transforms) - Counter(shorter.transforms)))
+        message = f"This is the answer for an arm that ends at its last joint. Add the offset to the tool, {offset}."
+        yield Slip(Diagnosis("tool_offset_missing", message), lambda own: own.changed(shorter))
     for joints in [*([joint] for joint in chain.joints), *_joints_about_one_axis(chain)]:
-        yield _reversed(chain, joints)
+        yield Slip(joint_sign(chain, joints), partial(_with_joints_reversed, joints))
+        # With a wrong sign in a rotation matrix, an axis that is read from the frames still points the right way.
+        if not isinstance(task, tasks.Pose | tasks.Position):
+            signs = np.where(np.isin(chain.joints, joints), -1, 1)
+            yield Slip(joint_sign(chain, joints), partial(_with_joints_scaled, factors=signs), "in the transform only")
 
 
 def joint_sign(chain: Chain, joints: Sequence[str]) -> Diagnosis:
@@ -78,10 +81,17 @@ def names_in(amounts: Sequence[Amount]) -> set[str]:
     return {term.name for amount in amounts for term in parse_amount(amount) if term.name and term.name != "pi"}
 
 
-def _reversed(chain: Chain, joints: Sequence[str]) -> Slip:
-    return Slip(
-        joint_sign(chain, joints), lambda own: own.changed(reduce(Chain.with_joint_reversed, joints, own.chain))
-    )
+def _in_millimetres(problem: Problem) -> Problem:
+    chain = problem.chain.with_named_numbers()
+    scaled = chain.with_parameters(**{name: 1000 * chain.parameters[name] for name in length_names(chain)})
+    if chain.bodies:
+        masses, centres, tensors = evaluate_bodies(chain.bodies, Values(chain.parameters))
+        scaled = scaled.with_bodies(list(map(Body, masses, 1000 * centres, tensors)))
+    return _with_joints_scaled(problem.changed(scaled), np.where(chain.revolute, 1, 1000))
+
+
+def _with_joints_reversed(joints: Sequence[str], problem: Problem) -> Problem:
+    return problem.changed(reduce(Chain.with_joint_reversed, joints, problem.chain))
 
 
 def _joints_about_one_axis(chain: Chain) -> list[list[str]]:

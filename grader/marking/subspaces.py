@@ -10,11 +10,12 @@ from grader.marking.attempt import Attempt
 from grader.marking.earlier import earlier_jacobians
 from grader.marking.layout import TRANSPOSED
 from grader.marking.properties import explain
-from grader.marking.verdict import CORRECT, History, Verdict, follow_through
+from grader.marking.verdict import CORRECT, History, Verdict, follows_from
 from grader.marking.wording import numbered, wrong_shape
 from reference.batch import Array
 
 _PASTE_ROUNDING = 1e-4
+_NOISE_MARGIN = 10
 # A student's own Jacobian may have been rounded, so its zero singular values are only small.
 _ZERO_IN_A_PASTE = 5e-4
 
@@ -32,7 +33,7 @@ def mark(task: tasks.Subspace, attempt: Attempt, history: History) -> Verdict:
         CORRECT if fault is None else _diagnose(task, attempt, columns, rounding, history) or Verdict(message=fault)
     )
     if is_transposed and (verdict.correct or verdict.diagnoses):
-        return replace(verdict, correct=False, diagnoses=(*verdict.diagnoses, TRANSPOSED))
+        return replace(verdict, correct=False, diagnoses=(TRANSPOSED, *verdict.diagnoses))
     return verdict
 
 
@@ -49,7 +50,7 @@ def _diagnose(
         theirs = basis(task, jacobian[task.row_numbers], _ZERO_IN_A_PASTE)
         # Any six independent columns span the range of a regular matrix, which takes no work.
         if theirs.shape[1] < len(theirs) and _fault(task, theirs, columns, rounding, 2 * task.tolerance) is None:
-            return Verdict(diagnoses=(follow_through([name]),))
+            return follows_from(name)
     return None
 
 
@@ -63,10 +64,13 @@ def _fault(task: tasks.Subspace, right: Array, columns: Array, rounding: float, 
     # Rounding turns a short column more than a long one.
     units, blur = columns / lengths, np.minimum(rounding / lengths, 2 * task.tolerance)
     within = right.T @ units
-    outside = np.abs(units - right @ within).max(axis=0) > np.maximum(task.tolerance, blur) + slack
+    strays = units - right @ within
+    outside = np.abs(strays).max(axis=0) > np.maximum(task.tolerance, blur) + slack
     if outside.any():
         return f"Not every vector lies in the {name}: check {numbered('column', outside)}."
-    if len(lengths) > len(within) or np.linalg.svd(within, compute_uv=False)[-1] < 1e-7 + np.linalg.norm(blur) + slack:
+    # Copies of one vector do not become independent by differing in their errors.
+    noise = 1e-7 + np.linalg.norm(blur) + slack + _NOISE_MARGIN * np.linalg.norm(strays)
+    if len(lengths) > len(within) or np.linalg.svd(within, compute_uv=False)[-1] < noise:
         return f"The columns lie in the {name} but are not independent, so they are no basis."
     if len(lengths) < len(within):
         return f"The columns lie in the {name} but span only part of it. Check the rank of the Jacobian."

@@ -1,6 +1,6 @@
 """What a family of tasks says of one answer, and what later answers may build on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from grader.assignments import Problem
@@ -8,15 +8,17 @@ from grader.marking.attempt import Attempt
 from grader.marking.report import Diagnosis
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Slip:
     """A mistake in the model or its numbers: it turns the problem that was set into the one that was solved."""
 
     diagnosis: Diagnosis
-    change: Callable[[Problem], Problem]
+    change: Callable[[Problem], Problem] = field(compare=False)
+    # Tells apart the ways to make one and the same mistake.
+    form: str = ""
 
     def apply(self, problem: Problem) -> Problem:
-        return problem.remember(self.diagnosis, lambda: self.change(problem))
+        return problem.remember(self, lambda: self.change(problem))
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,15 @@ class Verdict:
     correct: bool = False
     message: str = ""
     diagnoses: tuple[Diagnosis, ...] = ()
+    # Those of the diagnoses that describe a single error, which is paid for only once.
+    one_error: tuple[Diagnosis, ...] = ()
     # False when the diagnoses are true but more is wrong besides, so that they earn nothing.
     explained: bool = True
     wrong_entries: tuple[tuple[int, int], ...] = ()
     slip: Slip | None = None
+
+    def has(self, code: str) -> bool:
+        return any(diagnosis.code == code for diagnosis in self.diagnoses)
 
 
 CORRECT = Verdict(correct=True)
@@ -38,27 +45,27 @@ class History:
     """The wrong answers so far, and the slips found in them with the answer that first showed each."""
 
     wrong: list[Attempt] = field(default_factory=list)
-    slips: dict[Diagnosis, tuple[Slip, str]] = field(default_factory=dict)
+    slips: dict[Slip, str] = field(default_factory=dict)
 
     def record(self, attempt: Attempt, verdict: Verdict) -> None:
         if not verdict.correct:
             self.wrong.append(attempt)
         if verdict.slip:
-            self.slips.setdefault(verdict.slip.diagnosis, (verdict.slip, attempt.task.name))
+            self.slips.setdefault(verdict.slip, attempt.task.name)
 
-    @property
-    def known_slips(self) -> list[Slip]:
-        return [slip for slip, _ in self.slips.values()]
-
-    def diagnoses_for(self, slip: Slip) -> tuple[Diagnosis, ...]:
+    def verdict_for(self, slip: Slip) -> Verdict:
         """A slip that an earlier answer has paid for is follow-through in a later one. Copying is no slip to carry."""
-        if slip.diagnosis not in self.slips or slip.diagnosis.code == "example_inputs":
-            return (slip.diagnosis,)
-        return slip.diagnosis, follow_through([self.slips[slip.diagnosis][1]])
+        earlier = [name for known, name in self.slips.items() if known.diagnosis == slip.diagnosis]
+        if not earlier or slip.diagnosis.code == "example_inputs":
+            return Verdict(diagnoses=(slip.diagnosis,), slip=slip)
+        both = slip.diagnosis, follow_through(earlier[:1])
+        return Verdict(diagnoses=both, one_error=both, slip=slip)
 
 
-def follow_through(names: list[str]) -> Diagnosis:
+def follow_through(names: Sequence[str]) -> Diagnosis:
     earlier = " and ".join(names)
-    return Diagnosis(
-        "follow_through", f"This is right given your own {earlier}, which is where the error lies. Mend that first."
-    )
+    return Diagnosis("follow_through", f"The error is carried over from your {earlier}. Mend it there first.")
+
+
+def follows_from(name: str) -> Verdict:
+    return Verdict(diagnoses=(follow_through([name]),))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from grader.marking.verdict import Verdict
 from reference.batch import Array
@@ -28,7 +29,7 @@ def listed(items: Iterable[object]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
 
 
-def numbered(noun: str, flags: Array) -> str:
+def numbered(noun: str, flags: ArrayLike) -> str:
     """`row 2`, `entries 1 and 3`"""
     numbers = np.flatnonzero(flags) + 1
     plural = "entries" if noun == "entry" else f"{noun}s"
@@ -37,8 +38,10 @@ def numbered(noun: str, flags: Array) -> str:
 
 def places(wrong: Array) -> str:
     """Which entries of a number, vector or matrix are meant."""
-    if wrong.ndim < 2:
-        return numbered("entry", wrong) if wrong.ndim else "the value"
+    if wrong.all():
+        return "every entry" if wrong.ndim else "the value"
+    if wrong.ndim == 1:
+        return numbered("entry", wrong)
     rows, columns = wrong.any(axis=1), wrong.any(axis=0)
     if wrong.sum() <= 3:
         return ("entry " if wrong.sum() == 1 else "entries ") + listed(f"({r}, {c})" for r, c in np.argwhere(wrong) + 1)

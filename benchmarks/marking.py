@@ -1,0 +1,99 @@
+"""How long reading and marking a whole submission takes, in one process.
+
+    python benchmarks/marking.py [--seeds 30]
+
+Every submission is the first for its variant, so nothing about that variant is cached. The answers come from
+tests/marking. A wrong submission has a slip in every answer that can have one, each drawn apart from the others, and is
+pasted at four decimals. Garbage is the worst case: every hypothesis is tried on every answer, and none fits.
+
+Times are processor time. The exit status is 1 if a submission gets the wrong mark; a missed time is only printed.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import argparse
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+from grader.assignments import Variant, builtin_ids, solving
+from grader.marking import grade
+from reference import geometry
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT))
+from tests.marking.answers import garbage
+from tests.marking.handing_in import pasted, saved, student
+from tests.marking.planted import planted_slips
+
+TARGETS = {"right, JSON": 5, "right, pasted": 5, "wrong": 50, "garbage": None}
+
+
+def submissions(me):
+    tasks, right = me.assignment.tasks, me.answers()
+    slips = {task.name: found for task in tasks if (found := planted_slips(me, task))}
+    wrong = right | {name: found[me.dice.integers(len(found))].value for name, found in slips.items()}
+    uploads = saved(right), pasted(right), pasted(wrong), saved({task.name: garbage(me, task) for task in tasks})
+    return dict(zip(TARGETS, uploads, strict=True))
+
+
+def milliseconds(me, kind, upload):
+    for cached in (solving._line_path, solving._solutions, geometry.kinds_of):
+        cached.cache_clear()
+    start = time.process_time()
+    report = grade(me.assignment, Variant(1, me.inputs), [upload])
+    spent = 1000 * (time.process_time() - start)
+    if (report.score == report.max_score) != kind.startswith("right"):
+        sys.exit(f"A submission that is {kind} got {report.score} on {me.assignment.id}.")
+    return spent
+
+
+def command_seconds(*arguments):
+    """The median of five runs, in processor time and on the clock."""
+    runs = []
+    for _ in range(5):
+        start, before = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        subprocess.run([sys.executable, "-m", "grader.cli", *arguments], check=True, capture_output=True, cwd=ROOT)
+        runs.append((sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, time.perf_counter() - start))
+    return [median(column) for column in zip(*runs, strict=True)]
+
+
+def print_row(name, cells):
+    print(f"{name:<16}" + "".join(f"{cell:>16}" for cell in cells))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--seeds", type=int, default=30, help="how many for each assignment")
+    seeds = range(1, parser.parse_args().seeds + 1)
+    print_row("median ms", TARGETS)
+    everything = []
+    for id in builtin_ids():
+        students = [student(id, seed) for seed in seeds]
+        rows = [[milliseconds(me, *submission) for submission in submissions(me).items()] for me in students]
+        print_row(id, (f"{median(column):.1f}" for column in zip(*rows, strict=True)))
+        everything += rows
+    overall = [median(column) for column in zip(*everything, strict=True)]
+    print_row("all", (f"{figure:.1f}" for figure in overall))
+    pairs = zip(overall, TARGETS.values(), strict=True)
+    print_row("target", (f"{'ok' if figure <= limit else 'MISS'} {limit}" if limit else "" for figure, limit in pairs))
+    print()
+    for id, file in [
+        ("kr10-jacobian", "right/kr10-jacobian.json"),
+        ("kr10-jacobian", "formats/octave_v7.mat"),
+        ("kr10-jacobian", "formats/window.txt"),
+        ("planar-3r", "right/planar-3r.json"),
+        ("rv1a-dynamics", "mistakes/wrong_mass.txt"),
+    ]:
+        used, waited = command_seconds("check", id, f"tests/cases/{file}")
+        verdict = "ok" if used < 1 else "MISS"
+        print(f"kinegrade check {file:<26}{used:5.2f} s, {waited:.2f} s on the clock  {verdict} under 1 s")
+
+
+if __name__ == "__main__":
+    main()
