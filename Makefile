@@ -1,6 +1,7 @@
 PYTHON ?= python3
 DATA ?= kinegrade-data
 PORT ?= 8000
+BENCHMARKS ?= solver fairness marking reading pages regrades uploads
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
@@ -20,7 +21,7 @@ lint: .venv/has-linters
 	$(BIN)/lint-imports
 
 bench: .venv/has-tests
-	@status=0; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+	@status=0; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -6,7 +6,6 @@ it takes minutes, so it is kept as a backup under build/, until the schema or th
 
 import hashlib
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path

@@ -1,21 +1,27 @@
 """`kinegrade serve`"""
 
+import fcntl
 import os
 import shlex
 import socket
 import sys
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from threading import Event
 
 import click
+from redis import AuthenticationError, RedisError
 
+from grader.cli.errors import Refusal
 from grader.cli.services import broker_of, host_option, listen, port_option, stop_on_signal
 from grader.cli.storage import data_option, load_settings, open_database
 from grader.course import accounts
+from grader.course.settings import Settings
 from grader.jobs import logs
+from grader.jobs.broker import Queue
 from grader.jobs.embedded import embedded_broker
 from grader.jobs.supervisor import Program, Supervisor
 
@@ -36,18 +42,19 @@ def command(data: Path | None, host: str, port: int) -> None:
     """
     settings = load_settings(data)
     logs.configure(settings)
-    stop = stop_on_signal()
-    programs = []
-    if settings.broker_url is None:
-        broker, settings.broker_url = embedded_broker()
-        programs.append(broker)
-    broker_of(settings)
-    # Held here, so that requests wait instead of failing while the portal starts again.
-    with listen(host, port) as listener:
+    # The port is held here, so that requests wait instead of failing while the portal starts again.
+    with _sole_use_of_folder(settings), listen(host, port) as listener:
         with open_database(settings, create=True) as sessions, sessions() as session:
             has_admin = accounts.has_admin(session)
+        programs = _services(listener)
+        if settings.broker_url is None:
+            broker, settings.broker_url = embedded_broker()
+            programs.insert(0, broker)
+        else:
+            _check_broker(settings)
+        stop = stop_on_signal()
         with Supervisor({**os.environ, **settings.as_environment()}) as supervisor:
-            for program in [*programs, *_services(listener)]:
+            for program in programs:
                 supervisor.start(program)
             bound_host, port = listener.getsockname()[:2]
             host = _LOOPBACK_OF.get(bound_host, bound_host)
@@ -56,6 +63,37 @@ def command(data: Path | None, host: str, port: int) -> None:
                 _announce(host, port, data, has_admin)
             while not stop.wait(0.25):
                 supervisor.restart_ended()
+
+
+@contextmanager
+def _sole_use_of_folder(settings: Settings) -> Iterator[None]:
+    """The system drops the lock with the process, so a crash leaves nothing to clear away."""
+    if settings.database_url:
+        yield
+        return
+    try:
+        settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = (settings.data / "serve.lock").open("w")
+    except OSError as error:
+        raise Refusal(f"Cannot write to {settings.data}: {error.strerror}. Give another folder with --data.") from error
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            raise Refusal(
+                f"Another `kinegrade serve` is using {settings.data}. Stop it, or give another folder with --data."
+            ) from error
+        yield
+
+
+def _check_broker(settings: Settings) -> None:
+    """A broker that is down may come back, and uploads are taken without it. A wrong password stays wrong."""
+    try:
+        broker_of(settings).backlog(Queue.SUBMISSION)
+    except AuthenticationError as error:
+        raise Refusal("The broker refuses the password in KINEGRADE_BROKER_URL. Correct it.") from error
+    except RedisError as error:
+        click.echo(f"The broker of KINEGRADE_BROKER_URL does not answer, so nothing is graded yet: {error}", err=True)
 
 
 def _services(listener: socket.socket) -> list[Program]:

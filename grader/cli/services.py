@@ -9,6 +9,7 @@ import click
 from redis import RedisError
 
 from grader.cli.errors import Refusal
+from grader.cli.storage import open_database
 from grader.course.settings import Settings
 from grader.jobs.broker import Broker, Service
 
@@ -26,10 +27,13 @@ def cores() -> int:
 def broker_of(settings: Settings) -> Broker:
     if settings.broker_url is None:
         raise Refusal("Set KINEGRADE_BROKER_URL to a redis:// address, or run `kinegrade serve`, which brings its own.")
-    try:
-        return Broker(settings.broker_url)
-    except ValueError as error:
-        raise Refusal("KINEGRADE_BROKER_URL should look like redis://:password@host:6379/0.") from error
+    return Broker(settings.broker_url)
+
+
+def check_database(settings: Settings) -> None:
+    """Refuse with a clear message before any process forks, and leave no connection open."""
+    with open_database(settings):
+        pass
 
 
 def check_running(broker: Broker, service: Service) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from grader.cli.services import cores, host_option, listen, port_option
+from grader.cli.services import check_database, cores, host_option, listen, port_option
 from grader.cli.storage import data_option, load_settings
 from grader.jobs import logs
 from grader.jobs.portal import Portal
@@ -23,6 +23,7 @@ def command(data: Path | None, host: str, port: int, processes: int | None, inhe
     """Run one portal of a larger deployment."""
     settings = load_settings(data)
     listening_socket = inherited or listen(host, port).detach()
+    check_database(settings)
     logs.configure(settings)
     os.environ.update(settings.as_environment())
     Portal(listening_socket, processes or min(cores(), _MOST_PROCESSES)).run()

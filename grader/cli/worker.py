@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from grader.cli.services import broker_of, check_option, check_running, cores
+from grader.cli.services import broker_of, check_database, check_option, check_running, cores
 from grader.cli.storage import data_option, load_settings
 from grader.jobs import logs
 from grader.jobs.broker import Service
@@ -23,5 +23,6 @@ def command(data: Path | None, processes: int | None, check: bool) -> None:
         return
     from grader.jobs import worker  # not for --check, which runs often
 
+    check_database(settings)
     logs.configure(settings)
     raise SystemExit(worker.run(settings, processes or cores()))

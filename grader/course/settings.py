@@ -3,9 +3,32 @@
 import re
 from pathlib import Path
 from typing import Literal
+from urllib.parse import urlsplit
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, ValidationInfo, field_validator
+from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+_LOGIN = r"([^@/#?\s]*@)?"
+_HOST = r"[^@/#?\s]+"
+_ESCAPING = " Percent-encode any @, /, # or ? in the password."
+# Setting -> the pattern of its address, and an example for the refusal, which must not quote a password.
+_ADDRESSES = {
+    "database_url": (
+        rf"postgres(ql)?(\+psycopg2?)?://{_LOGIN}({_HOST})?(/[^@?]*)?(\?.*)?|sqlite:///.+",
+        f"postgresql://user:password@host/name.{_ESCAPING}",
+    ),
+    "broker_url": (rf"rediss?://{_LOGIN}{_HOST}(/\d*)?(\?.*)?", f"redis://:password@host:6379/0.{_ESCAPING}"),
+    "smtp_url": (rf"smtp(s|\+starttls)?://{_LOGIN}{_HOST}/?", f"smtp+starttls://user:password@host:587.{_ESCAPING}"),
+    "public_url": (rf"https?://{_HOST}/?", "https://grades.example.edu, with no path."),
+}
+
+
+def _has_sound_port(url: str) -> bool:
+    try:
+        return urlsplit(url).port != 0
+    except ValueError:
+        return False
 
 
 class Settings(BaseSettings):
@@ -13,20 +36,28 @@ class Settings(BaseSettings):
 
     data: Path = Path("kinegrade-data")
     database_url: str | None = None
-    broker_url: str | None = Field(default=None, pattern=r"^rediss?://")
+    broker_url: str | None = None
     secret_key: SecretStr | None = Field(default=None, min_length=32)
-    public_url: str | None = Field(default=None, pattern=r"^https?://[^/\s]+/?$")
+    public_url: str | None = None
     trusted_proxies: int = Field(default=0, ge=0)
-    smtp_url: str | None = Field(default=None, pattern=r"^smtp(s|\+starttls)?://")
+    smtp_url: str | None = None
     mail_from: str = "kinegrade@localhost"
     metrics_token: SecretStr | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["text", "json"] = "text"
 
+    @field_validator(*_ADDRESSES)
+    @classmethod
+    def _check_address(cls, url: str | None, field: ValidationInfo) -> str | None:
+        pattern, example = _ADDRESSES[str(field.field_name)]
+        if url is not None and not (re.fullmatch(pattern, url) and _has_sound_port(url)):
+            raise PydanticCustomError("address", "It should look like {example}", {"example": example})
+        return url
+
     @field_validator("database_url")
     @classmethod
     def _name_the_driver(cls, url: str | None) -> str | None:
-        return url and re.sub(r"^postgres(ql)?://", "postgresql+psycopg://", url)
+        return url and re.sub(r"^postgres[\w+]*://", "postgresql+psycopg://", url)
 
     @field_validator("log_level", "log_format", mode="before")
     @classmethod
@@ -43,8 +74,9 @@ class Settings(BaseSettings):
         }
 
     @property
-    def database(self) -> str:
-        return self.database_url or f"sqlite:///{self.data.resolve() / 'kinegrade.db'}"
+    def embedded_database(self) -> Path:
+        """The file that is used when there is no `database_url`."""
+        return self.data.resolve() / "kinegrade.db"
 
     @property
     def uses_tls(self) -> bool:

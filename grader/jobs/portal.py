@@ -4,6 +4,7 @@ import logging
 import os
 import shutil
 import tempfile
+from importlib import import_module
 from typing import Any
 
 from gunicorn.app.base import BaseApplication
@@ -39,6 +40,7 @@ class Portal(BaseApplication):  # type: ignore[misc]
             "control_socket_disable": True,
             "on_exit": lambda _server: shutil.rmtree(metrics, ignore_errors=True),
         }
+        import_module("web")  # once, for all processes to share; each then opens its own connections
         super().__init__()
 
     def load_config(self) -> None:

@@ -59,6 +59,7 @@ class Supervisor:
             program.arguments,
             env=self._environment,
             stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,  # only banners go there; logs go to standard error
             pass_fds=program.inherited_files,
             process_group=self._keeper.pid,
         )

@@ -1,15 +1,20 @@
 """Runs a Celery worker that reports its heartbeat."""
 
 import gc
+import logging
 import os
 import socket
+import warnings
 from typing import Any
 
 from celery import bootsteps
+from celery.exceptions import SecurityWarning
 
 from grader.course.settings import Settings
 from grader.jobs.broker import BEAT_SECONDS, Broker, Service
 from grader.jobs.tasks import app
+
+_log = logging.getLogger(__name__)
 
 
 class _Heartbeat(bootsteps.StartStopStep):  # type: ignore[misc]
@@ -32,6 +37,9 @@ class _Heartbeat(bootsteps.StartStopStep):  # type: ignore[misc]
 
 def run(settings: Settings, processes: int) -> int:
     """Work until SIGTERM or SIGINT, and return the exit status."""
+    if os.geteuid() == 0:
+        _log.warning("Students' files are opened as root. For a real course, run Kinegrade as a user of its own.")
+        warnings.simplefilter("ignore", SecurityWarning)  # Celery's advises an option that Kinegrade does not have
     os.environ.update(settings.as_environment())
     app.conf.broker_url = settings.broker_url
     app.steps["consumer"].add(_Heartbeat)

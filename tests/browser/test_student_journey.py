@@ -87,4 +87,4 @@ def test_a_student_hands_in_by_keyboard_alone(stack, new_page):
     page.keyboard.insert_text((CASES / "mistakes/transposed.txt").read_text())
     tab_to(page.get_by_role("button", name="Hand in"))
     page.keyboard.press("Enter")
-    expect(task(page, "J_skew")).to_contain_text("transpose")
+    expect(task(page, "J_skew")).to_contain_text("transpose", ignore_case=True)

@@ -16,7 +16,7 @@ from sqlalchemy import select
 
 from grader.assignments import builtin_ids, builtin_text
 from grader.cli.storage import open_database
-from grader.course import accounts, backup, grading, homework, reviews, submissions
+from grader.course import accounts, backup, grading, homework, reviews
 from grader.course.database import engine_of
 from grader.course.models import Course, Homework, StoredVariant, Submission, now
 from grader.course.regrades import applying

@@ -6,6 +6,7 @@ import shutil
 import ssl
 import subprocess
 import sys
+import tempfile
 from contextlib import ExitStack, closing
 from http.client import HTTPSConnection
 from pathlib import Path
@@ -29,9 +30,12 @@ PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 def compose_config(**variables):
     for client in (("docker", "compose"), ("docker-compose",)):
         if shutil.which(client[0]) and subprocess.run((*client, "version"), capture_output=True).returncode == 0:
-            command = (*client, "--env-file", os.devnull, "config")
-            env = {"PATH": os.environ["PATH"], "HOME": str(Path.home()), **variables}
-            return subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True, check=False)
+            with tempfile.NamedTemporaryFile("w") as env_file:
+                env_file.writelines(f"{name}={value}\n" for name, value in variables.items())
+                env_file.flush()
+                command = (*client, "--env-file", env_file.name, "config")
+                env = {"PATH": os.environ["PATH"], "HOME": str(Path.home())}
+                return subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True, check=False)
     pytest.skip("needs the compose client")
 
 

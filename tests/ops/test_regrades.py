@@ -8,7 +8,7 @@ from grader import marking
 from grader.course import accounts, audit, grading, tries
 from grader.course.errors import CourseError
 from grader.course.models import Course, Homework, Override, State, StoredVariant, now
-from grader.course.models.regrades import Regrade, RegradeItem, Stage
+from grader.course.models.regrades import RegradeItem, Stage
 from grader.course.regrades import applying, batches, runs
 from grader.course.regrades.preview import preview
 from tests.ops.classroom import BOTH, JACOBIAN, MISNAMED, POSE, Classroom, Run

@@ -1,15 +1,14 @@
 import gzip
 import json
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from grader.cli.storage import open_database
-from grader.course import accounts, schema
-from grader.course.database import connect, engine_of
+from grader.course import accounts
+from grader.course.database import engine_of
 from grader.course.models import Base
 from grader.course.settings import Settings
 from tests.ops.store_release import PASSWORD, RELEASES, summary

@@ -1,19 +1,18 @@
 import json
 import os
 import signal
-import socket
 import subprocess
 from urllib.parse import urlsplit
 
 import pytest
 
-from grader.cli.storage import open_database
 from grader.course import accounts, solutions
-from grader.course.models import Homework
+from grader.course.models import Homework, WorkedSolution
 from grader.course.settings import Settings
-from tests.ops.classroom import BOTH, Classroom
+from grader.jobs.publishing import Publisher
+from tests.ops.classroom import BOTH
 from tests.ops.uploading import Stream, upload, wait_until_drained
-from tests.stack import children_of, descendants_of, fetch, is_listening, serving, wait_for
+from tests.stack import children_of, descendants_of, fetch, is_listening, private_redis, serving, wait_for
 
 
 @pytest.fixture
@@ -40,7 +39,7 @@ def test_it_needs_no_settings_and_takes_its_children_with_it(settings, ending):
     assert not is_listening(urlsplit(stack.url).port)
     assert "kinegrade admin LOGIN" in stack.log.read_text()
     assert "Traceback" not in stack.log.read_text()
-    assert settings.data.stat().st_mode & 0o077 == 0
+    assert [path.stat().st_mode & 0o077 for path in (settings.data, settings.embedded_database)] == [0, 0]
 
 
 def test_a_restart_loses_nothing_and_logs_no_secret(room, settings):
@@ -78,15 +77,25 @@ def test_children_that_die_are_replaced(room, settings):
         stream.check_nothing_is_lost()
 
 
-def test_a_taken_port_is_named(settings, kinegrade):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        result = kinegrade(settings, "web", "--port", taken.getsockname()[1])
-    assert result.exit_code == 2
-    assert "Address already in use. Give another with --port" in result.stderr
+def test_a_second_serve_on_the_same_folder_is_refused_until_the_first_is_gone(settings, kinegrade):
+    with serving(settings) as first:
+        second = kinegrade(settings, "serve", "--port", 0)
+        assert (second.exit_code, "Another `kinegrade serve` is using" in second.stderr) == (2, True)
+        assert fetch(f"{first.url}/healthz")[0] == 200
+        first.process.kill()
+    with serving(settings) as next_one:
+        assert fetch(f"{next_one.url}/healthz")[0] == 200
 
 
-@pytest.mark.parametrize("command", ["worker", "sweeper"])
-def test_a_service_on_its_own_asks_for_a_broker(settings, kinegrade, command):
-    result = kinegrade(settings, command)
-    assert result.exit_code == 2
-    assert "KINEGRADE_BROKER_URL" in result.stderr
+def test_a_worker_builds_a_worked_solution(room, settings):
+    with room.sessions.begin() as session:
+        own = session.get(Homework, room.homework_id)
+        solution_id = solutions.solution_of(session, own, room.student(session, "ada").id).id
+
+    def page():
+        with room.sessions() as session:
+            return solutions.page_of(session.get(WorkedSolution, solution_id))
+
+    with private_redis() as (settings.broker_url, _), serving(settings):
+        assert Publisher(settings).solution(solution_id)
+        assert "Pose and Jacobian" in wait_for(page, "the solution")

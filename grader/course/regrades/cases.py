@@ -8,7 +8,7 @@ import sqlalchemy
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from grader.assignments import Assignment, Variant
+from grader.assignments import Assignment, Variant, complete_variant
 from grader.course.grading import Work
 from grader.course.homework import assignment_of
 from grader.course.models import Grade, Homework, StoredVariant, Submission, SubmittedFile
@@ -74,11 +74,13 @@ class Cases:
             homework = self._session.get_one(Homework, case.homework_id)
             self._assignments[case.homework_id] = homework, assignment_of(self._session, homework)
         homework, assignment = self._assignments[case.homework_id]
-        return Work(assignment, homework.version, self._variant(case, homework), self._uploads(case), case.assigned)
+        variant = self._variant(case, homework, assignment)
+        return Work(assignment, homework.version, variant, self._uploads(case), case.assigned)
 
-    def _variant(self, case: Case, homework: Homework) -> Variant:
-        if case.inputs_version >= homework.version:
-            return Variant(case.seed, case.inputs)
+    def _variant(self, case: Case, homework: Homework, assignment: Assignment) -> Variant:
+        stored = Variant(case.seed, case.inputs)
+        if case.inputs_version >= homework.version or complete_variant(assignment, stored).inputs == stored.inputs:
+            return stored
         variant = variant_of(self._session, homework, case.user_id)
         self._session.commit()  # inputs that the new version adds are kept from now on
         return variant

@@ -1,0 +1,62 @@
+"""A native reader that dies costs one file a message."""
+
+import multiprocessing
+import signal
+from pathlib import Path
+
+import pytest
+
+from grader.reading import read
+from grader.reading.limits import Total
+from grader.reading.saved.isolation import isolated
+from tests.reading.helpers import answer_in, complaint, reading_of, upload
+
+SOUND = (Path(__file__).parents[1] / "cases" / "formats" / "octave_v6.mat").read_bytes()
+# An unknown type for the first variable's numbers makes scipy's reader follow a null pointer.
+TYPE_OF_NUMBERS = 176
+CRASHING = SOUND[:TYPE_OF_NUMBERS] + b"\x0b" + SOUND[TYPE_OF_NUMBERS + 1 :]
+
+
+def read_sound_file():
+    assert answer_in(reading_of(SOUND, "hw.mat"), "J_skew").value.shape == (6, 6)
+
+
+def test_a_crash_costs_one_file():
+    reading = read([upload("bad.mat", CRASHING), upload("good.mat", SOUND)])
+    assert "bad.mat: This MAT-file is damaged or too large: its reader crashed" in reading.notes[0]
+    assert answer_in(reading, "J_skew").value.shape == (6, 6)
+
+
+def test_one_process_serves_many_files():
+    read_sound_file()
+    process = isolated.process
+    read_sound_file()
+    assert isolated.process is process
+
+
+def test_a_file_is_not_blamed_for_an_earlier_death():
+    read_sound_file()
+    isolated.process.send_signal(signal.SIGKILL)
+    isolated.process.wait()
+    read_sound_file()
+
+
+def test_a_reader_that_runs_out_of_time_is_stopped(monkeypatch):
+    isolated.stop()
+    # Less than a fresh process needs to load scipy.
+    monkeypatch.setattr(Total.NATIVE_TIME, "limit", 2)
+    assert "ran out of time" in complaint(SOUND, name="hw.mat")
+    monkeypatch.undo()
+    read_sound_file()
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded")
+def test_a_daemonic_worker_has_a_reader_of_its_own():
+    read_sound_file()
+    process = isolated.process
+    worker = multiprocessing.get_context("fork").Process(target=read_sound_file, daemon=True)
+    worker.start()
+    worker.join()
+    assert worker.exitcode == 0
+    read_sound_file()
+    assert isolated.process is process
