@@ -1,6 +1,6 @@
 """Is marking fair? Random seeds of the seven built-in assignments and the examples, answered in plain numpy.
 
-    python benchmarks/fairness.py [--seeds 20] [--first N] [--show]
+    python -m benchmarks.fairness [--seeds 20] [--first N] [--show]
 
 The answers and the slips in them come from tests/marking, which shares no code with the marker or the solver. Each
 answer is handed in alone, so that no other one helps to explain it. Right answers go in twice, with every digit and
@@ -19,9 +19,7 @@ import argparse
 import secrets
 import sys
 from collections import Counter, defaultdict
-from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.marking.answers import garbage, off_by_ten, right_answers
 from tests.marking.handing_in import IDS, codes, pasted, report, result, saved, student
 from tests.marking.planted import planted_slips

@@ -1,4 +1,4 @@
-"""Feed the readers damaged files: `python benchmarks/fuzz_readers.py [SECONDS] [SEED]`.
+"""Feed the readers damaged files: `python -m benchmarks.fuzz_readers [SECONDS] [SEED]`.
 
 The seeds are the example files and the tests' printouts. Most trials mutate one (inside its zip, if it is one), then
 read it, match it and evaluate its formulas. Every twentieth repeats a short piece of it thousands of times, at two
@@ -22,12 +22,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from grader.reading import Formula, ReadError, Wanted, match
-
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT))
 from tests.reading import test_documents, test_formulas, test_python, test_tables, test_windows
 from tests.reading.helpers import SCOPE, reading_of, upload, zipped
 
+ROOT = Path(__file__).parents[1]
 WANTED = [Wanted("J", fits=lambda value: len(value.shape) == 2), Wanted("J_skew"), Wanted("T")]
 PIECES = [
     *"()[]{}<>'\"\\^_*/+-=,;:.&|$%# \t\n0σ²⎡⎤─↪\0",

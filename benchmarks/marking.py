@@ -1,6 +1,6 @@
 """How long reading and marking a whole submission takes, in one process.
 
-    python benchmarks/marking.py [--seeds 30]
+    python -m benchmarks.marking [--seeds 30]
 
 Every submission is the first for its variant, so nothing about that variant is cached. The answers come from
 tests/marking. A wrong submission has a slip in every answer that can have one, each drawn apart from the others, and is
@@ -24,13 +24,11 @@ from statistics import median
 from grader.assignments import Variant, builtin_ids, solving
 from grader.marking import grade
 from reference import geometry
-
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT))
 from tests.marking.answers import garbage
 from tests.marking.handing_in import pasted, saved, student
 from tests.marking.planted import planted_slips
 
+ROOT = Path(__file__).parents[1]
 TARGETS = {"right, JSON": 5, "right, pasted": 5, "wrong": 50, "garbage": None}
 
 

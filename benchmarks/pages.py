@@ -1,6 +1,6 @@
 """How fast the portal's pages answer for a class of 1,000 students with 10,000 submissions.
 
-Each page is fetched over HTTP from `kinegrade serve`, on SQLite and on PostgreSQL: once to warm up, and then nine times.
+Each page is fetched over HTTP from `kinegrade serve`, on SQLite and on PostgreSQL: once to warm up, then nine times.
 The assignment is the one with the most submissions.
 """
 
@@ -60,7 +60,9 @@ def slowest_page(kind):
             for path in paths.format(own=own).split():
                 first, *times = (milliseconds(browser, stack.url + path) for _ in range(10))
                 medians.append(statistics.median(times))
-                print(f"  {login:<17}{path:<48}median {medians[-1]:4.0f} ms, worst {max(times):4.0f}, first {first:4.0f}")
+                print(
+                    f"  {login:<17}{path:<48}median {medians[-1]:4.0f} ms, worst {max(times):4.0f}, first {first:4.0f}"
+                )
         return max(medians)
 
 

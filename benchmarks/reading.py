@@ -21,8 +21,6 @@ import scipy.io
 
 from grader.assignments import draw_variant, load_assignment
 from grader.marking import grade
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.reading.helpers import complaint, reading_of, upload, written, zipped
 from tests.reading.workloads import PAST_THE_LIMITS, unsimplified_mass_matrix
 

@@ -88,7 +88,12 @@ def main() -> None:
     show("Regrade of 1,000 submissions", f"{tenth.seconds:.1f} s")
     show("  as a share of the time for 10,000", f"{scaling:.0%}", "about 10% (7 to 15)", 0.07 <= scaling <= 0.15)
     memory = f"{tenth.peak_megabytes:.0f}, {whole.peak_megabytes:.0f} MB"
-    show("Largest process, after 1,000 and 10,000", memory, "flat (+20% at most)", whole.peak_megabytes <= 1.2 * tenth.peak_megabytes)
+    show(
+        "Largest process, after 1,000 and 10,000",
+        memory,
+        "flat (+20% at most)",
+        whole.peak_megabytes <= 1.2 * tenth.peak_megabytes,
+    )
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from grader.marking import GRADER_VERSION
 from tests.stack import Stack, fresh_settings, serving
 
 _ROOT = Path(__file__).parents[1]
-_SUBMISSIONS_A_STUDENT = 25
+_SUBMISSIONS_A_STUDENT = 10
 
 
 def stored_course(submissions: int) -> Path:

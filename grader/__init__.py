@@ -1,1 +1,1 @@
-"""Everything between a student's bytes and a recorded grade. Internal: the command line and the API are the interface."""
+"""Everything between a student's bytes and a recorded grade. Private: use the command line or the API."""

@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
-    """The command of a new environment. It borrows the libraries, but not the `.pth` file that leads to the checkout."""
+    """The command of a new environment, which borrows the libraries but not the `.pth` file of the checkout."""
     folder = tmp_path_factory.mktemp("installed")
     subprocess.run([sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT], check=True)
     venv.create(folder / "env", with_pip=True)

@@ -78,6 +78,8 @@ def _compose(text: str) -> yaml.Node | None:
         root: yaml.Node | None = yaml.compose(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
+            raise _too_large(line) from None
         raise AssignmentError(
             f"line {line}: This is not valid YAML: {error.problem}. Indent with spaces, and put text that holds "
             "a colon or a backslash in single quotes."
@@ -91,8 +93,11 @@ def _check_events(text: str) -> None:
     for count, event in enumerate(yaml.parse(text, _Loader)):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > MAX_DEPTH or count > 3 * MAX_VALUES:
-            line = event.start_mark.line + 1 if event.start_mark else 1
-            raise AssignmentError(f"line {line}: A file holds at most {MAX_VALUES:,} values, {MAX_DEPTH} deep.")
+            raise _too_large(event.start_mark.line + 1 if event.start_mark else 1)
+
+
+def _too_large(line: int) -> AssignmentError:
+    return AssignmentError(f"line {line}: A file holds at most {MAX_VALUES:,} values, {MAX_DEPTH} deep.")
 
 
 def _line(node: yaml.Node) -> int:

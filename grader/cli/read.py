@@ -11,7 +11,9 @@ from grader.reading import Formula, Numbers, ReadError, Value, read
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path))
+@click.argument(
+    "files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+)
 def command(files: tuple[Path, ...]) -> None:
     """Show the values that are found in FILES, as the grader reads them. The file - is standard input."""
     try:

@@ -53,7 +53,7 @@ def _printing_calls(code: str) -> Iterator[tuple[str, str]]:
 
 def labels_shown(code: str) -> list[Label | None]:
     """One item for each bare value that a cell of code prints."""
-    labels = []
+    labels: list[Label | None] = []
     for function, arguments in _printing_calls(code):
         if not _CAPTION.match(arguments):
             shown = split_at_commas(arguments) if function == "display" else [f"print({arguments})"]
