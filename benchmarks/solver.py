@@ -16,14 +16,11 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import sys
 import time
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 
 from reference import Chain, robots
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.reference.arms import RV1A_URDF, random_urdf
 
 COUNT = 10_000
