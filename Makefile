@@ -12,7 +12,7 @@ run: .venv/has-app
 	@exec $(BIN)/kinegrade serve --data "$(DATA)" --port $(PORT)
 
 test: .venv/has-tests
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/has-linters
 	$(BIN)/ruff check .

@@ -1,8 +1,11 @@
 """`kinegrade regrade`"""
 
-from collections.abc import Sequence
-from contextlib import closing
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import takewhile
 from pathlib import Path
+from threading import Event
 
 import click
 from rich.console import Console
@@ -117,16 +120,30 @@ def _find_homework(session: Session, course: Course | None, name: str) -> Homewo
 def _wait_for(settings: Settings, sessions: Sessions, number: int, processes: int) -> None:
     Publisher(settings).regrade(number)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    try:
-        # No thread refreshes the bar, since this process forks.
-        with Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stderr=False) as bar:
-            task = bar.add_task("Grading")
-            with closing(local.follow(settings, sessions, number, processes)) as steps:
-                for progress in steps:
-                    bar.update(task, completed=progress.done, total=progress.total, refresh=True)
-    except KeyboardInterrupt:
+    # No thread refreshes the bar, since this process forks.
+    bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stderr=False)
+    with (
+        _noting_interrupts() as interrupted,
+        bar,
+        closing(local.follow(settings, sessions, number, processes)) as steps,
+    ):
+        task = bar.add_task("Grading")
+        for progress in takewhile(lambda _: not interrupted.is_set(), steps):
+            bar.update(task, completed=progress.done, total=progress.total, refresh=True)
+    if interrupted.is_set():
         click.echo(f"No grade has changed. Go on with --resume {number}, or give up with --cancel {number}.", err=True)
-        raise
+        raise click.Abort
+
+
+@contextmanager
+def _noting_interrupts() -> Iterator[Event]:
+    """A KeyboardInterrupt is lost if it lands in a fork hook or a finaliser, and the regrade would then be applied."""
+    interrupted = Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _conclude(sessions: Sessions, number: int, *, apply: bool, never_lower: bool) -> None:

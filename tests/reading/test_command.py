@@ -33,7 +33,7 @@ def test_it_exits_2_when_nothing_is_found():
 
 def test_pasted_numbers_load_no_heavy_library():
     script = (
-        "import sys; from grader.reading import Upload, read; read([Upload('a.txt', b'J = [1 2; 3 4]')]);"
+        "import sys; from grader.reading import Upload, read; read([Upload('a.txt', b'J =\\n 1 2\\n 3 4')]);"
         "print(*sorted({'scipy', 'h5py', 'sympy', 'lark', 'openpyxl'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""

@@ -170,6 +170,19 @@ def test_code_is_not_a_result(name, code):
     assert "never run" in complaint(code, name=name)
 
 
+def test_a_typed_literal_may_hold_the_arms_lengths():
+    assert_reads("q_folded = [0 0 -a2];", {"q_folded": [0, 0, -CONSTANTS["a2"]]})
+    assert "never run" in complaint("a2 = 7;\nq_folded = [0 0 -a2];", "q_folded")
+
+
+def test_none_among_rows_is_a_blank_row():
+    assert_reads("q_ik = [[1, 2], None, [3, 4]]", {"q_ik": [[1, 2], [np.nan, np.nan], [3, 4]]})
+
+
+def test_a_formula_that_lacks_an_operator_is_not_taken_for_code():
+    assert "Check the operators" in complaint("d = -(a2 + q3)^2 cos(q2)", "d")
+
+
 (Q1, Q2, Q3), A2 = Q, CONSTANTS["a2"]
 SYMBOLIC = [[-A2 * np.sin(Q1), np.cos(Q1 + Q2) ** 2], [Q3 / 2, 1]]
 SYMBOLIC_LAYOUTS = {

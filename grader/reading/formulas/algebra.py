@@ -68,6 +68,8 @@ def as_list(items: Sequence[Any]) -> Block:
 
 def bracket(rows: Sequence[Sequence[Any]], *, has_semicolon: bool) -> Block:
     items = [item for row in rows for item in row]
+    if len(rows) == 1 and not has_semicolon:
+        items = _with_blank_rows_filled(items)
     all_lists = all(isinstance(item, Block) and item.is_list for item in items)
     no_blocks = not any(isinstance(item, Block) for item in items)
     if not items or (not has_semicolon and (all_lists or (no_blocks and len(rows) == 1))):
@@ -82,6 +84,16 @@ def bracket(rows: Sequence[Sequence[Any]], *, has_semicolon: bool) -> Block:
         return Block(np.vstack(strips))
     except ValueError:
         raise ReadError("The blocks of this matrix do not fit together. Hand in the printed matrix.") from None
+
+
+def _with_blank_rows_filled(items: list[Any]) -> list[Any]:
+    """In Python's `[[1, 2], None]`, the None stands for a whole row."""
+    lists = [item for item in items if isinstance(item, Block) and item.is_list]
+    blanks = sum(isinstance(item, float) and item != item for item in items) if lists else 0
+    if not blanks or len(lists) + blanks < len(items):
+        return items
+    blank = Block(np.full(lists[0].cells.shape, np.nan), is_list=True)
+    return [item if isinstance(item, Block) else blank for item in items]
 
 
 def transpose(value: Any) -> Any:

@@ -34,6 +34,8 @@ _KEYWORD = re.compile(r"\s*+(?:function|def|for|while|if|elseif|elif|import|from
 _TARGET = re.compile(r"([^\W\d][\w.]*+)\s*+(?:[(\[{].*[)\]}]\s*+)?[-+*/@]?")
 _MODIFIES = re.compile(r"[\w.]++\s*+(?:[-+*/@]|[(\[{](?:[\d\s:,+-]|\b(?:[ijkn]|ii|jj|idx|end)\b)++[)\]}].*)")
 _UNDER_EXPONENTS = re.compile(r"⋅|\w \*\w|(?:sin|cos) \(")
+_STARTS_A_VALUE = re.compile(r"[-\s(]*+(?:[\d.]|sin\(|cos\()|.{0,40}\\begin")
+_LENGTH = re.compile(r"(?:[adlDL]|RL)_?\d")
 _IS_CODE = "This is computed by code, which is never run. Run it yourself, and hand in what it prints or saves."
 
 Reader = Callable[[], Numbers | Formula | None]
@@ -241,10 +243,11 @@ class Log:
     ) -> tuple[Value, bool]:
         """The right side of `name = text`, and whether it is a value rather than code."""
         is_printout = bool(re.match(r"\w{0,14}(?:[Mm]atrix|array)\(", text)) and not is_typed
+        is_printed_formula = not is_typed and bool(re.search(r"(?:sin|cos)\b", text))
         try:
             value = reader()
         except ReadError as error:
-            looks_like_value = LITERAL.match(text) or re.match(r"[-\s(]*+(?:[\d.]|sin\(|cos\()|.{0,40}\\begin", text)
+            looks_like_value = LITERAL.match(text) or _STARTS_A_VALUE.match(text) or is_printed_formula
             if is_printout or isinstance(error, LimitError) or (looks_like_value and not isinstance(error, CodeError)):
                 return Unreadable(str(error)), True
             return Unreadable(str(error) if isinstance(error, CodeError) or "\\" in text else _IS_CODE), False
@@ -252,9 +255,12 @@ class Log:
             return value, True
         if not value.symbols.isdisjoint((name, "partial")) or any(map(self.ledger.holds_matrix, value.symbols)):
             return Unreadable(_IS_CODE), False
-        if has_joints(value) or (not is_typed and re.search(r"(?:sin|cos)\b", text)):
-            return value, not (is_typed and any(symbol in self.ledger for symbol in value.symbols))
-        return Unreadable(_IS_CODE) if is_typed else value, False
+        uses_variables = is_typed and any(symbol in self.ledger for symbol in value.symbols)
+        if has_joints(value) or is_printed_formula:
+            return value, not uses_variables
+        # `q = [0 0 -a2];` is an answer in the arm's lengths, and `J = [J1 J2];` is code.
+        is_in_lengths = not uses_variables and all(map(_LENGTH.fullmatch, value.symbols))
+        return Unreadable(_IS_CODE) if is_typed and not is_in_lengths else value, False
 
     def _latex(self) -> None:
         for equation in tex.find_equations(tex.gather(self._lines)):
