@@ -6,7 +6,8 @@ Every submission is the first for its variant, so nothing about that variant is 
 tests/marking. A wrong submission has a slip in every answer that can have one, each drawn apart from the others, and is
 pasted at four decimals. Garbage is the worst case: every hypothesis is tried on every answer, and none fits.
 
-Times are processor time. The exit status is 1 if a submission gets the wrong mark; a missed time is only printed.
+Marking is in processor time, and the command by the clock.
+The exit status is 1 if a submission gets the wrong mark; a missed time is only printed.
 """
 
 import os
@@ -89,8 +90,8 @@ def main():
         ("rv1a-dynamics", "mistakes/wrong_mass.txt"),
     ]:
         used, waited = command_seconds("check", id, f"tests/cases/{file}")
-        verdict = "ok" if used < 1 else "MISS"
-        print(f"kinegrade check {file:<26}{used:5.2f} s, {waited:.2f} s on the clock  {verdict} under 1 s")
+        verdict = "ok" if waited < 1 else "MISS"
+        print(f"kinegrade check {file:<26}{waited:5.2f} s ({used:.2f} s of processor time)  {verdict} under 1 s")
 
 
 if __name__ == "__main__":

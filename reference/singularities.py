@@ -24,6 +24,7 @@ _DIFFERENCE = 1e-7
 _ZERO = 1e-13
 _NEAR = 0.1
 _LONGEST_STEP = 0.5
+_LAST_STEP = 1e-8
 _STARTS = 24
 
 
@@ -139,12 +140,15 @@ def _nearby(residual: Residual, q: Array, radius: float) -> Array | None:
     """The foot of the perpendicular from `q` to the set, unless that is farther than `radius`."""
     point = q.copy()
     for _ in range(30):
-        step, _, arrived = _newton_step(residual, point[None])
+        step, normal, arrived = _newton_step(residual, point[None])
         if arrived[0]:
             return point
         point += step[0]
         if np.linalg.norm(point - q) > radius:
             break
+        # Convergence is quadratic, so a step this short leaves only rounding error. A flat spot has no normal.
+        if np.abs(step).max() < _LAST_STEP and normal.any():
+            return point
     return None
 
 

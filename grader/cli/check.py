@@ -6,10 +6,10 @@ from pathlib import Path
 import click
 
 from grader.cli.errors import Refusal
+from grader.cli.seed import seed_option
 from grader.cli.uploads import upload_of
-from grader.cli.variant import load_variant, seed_option
-from grader.marking import grade
 from grader.reading import ReadError
+from grader.reading.formats import prepare_for
 
 
 @click.command("check")
@@ -24,10 +24,17 @@ def command(assignment: str, files: tuple[Path, ...], seed: int, use: tuple[str,
     ASSIGNMENT is a built-in id or a YAML file. The file - is standard input. Exits 0 whatever the score, and 2 if
     nothing could be read.
     """
+    uploads = [upload_of(path) for path in files]
+    for upload in uploads:
+        prepare_for(upload.data)
+    # Only now, so that these load side by side with a MAT-file's reader.
+    from grader.cli.variant import load_variant
+    from grader.marking import grade
+
     loaded, variant = load_variant(assignment, seed)
     assigned = _assigned(use, [task.name for task in loaded.tasks])
     try:
-        report = grade(loaded, variant, [upload_of(path) for path in files], assigned)
+        report = grade(loaded, variant, uploads, assigned)
     except ReadError as error:
         raise Refusal(str(error)) from None
     if as_json:

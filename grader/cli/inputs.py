@@ -3,7 +3,8 @@
 import click
 
 from grader.assignments import inputs_as_json
-from grader.cli.variant import load_variant, seed_option
+from grader.cli.seed import seed_option
+from grader.cli.variant import load_variant
 
 
 @click.command("inputs")

@@ -6,7 +6,8 @@ import click
 
 from grader.assignments import build_kit
 from grader.cli.errors import Refusal
-from grader.cli.variant import load_variant, seed_option
+from grader.cli.seed import seed_option
+from grader.cli.variant import load_variant
 
 
 @click.command("kit")

@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from grader.cli.errors import Refusal
-from grader.cli.variant import load_variant, seed_option
+from grader.cli.seed import seed_option
+from grader.cli.variant import load_variant
 from grader.solutions import solution_page
 
 

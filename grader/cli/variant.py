@@ -1,18 +1,8 @@
 """What the commands that work on one student's numbers share."""
 
-import click
-
 from grader.assignments import Assignment, AssignmentError, Variant, assignment_text, draw_variant, parse_assignment
 from grader.assignments.loading import with_lines
 from grader.cli.errors import Refusal
-
-seed_option = click.option(
-    "--seed",
-    type=click.IntRange(0, 2**63),
-    default=0,
-    metavar="N",
-    help="Whose numbers to use; 0 is the worked example.",
-)
 
 
 def load_variant(id_or_path: str, seed: int) -> tuple[Assignment, Variant]:

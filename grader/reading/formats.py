@@ -12,7 +12,7 @@ from grader.reading.printed.text import read_text
 from grader.reading.printed.word import read_docx
 from grader.reading.saved import delimited, npy, octave_binary, octave_text
 from grader.reading.saved.archive import Members
-from grader.reading.saved.isolation import isolated
+from grader.reading.saved.isolation import Kind, isolated
 from grader.reading.saved.jsonfile import parse_json
 from grader.reading.saved.tree import Stored, flatten
 from grader.reading.values import Found, Unreadable
@@ -35,7 +35,7 @@ _TABLES = (".csv", ".tsv")
 
 def read_file(data: bytes, suffix: str) -> list[Found]:
     """The values in a file that is not an archive."""
-    if (stored := _read_binary(data, suffix)) is not None:
+    if (stored := _read_binary(data)) is not None:
         return _variables(stored)
     for signature, message in _REFUSALS:
         if re.match(signature, data, re.DOTALL):
@@ -59,18 +59,28 @@ def _variables(stored: Stored) -> list[Found]:
     return entries
 
 
-def _read_binary(data: bytes, suffix: str) -> Stored:
+def prepare_for(data: bytes) -> None:
+    """Start a MAT-file's reader early. Loading it takes as long as all the rest of a command."""
+    if kind := _native_kind(data):
+        isolated.prepare(kind)
+
+
+def _native_kind(data: bytes) -> Kind | None:
     if data.startswith(_HDF5) or data[512:520] == _HDF5:
-        return isolated.read("hdf5", data)
+        return "hdf5"
     if data[124:128] in (b"\0\x01IM", b"\x01\0MI"):
-        return isolated.read("mat5", data)
+        return "mat5"
+    return "mat4" if _is_mat4(data) else None
+
+
+def _read_binary(data: bytes) -> Stored:
+    if kind := _native_kind(data):
+        return isolated.read(kind, data)
     if re.match(rb"MATLAB \d\.\d MAT-file", data):
         raise damaged("MAT-file")
     if data.startswith(b"\x93NUMPY"):
         return npy.read_npy(data)
-    if data.startswith(octave_binary.MAGIC):
-        return octave_binary.read_octave_binary(data)
-    return isolated.read("mat4", data) if _is_mat4(data) else None
+    return octave_binary.read_octave_binary(data) if data.startswith(octave_binary.MAGIC) else None
 
 
 def _is_mat4(data: bytes) -> bool:

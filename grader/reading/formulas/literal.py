@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,9 +74,10 @@ def parse_cells(rows: Sequence[Sequence[str]]) -> Numbers | Formula:
     """A matrix from the text of each of its entries."""
     check_rows([len(row) for row in rows])
     check_shape((len(rows), len(rows[0])))
-    if all(_NUMBERS.fullmatch(" ".join(row)) for row in rows):
+    cells = list(chain.from_iterable(rows))
+    if _NUMBERS.fullmatch(" ".join(cells)):
         with suppress(ValueError):
-            array = np.array(rows, float)
+            array = np.array(list(map(float, cells))).reshape(len(rows), -1)
             Total.NUMBERS.spend(array.size)
             return Numbers(array)
     return parse_value("[[(" + ")],[(".join("),(".join(row) for row in rows) + ")]]")

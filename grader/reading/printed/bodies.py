@@ -11,7 +11,14 @@ from grader.reading.formulas.scope import looks_like_joint
 from grader.reading.limits import check_shape
 from grader.reading.printed.drawn import read_drawn
 from grader.reading.printed.lines import NOISE, Lines, starts_afresh
-from grader.reading.printed.rows import read_axis_rows, read_rows, read_table, split_row, starts_rows
+from grader.reading.printed.rows import (
+    read_axis_rows,
+    read_rows,
+    read_table,
+    split_row,
+    starts_decimal_rows,
+    starts_rows,
+)
 from grader.reading.printed.statements import gather
 from grader.reading.values import Formula, Numbers
 
@@ -69,7 +76,8 @@ def _read_any(lines: Lines, expected: bool) -> Numbers | Formula | None:
     line = lines.peek()
     if not line.strip() or starts_afresh(line):
         return None
-    if (expected or _may_start_drawing(line, lines.peek(1))) and (drawn := read_drawn(lines)) is not None:
+    may_be_drawn = (expected or _may_start_drawing(line, lines.peek(1))) and not starts_decimal_rows(lines)
+    if may_be_drawn and (drawn := read_drawn(lines)) is not None:
         return drawn
     if starts_rows(line):
         return _formula_column(lines, expected) if _is_formula_below(lines) else read_rows(lines)

@@ -1,6 +1,8 @@
 """A cursor over a printout, and the kinds of line that every part of the reader must know."""
 
 import re
+from collections.abc import Callable
+from itertools import takewhile
 
 from grader.reading.limits import Total
 
@@ -37,6 +39,11 @@ class Lines:
         line = self.peek()
         self.position += 1
         return line
+
+    def take_while(self, test: Callable[[str], object]) -> list[str]:
+        taken = list(takewhile(test, map(self._lines.__getitem__, range(self.position, len(self._lines)))))
+        self.position += len(taken)
+        return taken
 
     def put_back(self, line: str) -> None:
         """Read `line` next, in place of the line just taken."""

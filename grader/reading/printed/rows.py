@@ -65,6 +65,11 @@ def starts_rows(line: str) -> bool:
     return bool((cells and set(cells) != {"*"}) or SCALE.match(line) or _COLUMNS.match(line))
 
 
+def starts_decimal_rows(lines: Lines) -> bool:
+    """The commonest display of all, which cannot be the top of a drawn formula."""
+    return all("." in line and _PLAIN_ROW.fullmatch(line) for line in (lines.peek(), lines.peek(1)))
+
+
 def read_rows(lines: Lines) -> Numbers | Formula:
     """Read the display that starts at the cursor."""
     scale = SCALE.match(lines.peek())
@@ -119,7 +124,7 @@ def read_axis_rows(lines: Lines) -> Numbers | Formula | None:
 
 
 def _run(lines: Lines) -> Rows:
-    rows = []
+    rows = [line.split() for line in lines.take_while(_PLAIN_ROW.fullmatch)]
     while cells := split_row(lines.peek()):
         rows.append(cells)
         lines.take()

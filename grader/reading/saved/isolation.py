@@ -19,6 +19,8 @@ from grader.reading.limits import Total
 from grader.reading.saved import wire
 from grader.reading.saved.tree import Stored
 
+Kind = Literal["mat4", "mat5", "hdf5"]
+
 _CRASHED = (
     "This MAT-file is damaged or too large: its reader crashed or ran out of time. "
     "Save only the answers, as in save('answers.mat', 'T', 'J'), and upload the new file."
@@ -33,7 +35,12 @@ class IsolatedReader:
         self._lock = threading.Lock()
         self.process: subprocess.Popen[bytes] | None = None
 
-    def read(self, kind: Literal["mat4", "mat5", "hdf5"], data: bytes) -> Stored:
+    def prepare(self, kind: Kind) -> None:
+        """Let the process load its library now, beside whatever the caller does next."""
+        with self._lock:
+            self.process = self.process or _start(kind)
+
+    def read(self, kind: Kind, data: bytes) -> Stored:
         Total.NATIVE_TIME.spend(1)
         remaining = {total.name: max(1, total.remaining()) for total in Total}
         with self._lock:
@@ -79,10 +86,10 @@ class IsolatedReader:
         self._lock, self.process = threading.Lock(), None
 
 
-def _start() -> subprocess.Popen[bytes]:
+def _start(*kinds: Kind) -> subprocess.Popen[bytes]:
     inherited = {name: os.environ[name] for name in _INHERITED if name in os.environ}
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "grader.reading.saved.native"],
+        [sys.executable, "-P", "-m", "grader.reading.saved.native", *kinds],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -24,9 +24,13 @@ def _limit_memory() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (mapped + _WORKING_MEMORY, resource.getrlimit(resource.RLIMIT_AS)[1]))
 
 
+def _reader(kind: str) -> Any:
+    module, function = _READERS[kind]
+    return getattr(import_module(f"grader.reading.saved.{module}"), function)
+
+
 def _answer(request: dict[str, Any], data: bytes) -> bytes:
-    module, function = _READERS[request["format"]]
-    reader = getattr(import_module(f"grader.reading.saved.{module}"), function)
+    reader = _reader(request["format"])
     _limit_memory()
     spent = {total: total.limit - request["remaining"][total.name] for total in Total}
     body = bytearray()
@@ -44,6 +48,8 @@ def _answer(request: dict[str, Any], data: bytes) -> bytes:
 def serve() -> None:
     warnings.simplefilter("ignore")
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    for kind in sys.argv[1:]:
+        _reader(kind)
     with suppress(EOFError, BrokenPipeError):
         while True:
             request, data = wire.unpack(sys.stdin.buffer.read)
