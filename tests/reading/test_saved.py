@@ -203,3 +203,9 @@ EXAMPLES = [case for case in json.loads((CASES / "cases.json").read_text()) if c
 def test_examples_give_the_values_of_the_clean_file(case):
     clean, path = json.loads((CASES / "right" / f"{case['assignment']}.json").read_text()), CASES / case["file"]
     assert_reads(path.read_bytes(), {name: clean[name] for name in case["correct"]}, path.name, 1e-4)
+
+
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+def test_octave_text_with_other_line_endings(ending):
+    text = "# name: J\n# type: matrix\n# rows: 2\n# columns: 2\n 1 2\n 3 4\n"
+    assert_reads(text.replace("\n", ending), {"J": [[1, 2], [3, 4]]}, "answers.mat")

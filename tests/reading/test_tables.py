@@ -23,6 +23,7 @@ TABLES = {
     "header with units": "q1 [rad],q2 (rad),d3 [m]\n" + PLAIN,
     "header and spaces": "q1 q2 q3\n" + PLAIN.replace(",", " "),
     "writetable": "J_1,J_2,J_3\n" + PLAIN,
+    "index with points": ",0.0,1.0,2.0\n0.0,0.5,-1.25,0\n1.0,2,0.125,-3\n",
     "title": "Jacobian of my robot\n" + PLAIN,
     "padded title": "Homework 3,,\n,,\nq1,q2,q3\n" + PLAIN,
     "dated title": "Exported: 2024-03-01 10:15\n\n" + PLAIN,
@@ -126,3 +127,8 @@ def test_workbooks(name, sheets):
 
 def test_a_formula_that_excel_never_worked_out_is_no_number():
     assert "Excel" in complaint(workbook({"J": [[1.5, "=A1*2"], [3, "=A2*2"]]}), name="hw.xlsx")
+
+
+@pytest.mark.parametrize("cell", ["(1.25)", "1.25-"])
+def test_an_accountants_negative_is_not_read_as_positive(cell):
+    assert "minus sign" in complaint(PLAIN.replace("-1.25", cell), name="J.csv")

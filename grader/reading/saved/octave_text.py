@@ -34,7 +34,9 @@ class _Record(NamedTuple):
 
 
 def is_octave_text(text: str) -> bool:
-    return text.lstrip().startswith(("#", "%")) and bool(_HEADING.search(text[:2000].replace("\r", "")))
+    return text.lstrip().startswith(("#", "%")) and bool(
+        _HEADING.search(text[:2000].replace("\r\n", "\n").replace("\r", "\n"))
+    )
 
 
 def read_octave_text(text: str) -> Stored:

@@ -21,6 +21,7 @@ _IS_VALUE = re.compile(
 _FORMULA = re.compile(r"(?:sin|cos|sqrt) ?\(|[\w)]\*[\w(]|^-[a-zA-Z(]\w*+\)?$|\d[ij]\)?$|^=\w")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*+,\d++(?:[eE][+-]?\d++)?").fullmatch
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*+(?:(?!\1)[.,]\d++)?").fullmatch
+_ACCOUNTING = re.compile(r"\(\d*+[.,]\d++\)|[\d.,]++-").fullmatch
 _MOST_BANDS = 30
 _MISSING = ("", "NA", "N/A", "#N/A", "None", "null", "<NA>")
 _INDEX_HEADERS = ("", "index", "idx", "#", "no", "no.", "n", "i", "id", "row", "step", "solution")
@@ -40,7 +41,7 @@ def read_grid(grid: Grid) -> list[Found]:
 
 
 def _is_value(cell: str) -> bool:
-    return bool(cell) and bool(_IS_VALUE(cell) or _FORMULA.search(cell))
+    return bool(cell) and bool(_IS_VALUE(cell) or _FORMULA.search(cell) or _ACCOUNTING(cell))
 
 
 def _bands(grid: Grid) -> list[Grid]:
@@ -146,7 +147,9 @@ def _without_empty_columns(header: list[str], rows: Grid) -> tuple[list[str], Gr
 
 def _counts(cells: list[str]) -> bool:
     """Whether these are 0, 1, 2, … or 1, 2, 3, …."""
-    return any(cells == [str(number + start) for number in range(len(cells))] for start in (0, 1))
+    if not all(map(_IS_NUMBER, cells)):
+        return False
+    return list(map(float, cells)) in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
 def _readings(header: list[str], rows: Grid) -> list[Grid]:
@@ -156,7 +159,10 @@ def _readings(header: list[str], rows: Grid) -> list[Grid]:
     if not header and len(filled) > 1 and _counts(top[not top[0] :]):
         below = rows[rows.index(top) + 1 :]
         has_decimals = any(not cell.isdigit() for row in below for cell in row)
-        is_header = not top[0] or (len(top) > 2 and has_decimals) or (top == ["0", "1"] and len(filled) > 4)
+        is_whole = all(map(str.isdigit, top))
+        is_header = (
+            not top[0] or (len(top) > 2 and is_whole and has_decimals) or (top == ["0", "1"] and len(filled) > 4)
+        )
         stripped = _readings(top if not top[0] else ["column"] * len(top), below)
         return stripped + [filled] * bool(top[0]) if is_header else [filled, *stripped]
     readings = [filled, rows] if len(filled) < len(rows) else [filled]
@@ -191,6 +197,8 @@ def _number_text(cell: str, row: int, *, has_commas: bool) -> str:
         )
     if grouped and not _IS_NUMBER(cell):
         return cell.replace(grouped[1], "").replace(",", ".")
+    if _ACCOUNTING(cell):
+        raise ReadError(f"In row {row}, {excerpt(cell)} may mean a negative number. Write it with a minus sign.")
     if cell.startswith("="):
         raise ReadError(f"In row {row}, {excerpt(cell)} has no stored value. Open the file in Excel and save it again.")
     if cell.startswith("#") or cell.endswith("%") or re.fullmatch(r"\d++([-/.])\d++\1\d++.*", cell):
