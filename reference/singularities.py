@@ -56,7 +56,12 @@ def singularity_distance(arm: Chain, q: ArrayLike, kind: str = "any", *, rows: S
 def singularities_at(arm: Chain, q: ArrayLike, tolerance: float = 1e-3) -> tuple[str, ...]:
     """The named kinds that lie within `tolerance` of `q`."""
     q = vector(q, "q", arm.n)
-    found = {kind: _nearby(_residual(arm, kind), q, 2 * tolerance) for kind in kinds_of(arm)}
+    # The first Newton step of every kind shares one walk, and rules out nearly all of them.
+    frames = walk(arm._segments, _stencil(q[None])[0].T)
+    values = {name: kind.residual(frames) for name, kind in kinds_of(arm).items()}
+    reach = math.inf if 2 * tolerance >= _LONGEST_STEP else 2 * tolerance / _DIFFERENCE
+    close = [name for name, f in values.items() if not abs(f[0]) > _ZERO + reach * math.hypot(*(f[1:] - f[0]))]
+    found = {kind: _nearby(_residual(arm, kind), q, 2 * tolerance) for kind in close}
     return tuple(kind for kind, near in found.items() if near is not None and np.linalg.norm(near - q) <= tolerance)
 
 
@@ -71,7 +76,9 @@ def find_singularity(
     starts = [generic, -generic, 2 * generic, -2 * generic] if near is None else [vector(near, "near", arm.n)]
     found = None
     for start in starts:
-        found = _nearest(residual, start)
+        # Where any one will do, plain Newton steps mostly get there, at a fraction of the cost of a search.
+        found = _nearby(residual, start, math.pi) if near is None else None
+        found = _nearest(residual, start) if found is None else found
         if found is None or len(singularities_at(arm, found, _NEAR)) <= 1:
             break
     if found is None:
@@ -125,10 +132,14 @@ def _least_singular_value(arm: Chain, rows: list[int]) -> Residual:
     return residual
 
 
+def _stencil(q: Array) -> Array:
+    """Each row of `q`, and then that row with each joint nudged in turn, (K, n + 1, n)."""
+    return np.asarray(q[:, None] + _DIFFERENCE * np.eye(q.shape[1] + 1, q.shape[1], k=-1))
+
+
 def _newton_step(residual: Residual, q: Array) -> tuple[Array, Array, Array]:
     """For each row of `q`: the step −f ∇f / |∇f|² to the set, the unit normal, and whether it is on the set already."""
-    n = q.shape[1]
-    values = residual(q[:, None] + _DIFFERENCE * np.eye(n + 1, n, k=-1))
+    values = residual(_stencil(q))
     value, gradient = values[:, :1], (values[:, 1:] - values[:, :1]) / _DIFFERENCE
     slope = np.sqrt((gradient**2).sum(axis=1, keepdims=True)).clip(1e-30)
     arrived = np.abs(value) < _ZERO

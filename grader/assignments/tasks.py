@@ -1,6 +1,7 @@
 """The `tasks` section: every kind of answer that can be asked for, on any robot."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -38,12 +39,17 @@ class Task(Section):
     @property
     def reads(self) -> dict[str, Reads]:
         """The fields that name an input."""
-        fields = type(self).model_fields.items()
-        return {name: mark for name, field in fields for mark in field.metadata if isinstance(mark, Reads)}
+        return _reads(type(self))
 
     @property
     def inputs(self) -> tuple[str, ...]:
         return tuple(getattr(self, field) for field in self.reads)
+
+
+@cache
+def _reads(kind: type[Task]) -> dict[str, Reads]:
+    fields = kind.model_fields.items()
+    return {name: mark for name, field in fields for mark in field.metadata if isinstance(mark, Reads)}
 
 
 class ValueTask(Task):

@@ -46,15 +46,18 @@ class Attempt:
         """For each entry, a unit of the last digit that it seems to have been rounded to."""
         sizes = np.abs(self.values)
         sample = sizes[sizes > 0][:100]
-        decimals = next((d for d in range(9) if _is_whole(sample * 10.0**d)), 15)
+        decimals = _decimals(sample)
         mantissas = sample / 10.0 ** np.floor(np.log10(sample))
         # Numbers such as 0.4 and 1.0 have one decimal. They are not taken as rounded to a single digit.
-        digits = next((d for d in range(1, 9) if _is_whole(mantissas * 10.0**d)), 15)
+        digits = max(1, _decimals(mantissas))
         return np.asarray(np.maximum(10.0**-decimals, 10.0 ** (np.floor(np.log10(sizes.clip(min=1e-20))) - digits)))
 
 
-def _is_whole(values: Array) -> bool:
-    return bool((np.abs(values - np.round(values)) <= 1e-12 * values).all())
+def _decimals(values: Array) -> int:
+    """How many it takes to write these positive numbers: up to 8, or else 15."""
+    shifted = np.outer(10.0 ** np.arange(9), values)
+    is_whole = (np.abs(shifted - np.rint(shifted)) <= 1e-12 * shifted).all(axis=1)
+    return int(is_whole.argmax()) if is_whole.any() else 15
 
 
 def make_attempt(task: Task, problem: Problem, value: Numbers | Formula) -> Attempt:

@@ -35,7 +35,7 @@ def mark(task: tasks.Workspace, attempt: Attempt, history: History) -> Verdict:
         return Verdict(message=f"Hand in at most {MAX_POINTS:,} points. Use a coarser grid.")
 
     def passes(problem: Problem, points: Array, slack: float) -> bool:
-        return _all_reachable(task, problem, problem.chain, points, slack) and _covers(task, problem, points)
+        return _covers(task, problem, points) and _all_reachable(task, problem, problem.chain, points, slack)
 
     if _is_the_usual_grid(task, problem, points):
         return CORRECT

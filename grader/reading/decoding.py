@@ -74,4 +74,6 @@ def normalise(text: str) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\v", "\n").replace("\f", "")
     if not text.isascii():
         text = _SUPERSCRIPT.sub(lambda raised: "^" + raised[0].translate(_LOWERED), text.translate(_TYPED))
-    return _INVISIBLE.sub("", _TERMINAL.sub("", text))
+    if "<" in text or "\x1b" in text or "\x08" in text:
+        text = _TERMINAL.sub("", text)
+    return _INVISIBLE.sub("", text)

@@ -87,8 +87,10 @@ def joint_values(title: str, chain: Chain, path: Array) -> str:
     return plot.svg
 
 
-def scatter(title: str, labels: Sequence[str], sets: Mapping[str, Array], *, equal: bool = False) -> str:
-    """Sets of points (K, 2) or (K, 3). A set with an empty name is left out of the legend."""
+def scatter(
+    title: str, labels: Sequence[str], sets: Mapping[str, Array], *, equal: bool = False, corners: Array | None = None
+) -> str:
+    """Sets of points (K, 2) or (K, 3), in a view that takes in any `corners`. A nameless set has no legend."""
     plot = Plot(title)
     with plot.axes(*labels, equal=equal) as axes:
         for index, (name, points) in enumerate(sets.items()):
@@ -96,6 +98,8 @@ def scatter(title: str, labels: Sequence[str], sets: Mapping[str, Array], *, equ
             size = 7 / (index + 1) if name else 3
             style = {"marker": "*", "color": "black", "ms": 10} if len(points) == 1 else {"marker": ".", "ms": size}
             axes.plot(*points.T, linestyle="none", label=name or None, **style)
+        if corners is not None:
+            axes.update_datalim(corners)
     return plot.svg
 
 

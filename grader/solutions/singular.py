@@ -86,7 +86,7 @@ def _curves(task: tasks.Singularity, sheet: Worksheet) -> Working:
         sets[task.name] = reference.into_limits(chain, q)[None, first : first + 2]
         yield figure(
             f"Where the arm is singular, with the other joints as in {task.name}; and the arm there.",
-            plots.scatter("Singular curves", plane, sets),
+            plots.scatter("Singular curves", plane, sets, corners=np.array(chain.sampling_range)[:, first : first + 2]),
             plots.arms(f"The arm at {task.name}", chain, q[None]),
         )
 
