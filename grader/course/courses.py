@@ -70,6 +70,11 @@ def students(session: Session, course_id: int) -> list[Enrolment]:
     return [member for member in members(session, course_id) if member.active and member.role == Role.STUDENT]
 
 
+def student_ids(session: Session, course_id: int) -> Sequence[int]:
+    enrolled = (Enrolment.course_id == course_id, Enrolment.active, Enrolment.role == Role.STUDENT)
+    return session.scalars(select(Enrolment.user_id).where(*enrolled)).all()
+
+
 def enrol(session: Session, actor: User | None, course: Course, user: User, role: Role) -> Enrolment:
     if enrolment := enrolment_of(session, course.id, user.id):
         change_member(session, actor, enrolment, role, active=True)

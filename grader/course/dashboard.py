@@ -139,12 +139,12 @@ def dashboard_of(session: Session, homework: Homework, rows: Sequence[Row]) -> D
 def course_overview(session: Session, course_id: int) -> list[Overview]:
     homework = homework_of(session, course_id)
     standings = Standings(session, homework)
-    students = courses.students(session, course_id)
-    return [_overview(one, [standings.of(one, student.user_id) for student in students]) for one in homework]
+    students = courses.student_ids(session, course_id)
+    return [_overview(one, [standings.of(one, student) for student in students]) for one in homework]
 
 
 def _overview(homework: Homework, standings: Sequence[Standing]) -> Overview:
-    scores = [standing.score for standing in standings if standing.score is not None]
+    scores = [score for standing in standings if (score := standing.score) is not None]
     handed_in = sum(standing.attempts_used > 0 for standing in standings)
     return Overview(homework, len(standings), handed_in, median(scores) if scores else None)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from grader.course.errors import CourseError
@@ -56,20 +57,26 @@ class Terms:
             return moment
         return (moment.astimezone(self.homework.course.zone) + timedelta(days=days)).astimezone(UTC)
 
+    @cached_property
+    def _late_from(self) -> datetime | None:
+        return self.due_at and self.due_at + _MINUTE
+
     def days_late(self, received_at: datetime) -> int:
-        due_at = self.due_at
-        if due_at is None or received_at < due_at + _MINUTE:
+        if self._late_from is None or received_at < self._late_from:
             return 0
+        due_at = self._late_from - _MINUTE
         days = max(1, (received_at - due_at).days - 1)
         while received_at >= self._days_after(due_at, days) + _MINUTE:
             days += 1
         return days
 
     def penalty_percent(self, received_at: datetime) -> float:
-        return min(100.0, self.days_late(received_at) * self.homework.late_percent_per_day)
+        days = self.days_late(received_at)
+        return min(100.0, days * self.homework.late_percent_per_day) if days else 0.0
 
     def after_penalty(self, score: float, received_at: datetime) -> float:
-        return round(score * (1 - self.penalty_percent(received_at) / 100), 4)
+        percent = self.penalty_percent(received_at)
+        return round(score * (1 - percent / 100), 4) if percent else score
 
     def has_opened(self, at: datetime) -> bool:
         return self.homework.published and (self.homework.opens_at is None or self.homework.opens_at <= at)

@@ -21,8 +21,9 @@ class Gradebook:
     def scores(self, student: Enrolment) -> list[float | None]:
         return [self.standings.of(homework, student.user_id).score for homework in self.homework]
 
-    def total(self, student: Enrolment) -> float:
-        return round(sum(score or 0 for score in self.scores(student)), 4)
+    @staticmethod
+    def total(scores: Sequence[float | None]) -> float:
+        return round(sum(score or 0 for score in scores), 4)
 
 
 def gradebook_of(session: Session, course_id: int) -> Gradebook:
@@ -40,7 +41,8 @@ def _plain(book: Gradebook) -> list[list[Cell]]:
     rows: list[list[Cell]] = [["Name", "Login", "Email", "Student number", "Section", *_titles(book), "Total"]]
     for one in book.students:
         who = [one.user.name, one.user.login, one.user.email, one.student_number, one.section]
-        rows.append([*who, *book.scores(one), book.total(one)])
+        scores = book.scores(one)
+        rows.append([*who, *scores, book.total(scores)])
     return rows
 
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, select
@@ -32,18 +31,19 @@ class Standing:
     def score_of(self, attempt: Attempt) -> float:
         return self.terms.after_penalty(attempt.raw_score or 0.0, attempt.received_at)
 
-    @cached_property
+    @property
     def counted(self) -> Attempt | None:
         newest_first = [attempt for attempt in reversed(self.attempts) if attempt.grade_id is not None]
-        if self.terms.homework.counted == Counted.LAST:
-            return next(iter(newest_first), None)
-        return max(newest_first, key=self.score_of, default=None)
+        if len(newest_first) > 1 and self.terms.homework.counted != Counted.LAST:
+            return max(newest_first, key=self.score_of)
+        return newest_first[0] if newest_first else None
 
-    @cached_property
+    @property
     def score(self) -> float | None:
         if self.override:
             return self.override.score
-        return self.score_of(self.counted) if self.counted else None
+        counted = self.counted
+        return self.score_of(counted) if counted else None
 
     @property
     def attempts_used(self) -> int:
@@ -71,8 +71,9 @@ class Standings:
             .order_by(Submission.received_at, Submission.id)
         )
         self._attempts: dict[tuple[int, int], list[Attempt]] = defaultdict(list)
-        for row in session.execute(narrowed(attempts, Submission)).all():
-            self._attempts[row[0], row[1]].append(Attempt._make(row[2:]))
+        for homework_id, owner_id, *attempt in session.execute(narrowed(attempts, Submission)).all():
+            self._attempts[homework_id, owner_id].append(Attempt._make(attempt))
+        self._usual_terms = {one.id: Terms(one) for one in homework}
         extensions = session.scalars(narrowed(select(Extension), Extension))
         self._extensions = {(one.homework_id, one.user_id): one for one in extensions}
         overrides = session.scalars(narrowed(select(Override).order_by(Override.id), Override))
@@ -82,7 +83,8 @@ class Standings:
         key = (homework.id, user_id)
         override = self._overrides.get(key)
         in_force = override if override and override.score is not None else None
-        return Standing(Terms(homework, self._extensions.get(key)), self._attempts.get(key, ()), in_force)
+        terms = Terms(homework, self._extensions[key]) if key in self._extensions else self._usual_terms[key[0]]
+        return Standing(terms, self._attempts.get(key, ()), in_force)
 
 
 def standing_of(session: Session, homework: Homework, user_id: int) -> Standing:

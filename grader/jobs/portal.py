@@ -1,5 +1,6 @@
 """Runs the portal under gunicorn."""
 
+import gc
 import logging
 import os
 import shutil
@@ -48,4 +49,6 @@ class Portal(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        return import_app("web:create_app()")
+        app = import_app("web:create_app()")
+        gc.freeze()  # or each full collection walks all the libraries' objects, and holds up a request
+        return app

@@ -15,13 +15,14 @@ import numpy as np
 
 from grader.reading.errors import LimitError, ReadError, cut_short
 from grader.reading.formulas.algebra import Algebra, bracket, check_rows
-from grader.reading.limits import MAX_FORMULA_LENGTH, Total, check_brackets, check_shape
+from grader.reading.limits import MAX_ARRAY_ENTRIES, MAX_FORMULA_LENGTH, Total, check_brackets, check_shape
 from grader.reading.names import plain
 from grader.reading.values import Formula, Numbers
 
 NUMBER = r"[+-]?+(?:(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+|NaN|nan|Inf|inf)"
 
 _NUMBERS = re.compile(rf"\s*+{NUMBER}(?:(?:\s*+,\s*+|\s++){NUMBER})*+\s*+,?\s*+")
+_TOO_MANY_NUMBERS = re.compile(rf"(?:[\s,;]*+{NUMBER}(?=[\s,;])){{{MAX_ARRAY_ENTRIES + 1}}}+")
 _BRACKETS = re.compile(r"[()\[\]]")
 _WORD = re.compile(r"\w+")
 _CLOSERS = {"(": ")", "[": "]"}
@@ -99,6 +100,8 @@ def _in_dependency_order(definitions: Mapping[str, str]) -> list[str]:
 def _parse(text: str, algebra: Algebra) -> Any:
     check_length(text)
     groups = _split_groups(_tidy(text))
+    if any(_TOO_MANY_NUMBERS.match(group.body) for group in groups if len(group.body) > MAX_ARRAY_ENTRIES):
+        check_shape([MAX_ARRAY_ENTRIES + 1])
     symbolic = [group.body for group in groups if not _NUMBERS.fullmatch(group.body.replace(";", " "))]
     # Starting the parser on a group costs about as much as three operations.
     Total.OPERATIONS.spend(sum(3 + sum(map(body.count, "+-*/^,;'\n")) for body in symbolic))

@@ -48,7 +48,9 @@ def parse_printed(text: str, abbreviations: Mapping[str, str] | None = None) -> 
         raise ReadError("Only the size of this value is shown. Print the variable by itself.")
     if _EMPTY.match(text):
         return Numbers(np.empty((0, 0)))
-    return parse_value(_UNIT.sub("", text.strip().rstrip(",;")), abbreviations)
+    text = text.strip().rstrip(",;")
+    unit = _UNIT.search(text, max(0, len(text) - 10))
+    return parse_value(text[: unit.start()] if unit else text, abbreviations)
 
 
 def read_body(lines: Lines, *, expected: bool) -> Numbers | Formula | None:

@@ -40,8 +40,9 @@ class Lines:
         self.position += 1
         return line
 
-    def take_while(self, test: Callable[[str], object]) -> list[str]:
-        taken = list(takewhile(test, map(self._lines.__getitem__, range(self.position, len(self._lines)))))
+    def take_while(self, test: Callable[[str], object], most: int) -> list[str]:
+        ahead = range(self.position, len(self._lines))[:most]
+        taken = list(takewhile(test, map(self._lines.__getitem__, ahead)))
         self.position += len(taken)
         return taken
 

@@ -8,6 +8,7 @@ import numpy as np
 from grader.reading.errors import ReadError, cut_short, excerpt
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import NUMBER, parse_cells
+from grader.reading.limits import MAX_ARRAY_ENTRIES, Total, check_shape
 from grader.reading.printed.lines import Lines, starts_afresh
 from grader.reading.values import Formula, Numbers
 
@@ -23,6 +24,7 @@ _COLUMNS = re.compile(
 HEX = re.compile(r"[0-9a-f]{16}")
 _CELL = rf"(?:[0-9a-f]{{16}}(?![\w.])|{NUMBER}(?:/\d++|(?:[+-]{NUMBER})?[ij])?|\(({NUMBER}){{2}}j\)|\*|NA)"
 _PLAIN_ROW = re.compile(rf"\s*+{NUMBER}(?:\s++{NUMBER})*+\s*+")
+_STARTS_WITH_NUMBER = re.compile(rf"\s*+{NUMBER}")
 _IS_CELL = re.compile(_CELL).fullmatch
 _IMAGINARY_PART = re.compile(rf"(?<=[\dfN]) ([+-]) ++({NUMBER}i)")
 _LOOSE_SIGN = re.compile(r"(?<!\S)- (?=\d)")
@@ -124,7 +126,11 @@ def read_axis_rows(lines: Lines) -> Numbers | Formula | None:
 
 
 def _run(lines: Lines) -> Rows:
-    rows = [line.split() for line in lines.take_while(_PLAIN_ROW.fullmatch)]
+    most = MAX_ARRAY_ENTRIES // max(1, len(lines.peek().split()))
+    rows = [line.split() for line in lines.take_while(_PLAIN_ROW.fullmatch, most + 1)]
+    if len(rows) > most:
+        lines.take_while(_STARTS_WITH_NUMBER.match, Total.LINES.limit)
+        check_shape((len(rows), len(rows[0])))
     while cells := split_row(lines.peek()):
         rows.append(cells)
         lines.take()

@@ -27,7 +27,7 @@ class Statement(NamedTuple):
 
 
 def without_comment(line: str) -> str:
-    return _COMMENT.split(line, maxsplit=1)[0]
+    return _COMMENT.split(line, maxsplit=1)[0] if "%" in line or "#" in line or "//" in line else line
 
 
 def _depth(text: str) -> int:
