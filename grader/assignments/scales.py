@@ -19,6 +19,9 @@ def entry_scales(task: tasks.Task, answers: Array) -> Array:
         members = blocks == block
         largest = np.abs(answers[:, members]).max(axis=1, initial=0, keepdims=True)
         scales[:, members] = np.maximum(largest, largest[0])
+    if isinstance(task, tasks.Position):
+        # An angle counts mod 2π, so one that is near zero is no small answer.
+        return np.where(blocks == 1, scales.clip(min=1), scales)
     return scales
 
 

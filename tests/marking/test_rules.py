@@ -25,6 +25,12 @@ def test_the_tolerance_is_a_share_of_the_largest_entry_of_like_units(share, stat
     assert got.wrong_entries == (() if status == "correct" else ((1, 4),))
 
 
+def test_a_heading_of_zero_may_be_pasted_as_a_whole_turn():
+    me = student("planar-3r")
+    me = me.but(inputs=me.inputs | {"q": [1.38, -1.03, -0.35]})
+    assert result(me, "X", [*right(me, "X")[:2], 6.2832]).status == "correct"
+
+
 def test_zeros_do_not_pass_for_a_small_answer():
     got = result(student("rx90"), "dx", np.zeros(6))
     assert (got.status, got.score) == ("wrong", 0)

@@ -45,3 +45,7 @@ def test_an_unsimplified_mass_matrix():
     scope = Scope([f"q{joint}" for joint in range(1, 7)], np.array([inputs["q"]]), constants=constants)
     (found,) = reading_of(unsimplified_mass_matrix()).found
     np.testing.assert_allclose(found.value.evaluate(scope)[0], right["M"], atol=1e-6)
+
+
+def test_a_run_of_primes_is_refused():
+    assert "third derivative" in complaint("J =\nq2" + "'" * 50_000)

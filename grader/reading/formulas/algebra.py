@@ -157,6 +157,8 @@ class Algebra:
     def prime(self, value: Any) -> Any:
         """A matrix's transpose, or a joint's rate as sympy's mechanics prints it."""
         name = self.program.symbol_name(value)
+        if name and name.endswith("''"):
+            raise ReadError("A formula may hold a joint's rate and acceleration, but no third derivative. Remove it.")
         return self.program.term("symbol", name + "'") if name and looks_like_joint(name) else transpose(value)
 
     def call(self, name: str, arguments: Sequence[Any]) -> Any:

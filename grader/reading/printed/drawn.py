@@ -13,7 +13,7 @@ _HAS_SUBSTANCE = re.compile(r"[A-Za-zθπ]")
 _HAS_OPERATION = re.compile(r"[-+*⋅(/_]|[^\W\d]\d")
 _MATLAB_MATRIX = re.compile(r"\s*+/ .*\\\s*+$")
 _WRAP_MARKS = (" ↪", " >")
-_TALLEST = 400
+_TALLEST_MATRIX, _TALLEST_FORMULA = 400, 25
 _OLD_WRAP_WIDTH = range(78, 81)
 
 
@@ -37,8 +37,9 @@ def read_drawn(lines: Lines) -> Numbers | Formula | None:
 def _paragraph(lines: Lines) -> list[str]:
     first = lines.peek().lstrip()[:1]
     edges = {"⎡": "⎢⎣", "[": "["}.get(first)
+    tallest = _TALLEST_MATRIX if first in "⎡⎛[/+" else _TALLEST_FORMULA
     drawing = [lines.take()]
-    while (line := lines.peek().lstrip()) and len(drawing) < _TALLEST and not starts_afresh(line):
+    while (line := lines.peek().lstrip()) and len(drawing) < tallest and not starts_afresh(line):
         if edges and line[0] not in edges:
             break
         drawing.append(lines.take())
