@@ -47,7 +47,9 @@ def is_too_small(task: tasks.Task, problem: Problem) -> bool:
     answer, rounding = solve_task(task, problem), _ROUNDING
     if isinstance(task, tasks.Coriolis) and not task.christoffel:
         velocity = problem.inputs[task.velocity]
-        answer, rounding = times(answer, velocity), _ROUNDING * np.abs(velocity).sum()
+        # Where the terms of C·dq nearly cancel, a C that is right entry by entry could give a torque that is far off.
+        rounding = max(_ROUNDING, task.tolerance * np.abs(answer).max() / 9) * np.abs(velocity).sum()
+        answer = times(answer, velocity)
     scales = entry_scales(task, answer[None])
     return bool((scales[scales > NEGLIGIBLE] * max(task.tolerance, tasks.DEFAULT_TOLERANCE) < rounding).any())
 

@@ -35,6 +35,7 @@ _FORMULA_CUE = re.compile(r"(?:sin|cos|tan) ?\(|(?:\b|_)d*+(?:q|th|theta|θ|c|s)
 _UNIT = re.compile(r"(?<=[\d\])]) (?:m|rad|N[ *.·]?m|m/s|rad/s|m\^?[23²³])$")
 _DEFINITION = re.compile(r"\s*+((?:σ|sigma)_?\d*+) ?==?\s*+(.*)")
 _ALIGNED_ENTRY = re.compile(r"[-+*/^ \d.]*+[a-zA-Z]_?\d[-+*/^ \w.()]*+")
+_TALLEST_UNNAMED_COLUMN = 12
 _WORDS = re.compile(r"\w \w")
 _ENTRY_CUE = re.compile(r"[-+*/^(]|^\s*+[\d.]++\s*+$")
 
@@ -160,8 +161,12 @@ def _formula_column(lines: Lines, expected: bool) -> Numbers | Formula | None:
     start = lines.position
     width = len(lines.peek().rstrip())
     cells = [gather(lines.take(), lines)]
-    while _is_entry(lines.peek(), width):
+    # What has no name above it may be prose, and is then read again from its next line.
+    while _is_entry(lines.peek(), width) and (expected or len(cells) <= _TALLEST_UNNAMED_COLUMN):
         cells.append(gather(lines.take(), lines))
+    if not expected and len(cells) > _TALLEST_UNNAMED_COLUMN:
+        lines.position = start
+        return None
     cells = [cell.replace("...\n", "").replace("\n", "") for cell in cells]
     try:
         text = cells[0] if len(cells) == 1 else "[(" + ");(".join(cells) + ")]"
