@@ -53,6 +53,12 @@ def singularity_distance(arm: Chain, q: ArrayLike, kind: str = "any", *, rows: S
     return math.inf if nearest is None else float(np.linalg.norm(nearest - q))
 
 
+def close_distance(arm: Chain, q: Array, kind: str, rows: Sequence[int] | None, radius: float) -> float:
+    """`singularity_distance` where that is within `radius`. Farther out it may be infinite, which saves the search."""
+    nearest = _nearby(_residual(arm, kind, rows), q, 2 * radius)
+    return math.inf if nearest is None else float(np.linalg.norm(nearest - q))
+
+
 def singularities_at(arm: Chain, q: ArrayLike, tolerance: float = 1e-3) -> tuple[str, ...]:
     """The named kinds that lie within `tolerance` of `q`."""
     q = vector(q, "q", arm.n)

@@ -1,6 +1,7 @@
 """Works through a regrade with this machine's own processes, with or without workers and a broker."""
 
 import faulthandler
+import gc
 import multiprocessing
 import os
 import signal
@@ -50,6 +51,7 @@ def follow(settings: Settings, sessions: Sessions, regrade_id: int, processes: i
 def _help(settings: Settings, regrade_id: int, holder: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.nice(_NICENESS)
+    gc.freeze()  # or each full collection walks all the libraries' objects
     sessions = session_factory(connect(settings))
     parent_id = os.getppid()
     while os.getppid() == parent_id:

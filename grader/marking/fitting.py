@@ -112,7 +112,8 @@ class Fit:
 
 
 def fitted_slips(right: Expected, views: Sequence[View]) -> Iterator[Slip]:
-    knobs = _knobs(right)
+    views = [view for view in views if _has_the_right_directions(right, view)]
+    knobs = _knobs(right) if views else []
     for view in views if knobs else ():
         fit = Fit(right, view)
         if not fit.error.any() or fit.left_over(knobs) > _PROMISING:
@@ -125,6 +126,18 @@ def fitted_slips(right: Expected, views: Sequence[View]) -> Iterator[Slip]:
                 if changed:
                     used = listed(knob.describe(total) for knob, total in changed)
                     yield _slip(chosen[0].code, f"You seem to have used {used}.", _parameters(chosen, totals))
+
+
+def _has_the_right_directions(right: Expected, view: View) -> bool:
+    """No length changes a pose's rotation or a Jacobian's angular rows, so a fit cannot mend those."""
+    errors = np.abs(right.errors(view.values))
+    if isinstance(right.task, tasks.Pose):
+        errors = errors[..., :3]
+    elif isinstance(right.task, tasks.Jacobian):
+        errors = errors[..., np.array(right.task.row_numbers) >= 3, :]
+    else:
+        return True
+    return not (errors > right.task.tolerance + view.coarsest).any()
 
 
 def _slip(code: str, finding: str, parameters: dict[str, float]) -> Slip:

@@ -35,6 +35,8 @@ class Search:
         task, problem = self.task, self.problem
         if layout := self.right.layout_slips(self.views, is_right_answer=True):
             yield Verdict(diagnoses=layout)
+        if not any(map(self._could_be_an_arms, self.views)):
+            return
         yield from self._of_the_model(self.history.slips)
         yield from self._of_the_method(problem, Verdict())
         for slip in self.history.slips:
@@ -45,6 +47,16 @@ class Search:
         # Many slips of the geometry give one and the same determinant, so it cannot tell them apart.
         if not isinstance(task, tasks.Determinant):
             yield from self._of_the_model(chain(geometry_slips(task, problem), fitted_slips(self.right, self.views)))
+
+    def _could_be_an_arms(self, view: View) -> bool:
+        """No slip changes a pose's last row, or the lengths of a Jacobian's joint axes."""
+        if isinstance(self.task, tasks.Pose):
+            errors = self.right.errors(view.values)[:, 3]
+        elif isinstance(self.task, tasks.Jacobian) and len(self.task.rows) == 6:
+            errors = np.linalg.norm(view.values[:, 3:], axis=1) - np.linalg.norm(self.right.answers[:, 3:], axis=1)
+        else:
+            return True
+        return not (np.abs(errors) > 2 * self.task.tolerance + view.coarsest).any()
 
     def _of_the_model(self, slips: Iterable[Slip]) -> Iterator[Verdict]:
         for slip in slips:

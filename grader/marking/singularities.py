@@ -11,8 +11,9 @@ from grader.marking.properties import explain
 from grader.marking.report import Diagnosis
 from grader.marking.verdict import CORRECT, History, Verdict, follows_from
 from grader.marking.wording import a_shape, listed, wrong_shape
-from reference import Chain, rank_tests, singular_rows, singularities_at, singularity_distance, singularity_kinds
+from reference import Chain, rank_tests, singular_rows, singularities_at, singularity_kinds
 from reference.batch import Array, wrap_angle
+from reference.singularities import close_distance
 
 NEAR = 0.1
 NOT_SINGULAR = Diagnosis(
@@ -50,13 +51,13 @@ def mark_configuration(task: tasks.Singularity, attempt: Attempt, history: Histo
     def passes(problem: Problem, q: Array, slack: float) -> bool:
         q = _within_a_turn(chain, q)
         if task.type == "any":
-            return singularity_distance(problem.chain, q, rows=task.row_numbers) <= task.tolerance + slack
+            return _distance(task, problem.chain, q) <= task.tolerance + slack
         return task.type in singularities_at(problem.chain, q, task.tolerance + slack)
 
     # A formula such as [q1, q2, q3, q4, 0, q6] must be singular whatever its joint variables are.
     for given in attempt.values.reshape(-1, chain.n):
         q = _within_a_turn(chain, given)
-        if (distance := singularity_distance(chain, q, task.type, rows=task.row_numbers)) <= task.tolerance:
+        if (distance := _distance(task, chain, q)) <= task.tolerance:
             continue
         seen = _what_it_is(task, attempt.problem, q, distance)
         verdict = Verdict(diagnoses=seen, one_error=seen)
@@ -71,6 +72,10 @@ def mark_configuration(task: tasks.Singularity, attempt: Attempt, history: Histo
         diagnoses = (*cause.diagnoses, *(found for found in seen if found.code == "near_singular"))
         return replace(cause, diagnoses=diagnoses, one_error=diagnoses)
     return CORRECT
+
+
+def _distance(task: tasks.Singularity, chain: Chain, q: Array) -> float:
+    return close_distance(chain, q, task.type, task.row_numbers, max(NEAR, task.tolerance))
 
 
 def _within_a_turn(chain: Chain, q: Array) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from grader.assignments import Problem, solve_task, tasks
+from grader.assignments.problem import reach
 from grader.marking.attempt import Attempt
 from grader.marking.earlier import earlier_formulas
 from grader.marking.properties import explain
@@ -79,6 +80,8 @@ def _turning_freely(chain: Chain) -> Chain:
 
 def _all_reachable(task: tasks.Workspace, problem: Problem, chain: Chain, points: Array, slack: float = 0.0) -> bool:
     tolerance = task.tolerance * np.abs(solve_task(task, problem)).max() + 2 * slack
+    if np.linalg.norm(points, axis=1).max() > reach(chain) + tolerance:
+        return False
     # Failing is slow and most wrong clouds fail everywhere, so a few points go first.
     sample = points[:: len(points) // _SAMPLE + 1]
     return all(reachable(chain, part, task.space, tolerance).all() for part in (sample, points))
