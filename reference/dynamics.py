@@ -8,6 +8,7 @@ sums as they are written.
 Arrays are (components, joint or link, batch), in the base frame.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ def coriolis(bodies: Composites, dq: Array) -> Array:
     """
     n, count = dq.shape
     screws, u, w = bodies.screws, bodies.screws[:3], bodies.screws[3:]
-    velocities = np.tri(n) @ (screws * dq)
+    velocities = _lower_ones(n) @ (screws * dq)
     v, omega = velocities[:3], velocities[3:]
     rates = np.concatenate([cross(omega, u) + cross(v, w), cross(omega, w)])
     centre_rates = v + cross(omega, bodies.centres)
@@ -94,7 +95,12 @@ def gravity(bodies: Composites, g0: float) -> Array:
 
 def _carried(per_link: Array) -> Array:
     """For each joint j, the sum over links j to n."""
-    return np.asarray(np.tri(per_link.shape[-2]).T @ per_link)
+    return np.asarray(_lower_ones(per_link.shape[-2]).T @ per_link)
+
+
+@cache
+def _lower_ones(n: int) -> Array:
+    return np.tri(n)
 
 
 def _inertia_of(second_moment: Array) -> Array:

@@ -74,9 +74,11 @@ class Expected:
 
     def _could_be(self, view: View, largest: float) -> bool:
         """A quick test that rules out nearly every hypothesis."""
-        if isinstance(self.task, tasks.Coriolis):
-            return True
         bound = 2 * self.task.tolerance * largest + view.coarsest + _ZERO_TOLERANCE
+        if isinstance(self.task, tasks.Coriolis):
+            velocity = self.problem.inputs[self.task.velocity]
+            errors = times(view.values - self.answers, velocity)
+            return not (np.abs(errors) > bound * np.abs(velocity).sum(axis=-1).max()).any()
         return not (np.abs(self.errors(view.values)) > bound).any()
 
     def _is_telling(self, rounding: float, largest: float, is_right_answer: bool) -> bool:
