@@ -16,9 +16,9 @@ from grader.course.regrades.cases import Case, Cases
 from grader.course.regrades.findings import Finding, compare
 from grader.course.regrades.runs import UNFINISHED
 
-_BATCH_SIZE = 50
+_BATCH_SIZE = 80
 # A batch hands back what is left after this long, since an upload may be waiting for its process.
-_BATCH_SECONDS = 0.4
+_BATCH_SECONDS = 0.9
 _NO_SYNC = {"synchronize_session": False}
 
 
