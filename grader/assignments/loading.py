@@ -113,8 +113,10 @@ def _with_urdf_inlined(text: str, folder: Path) -> str:
         return text
     if "\0" in name or len(name) > 250 or not (folder / name).is_file():
         raise AssignmentError(document.locate(field, f"There is no file {name[:80]!r} beside the assignment."))
+    if "<" not in (urdf := _read_text(folder / name)):
+        raise AssignmentError(document.locate(field, f"{name[:80]!r} is empty, or is no URDF. Export it again."))
     # As a one-line quoted string, so that every other field keeps its line number.
-    quoted = json.dumps(_read_text(folder / name), ensure_ascii=False)
+    quoted = json.dumps(urdf, ensure_ascii=False)
     start, end = document.span(field)
     return text[:start] + quoted + "\n" * text.count("\n", start, end) + text[end:]
 

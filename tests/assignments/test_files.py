@@ -101,6 +101,13 @@ def test_uploaded_text_cannot_name_a_file():
         parse_assignment(text)
 
 
+def test_an_empty_urdf_is_named(tmp_path):
+    (tmp_path / "scara.urdf").touch()
+    (tmp_path / "arm.yaml").write_text((EXAMPLES / "scara-urdf.yaml").read_text())
+    with pytest.raises(AssignmentError, match="is empty"):
+        load_assignment(str(tmp_path / "arm.yaml"))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_on_windows_is_the_same_assignment(tmp_path, encoding):
     (tmp_path / "rrp.yaml").write_text(builtin_text("rrp"), encoding, newline="\r\n")
