@@ -25,8 +25,8 @@ from statistics import median
 import numpy as np
 
 from grader.assignments import Variant
-from grader.kinds.lines import cached_path
-from grader.kinds.targets import cached_ik_solutions
+from grader.kinds.arm.lines import cached_path
+from grader.kinds.arm.targets import cached_ik_solutions
 from grader.marking import grade
 from reference import geometry
 from tests.marking.answers import garbage

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from grader.checking.question import DEFAULT_TOLERANCE, Tolerance
+from grader.diagnosis.credit import Credit, known_slips
 from grader.expressions.registry import Role
 from grader.expressions.usage import merged_roles
-from grader.judging.credit import Credit, known_slips
-from grader.judging.question import DEFAULT_TOLERANCE, Tolerance
 from grader.kinds.base import Task
 from grader.kinds.registry import AnyTask
 from grader.problem.conventions import Conventions

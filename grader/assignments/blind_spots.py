@@ -36,7 +36,7 @@ def _atan_for_atan2(task: Task, problem: Problem) -> Iterator[BlindSpot]:
         name = getattr(task, field)
         if reads.holds == "target" and (problem.inputs[name][..., 0] > 0).all():
             yield BlindSpot(f"atan(y/x) in place of atan2(y, x), since {name} has a positive x", frozenset([name]))
-    periodic = np.asarray(task.form(problem).periodic)
+    periodic = np.asarray(task.answer_spec(problem).periodic)
     if periodic.any() and task.is_telltale:
         answer = task.solve(problem)
         if (np.cos(answer[np.broadcast_to(periodic, answer.shape)]) > 0).all():

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from grader.assignments.assignment import Assignment
+from grader.checking.question import DEFAULT_TOLERANCE
 from grader.expressions import parse
 from grader.expressions.usage import bare_numbers, sums_of_products
-from grader.judging.question import DEFAULT_TOLERANCE
 from grader.kinds.base import Objections
 from grader.problem.drawn import Drawn
 from grader.problem.errors import FieldError, FieldPath

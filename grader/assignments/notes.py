@@ -34,4 +34,4 @@ def names_in_degrees(assignment: Assignment, variant: Variant) -> list[str]:
         return []
     problem = pose_problem(assignment, variant)
     given = [name for name in assignment.givens.units if assignment.givens.is_angle(name).any()]
-    return given + [task.name for task in assignment.judged_tasks if np.any(task.form(problem).angles)]
+    return given + [task.name for task in assignment.judged_tasks if np.any(task.answer_spec(problem).angles)]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from grader.answers.conventions import outward
 from grader.assignments.assignment import Assignment
-from grader.judging.conventions import outward
 from grader.kinds.base import Task
 from grader.problem.problem import Problem, pose_problem
 from grader.problem.setting import Variant
@@ -18,7 +18,7 @@ def solve(assignment: Assignment, variant: Variant) -> dict[str, Array]:
 
 def as_handed_in(task: Task, problem: Problem) -> Array:
     """A right answer in the assignment's own units and order of a twist."""
-    return outward(task.solve(problem)[None], task.form(problem), problem.assignment.conventions)[0, ...]
+    return outward(task.solve(problem)[None], task.answer_spec(problem), problem.assignment.conventions)[0, ...]
 
 
 def solve_task(task: Task, problem: Problem) -> Array:

@@ -12,9 +12,9 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator
 
+from grader.diagnosis.credit import Credit
+from grader.diagnosis.hooks import Explainable
 from grader.expressions.registry import Role
-from grader.judging.credit import Credit
-from grader.judging.question import Question
 from grader.problem.errors import FieldPath
 from grader.problem.fields import ROW_NAMES, Rows, Section, Unjudged, row_numbers
 from grader.problem.problem import Problem
@@ -61,7 +61,7 @@ class BlindSpot(NamedTuple):
     names: frozenset[str]  # the parameters and inputs whose other values might show it
 
 
-class Task(Question):
+class Task(Explainable):
     """A question with what it is worth, and how it is checked and shown."""
 
     points: Annotated[Points, Unjudged] = 1

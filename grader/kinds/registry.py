@@ -5,7 +5,7 @@ import operator
 from collections.abc import Iterable
 from functools import reduce
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 from typing import TYPE_CHECKING, Annotated, get_args
 
 from pydantic import Field
@@ -30,8 +30,8 @@ def kinds_among(candidates: Iterable[object]) -> dict[str, type[Task]]:
 
 def _everything_defined() -> list[object]:
     values: list[object] = []
-    for module in iter_modules(kinds.__path__):
-        values += vars(import_module(f"{kinds.__name__}.{module.name}")).values()
+    for module in walk_packages(kinds.__path__, f"{kinds.__name__}."):
+        values += vars(import_module(module.name)).values()
     return values
 
 

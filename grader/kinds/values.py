@@ -4,12 +4,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from grader.judging.attempt import Attempt
-from grader.judging.form import NEGLIGIBLE, Form
-from grader.judging.history import History
-from grader.judging.question import DEFAULT_TOLERANCE, ValueQuestion
-from grader.judging.values import explain_value, judge_value
-from grader.judging.verdict import Verdict
+from grader.answers.array_spec import NEGLIGIBLE, ArraySpec
+from grader.answers.arrays import ArrayAnswer
+from grader.checking.question import DEFAULT_TOLERANCE
+from grader.checking.values import judge_value
+from grader.checking.verdict import Verdict
+from grader.diagnosis.history import History
+from grader.diagnosis.hooks import ValueQuestion
+from grader.diagnosis.search.values import explain_value
 from grader.kinds.base import JointInput, Task
 from grader.problem.problem import Problem
 from reference.batch import Array
@@ -27,17 +29,17 @@ class ValueTask(Task, ValueQuestion):
     def is_telltale(self) -> bool:
         return True
 
-    def judge(self, attempt: Attempt) -> Verdict:
-        return judge_value(self, attempt)
+    def judge(self, submitted: ArrayAnswer) -> Verdict:
+        return judge_value(self, submitted)
 
-    def explain(self, attempt: Attempt, seen: Verdict, history: History) -> Verdict:
-        return explain_value(self, attempt, seen, history)
+    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        return explain_value(self, submitted, seen, history)
 
     def is_too_small(self, problem: Problem) -> bool:
         return self._is_lost_in(PASTE_ERROR, self.solve(problem), problem)
 
     def _is_lost_in(self, error: float, answer: Array, problem: Problem) -> bool:
-        scales = self.form(problem).scales(answer[None])
+        scales = self.answer_spec(problem).scales(answer[None])
         allowed = scales[scales > NEGLIGIBLE] * max(self.tolerance, DEFAULT_TOLERANCE)
         return bool((allowed < error).any())
 
@@ -63,7 +65,7 @@ def slides(problem: Problem) -> Array:
     return np.where(problem.chain.revolute, 0, 1)
 
 
-def joints_form(problem: Problem, *rows: int | None) -> Form:
+def joints_form(problem: Problem, *rows: int | None) -> ArraySpec:
     """Of a configuration, or of a table with one in each of so many rows."""
     shape = (*rows, problem.chain.n)
-    return Form(shape, lengths=slides(problem), angles=problem.chain.revolute, sample_axis=0 if rows else None)
+    return ArraySpec(shape, lengths=slides(problem), angles=problem.chain.revolute, sample_axis=0 if rows else None)

@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
+from grader.answers.array_spec import ArraySpec
+from grader.answers.arrays import ArrayAnswer, squeezed, without_ones
+from grader.answers.conventions import inward, outward, readings
+from grader.answers.symbols import make_scope
 from grader.assignments import Assignment, Problem, Task, Variant, pose_problem
-from grader.judging.attempt import Attempt, squeezed, without_ones
-from grader.judging.conventions import inward, outward, readings
-from grader.judging.form import Form
-from grader.judging.symbols import make_scope
 from grader.marking.report import Answer, Unused
 from grader.reading import (
     Candidate,
@@ -55,7 +55,7 @@ class Answers:
         reading = _read(assignment, uploads)
         tasks = assignment.judged_tasks
         self.problem = pose_problem(assignment, variant)
-        self.forms = {task.name: task.written_form(self.problem) for task in tasks}
+        self.forms = {task.name: task.written_spec(self.problem) for task in tasks}
         wanted = [_wanted(task, self.forms[task.name]) for task in tasks]
         self._matching = match(reading, wanted, variant.inputs.keys(), assigned, _own_scope(assignment, self.problem))
         self.notes = reading.notes
@@ -80,7 +80,7 @@ class Answers:
         """What the student may confirm as this answer, if it is missing, ambiguous or misshapen."""
         return self._matching.candidates.get(task.name, ())
 
-    def attempt_at(self, task: Task) -> Attempt | NoAnswer:
+    def attempt_at(self, task: Task) -> ArrayAnswer | NoAnswer:
         """The student's answer to a task, as numbers."""
         found = self._matching.answers.get(task.name)
         suggestion = self._matching.suggestions.get(task.name)
@@ -92,15 +92,15 @@ class Answers:
         if 0 in found.value.shape:
             return NoAnswer("missing", f"{found.name} is empty. Fill it in before you save.")
         if isinstance(found.value, Numbers):
-            form = _with_any_samples(self.forms[task.name])
-            values = squeezed(inward(found.value.array[None], form, form.conventions))
-            return Attempt(task, self.problem, task.in_real_numbers(values))
+            spec = _with_any_samples(self.forms[task.name])
+            values = squeezed(inward(found.value.array[None], spec, spec.conventions))
+            return ArrayAnswer(task, self.problem, task.in_real_numbers(values))
         try:
             return task.evaluate(self._readings(task)[0], self.problem)
         except ReadError as error:
             return NoAnswer("unreadable", str(error))
 
-    def other_attempts_at(self, task: Task) -> list[Attempt]:
+    def other_attempts_at(self, task: Task) -> list[ArrayAnswer]:
         """Where angles are in degrees, a formula can be meant in a second way that is just as good."""
         try:
             return [task.evaluate(formula, self.problem) for formula in self._readings(task)[1:]]
@@ -113,10 +113,10 @@ class Answers:
             return []
         return readings(value, _with_any_samples(self.forms[task.name]), self.problem)
 
-    def shown(self, attempt: Attempt) -> Answer:
+    def shown(self, submitted: ArrayAnswer) -> Answer:
         """The answer as it is shown back to the student."""
-        name = attempt.task.name
-        return _shown(attempt, self._matching.answers[name], self.forms[name])
+        name = submitted.task.name
+        return _shown(submitted, self._matching.answers[name], self.forms[name])
 
 
 def own_states(assignment: Assignment) -> list[str]:
@@ -147,39 +147,39 @@ def _own_scope(assignment: Assignment, problem: Problem) -> Scope | None:
     return make_scope(problem, *states) if states else None
 
 
-def _wanted(task: Task, form: Form) -> Wanted:
+def _wanted(task: Task, spec: ArraySpec) -> Wanted:
     words = f"{task.kind.replace('_', ' ')} {task.prompt}"
-    return Wanted(task.name, task.aliases, partial(_fits, task, form), form.shape, words)
+    return Wanted(task.name, task.aliases, partial(_fits, task, spec), spec.shape, words)
 
 
-def _fits(task: Task, form: Form, value: Value) -> bool:
+def _fits(task: Task, spec: ArraySpec, value: Value) -> bool:
     if isinstance(value, Unreadable) or 0 in value.shape:
         return False
-    return task.could_be(value.shape, form)
+    return task.could_be(value.shape, spec)
 
 
-def _with_any_samples(form: Form) -> Form:
+def _with_any_samples(spec: ArraySpec) -> ArraySpec:
     """A formula in t gives one sample of a table, and is then tested at more samples than were asked for."""
-    if form.sample_axis is None:
-        return form
+    if spec.sample_axis is None:
+        return spec
     return replace(
-        form, shape=tuple(None if axis == form.sample_axis else side for axis, side in enumerate(form.shape))
+        spec, shape=tuple(None if axis == spec.sample_axis else side for axis, side in enumerate(spec.shape))
     )
 
 
-def _shown(attempt: Attempt, found: Found, form: Form) -> Answer:
-    table = np.atleast_2d(outward(attempt.values[:1].real, _with_any_samples(form), form.conventions)[0])
+def _shown(submitted: ArrayAnswer, found: Found, spec: ArraySpec) -> Answer:
+    table = np.atleast_2d(outward(submitted.values[:1].real, _with_any_samples(spec), spec.conventions)[0])
     if table.ndim > 2:
         table = table.reshape(len(table), -1)
-    elif form.sample_axis is not None and len(attempt.shape) == 2:
+    elif spec.sample_axis is not None and len(submitted.shape) == 2:
         # A table of samples may lie either way, so it is shown the way that the task asks for.
-        across = 1 - form.sample_axis
-        if table.shape[across] != form.shape[across] == table.shape[form.sample_axis]:
+        across = 1 - spec.sample_axis
+        if table.shape[across] != spec.shape[across] == table.shape[spec.sample_axis]:
             table = table.T
-    table = table[:, : table.shape[1] - attempt.hidden_samples]
+    table = table[:, : table.shape[1] - submitted.hidden_samples]
     rows = [list(map(_if_finite, row)) for row in table[:SHOWN_ROWS, :SHOWN_COLUMNS].tolist()]
-    shape = table.shape if len(attempt.shape) == 2 else attempt.shape
-    return Answer(found.name, found.source, shape, rows, attempt.formula is not None, found.page)
+    shape = table.shape if len(submitted.shape) == 2 else submitted.shape
+    return Answer(found.name, found.source, shape, rows, submitted.formula is not None, found.page)
 
 
 def _if_finite(entry: float) -> float | None:

@@ -85,7 +85,7 @@ def _digests(assignment: Assignment) -> _Digests:
 
 def _wanted(assignment: Assignment, problem: Problem) -> list[Any]:
     """Answers compete for the values in the files, so each depends on the names and shapes of all."""
-    return [(task.name, task.aliases, task.kind, task.form(problem).shape) for task in assignment.judged_tasks]
+    return [(task.name, task.aliases, task.kind, task.answer_spec(problem).shape) for task in assignment.judged_tasks]
 
 
 def _numbers(problem: Problem) -> dict[str, Any]:

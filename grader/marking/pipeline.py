@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grader.answers.arrays import ArrayAnswer
 from grader.assignments import Assignment, Task, Variant
 from grader.assignments.variants import example_problem
-from grader.judging.attempt import Attempt
-from grader.judging.history import History
-from grader.judging.screening import screen
-from grader.judging.verdict import Verdict
+from grader.checking.screening import screen
+from grader.checking.verdict import Verdict
+from grader.diagnosis.history import History
 from grader.marking.answers import Answers, NoAnswer
 from grader.marking.fingerprints import GRADER_VERSION, context_fingerprint, prompts_fingerprint, task_fingerprints
 from grader.marking.report import Report, TaskResult
@@ -77,10 +77,10 @@ def _as_read(task: Task, answers: Answers) -> TaskResult:
     if task.marked_by_hand:
         return pending(task)
     result = TaskResult(task.name, "partial", 0.0, task.points, candidates=answers.candidates_for(task))
-    attempt = answers.attempt_at(task)
-    if isinstance(attempt, NoAnswer):
-        return replace(result, status=attempt.status, message=attempt.message, suggestion=attempt.suggestion)
-    return replace(result, answer=answers.shown(attempt))
+    submitted = answers.attempt_at(task)
+    if isinstance(submitted, NoAnswer):
+        return replace(result, status=submitted.status, message=submitted.message, suggestion=submitted.suggestion)
+    return replace(result, answer=answers.shown(submitted))
 
 
 def _still_holding(stored: Verdicts, assignment: Assignment, fingerprints: Mapping[str, str]) -> dict[str, TaskVerdict]:
@@ -103,7 +103,7 @@ def _context(assignment: Assignment, verdicts: Mapping[str, TaskVerdict]) -> str
 class _Seen(NamedTuple):
     """An answer, and what its own task says of it."""
 
-    attempt: Attempt
+    submitted: ArrayAnswer
     verdict: Verdict
     # False if it is not made of real numbers, so that nothing can be built on it.
     is_usable: bool
@@ -127,7 +127,7 @@ class _Judging:
             verdict = TaskVerdict(task.name, self.fingerprints[task.name], task.tolerance, seen.status, seen.message)
             return replace(verdict, suggestion=seen.suggestion, candidates=self.answers.candidates_for(task))
         self.found_a_wrong_answer |= not seen.verdict.correct
-        return self._to_store(seen.attempt, seen.verdict)
+        return self._to_store(seen.submitted, seen.verdict)
 
     def explain(self, checked: Mapping[str, TaskVerdict]) -> dict[str, TaskVerdict]:
         """The second pass, for all the wrong answers."""
@@ -141,43 +141,43 @@ class _Judging:
             self.answers.problem,
             example_problem(self.assignment),
             self.assignment.configurations,
-            right=[seen.attempt for seen in usable.values() if seen.verdict.correct],
-            all_wrong=[seen.attempt for seen in wrong],
+            right=[seen.submitted for seen in usable.values() if seen.verdict.correct],
+            all_wrong=[seen.submitted for seen in wrong],
             spare=self.answers.spare_configurations,
         )
         explained = {}
         for seen in wrong:
-            verdict = history.record(seen.attempt, _explained(seen, history))
-            explained[seen.attempt.task.name] = self._to_store(seen.attempt, verdict)
+            verdict = history.record(seen.submitted, _explained(seen, history))
+            explained[seen.submitted.task.name] = self._to_store(seen.submitted, verdict)
         return explained
 
     def _see(self, task: Task) -> _Seen | NoAnswer:
         if task.name not in self._seen:
-            attempt = self.answers.attempt_at(task)
-            self._seen[task.name] = attempt if isinstance(attempt, NoAnswer) else self._as_meant(task, attempt)
+            submitted = self.answers.attempt_at(task)
+            self._seen[task.name] = submitted if isinstance(submitted, NoAnswer) else self._as_meant(task, submitted)
         return self._seen[task.name]
 
-    def _as_meant(self, task: Task, attempt: Attempt) -> _Seen:
-        seen = self._judged(task, attempt)
+    def _as_meant(self, task: Task, submitted: ArrayAnswer) -> _Seen:
+        seen = self._judged(task, submitted)
         if seen.verdict.correct:
             return seen
         others = [self._judged(task, other) for other in self.answers.other_attempts_at(task)]
         return next((other for other in others if other.verdict.correct), seen)
 
-    def _judged(self, task: Task, attempt: Attempt) -> _Seen:
-        refusal = screen(attempt, self.answers.forms[task.name])
+    def _judged(self, task: Task, submitted: ArrayAnswer) -> _Seen:
+        refusal = screen(submitted, self.answers.forms[task.name])
         if refusal:
-            return _Seen(attempt, refusal, is_usable=False)
+            return _Seen(submitted, refusal, is_usable=False)
         earlier = {}
         for name in task.follows:
             seen = self._see(self.tasks[name])
             if isinstance(seen, _Seen) and seen.is_usable:
-                earlier[name] = seen.attempt
-        attempt = replace(attempt, values=attempt.values.real, earlier=earlier)
-        return _Seen(attempt, task.judge(attempt), is_usable=True)
+                earlier[name] = seen.submitted
+        submitted = replace(submitted, values=submitted.values.real, earlier=earlier)
+        return _Seen(submitted, task.judge(submitted), is_usable=True)
 
-    def _to_store(self, attempt: Attempt, verdict: Verdict) -> TaskVerdict:
-        name, answer = attempt.task.name, self.answers.shown(attempt)
+    def _to_store(self, submitted: ArrayAnswer, verdict: Verdict) -> TaskVerdict:
+        name, answer = submitted.task.name, self.answers.shown(submitted)
         task = self.tasks[name]
         if verdict.correct:
             return TaskVerdict(name, self.fingerprints[name], task.tolerance, "correct", answer=answer)
@@ -192,7 +192,7 @@ class _Judging:
             verdict.one_error,
             verdict.share if verdict.explained else 0.0,
             tuple((row, column) for row, column in verdict.wrong_entries if row < rows and column < columns),
-            replace(answer, at_probe=formula_at_probe(task, attempt)),
+            replace(answer, at_probe=formula_at_probe(task, submitted)),
             candidates=self.answers.candidates_for(task),
             same_as=verdict.same_as,
         )
@@ -202,7 +202,7 @@ def _explained(seen: _Seen, history: History) -> Verdict:
     if seen.verdict.settled:
         return seen.verdict
     try:
-        return seen.attempt.task.explain(seen.attempt, seen.verdict, history)
+        return seen.submitted.task.explain(seen.submitted, seen.verdict, history)
     except ReadError:
         # An earlier formula has a symbol that means nothing here, so this answer cannot have been made from it.
         return seen.verdict

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from grader.judging.verdict import Diagnosis
+from grader.checking.verdict import Diagnosis
 from grader.reading import Candidate
 
 __all__ = ["Answer", "Diagnosis", "Report", "Status", "TaskResult", "Unused"]

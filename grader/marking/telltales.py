@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from grader.answers.arrays import ArrayAnswer
 from grader.assignments import Assignment, Problem, Task, Variant, pose_problem
 from grader.assignments.solving import as_handed_in
 from grader.assignments.variants import example_problem
-from grader.judging.attempt import Attempt
 from grader.marking.answers import SHOWN_COLUMNS
 from grader.problem.inputs import Fixed
 from grader.problem.problem import build_chain
@@ -67,15 +67,15 @@ def _at_probe_on(chain: Chain, assignment: Assignment) -> dict[str, Array]:
     return found
 
 
-def formula_at_probe(task: Task, attempt: Attempt) -> list[float] | None:
+def formula_at_probe(task: Task, submitted: ArrayAnswer) -> list[float] | None:
     """The entries of a student's formula where its symbols have values that are the same for the whole class."""
-    assignment = attempt.problem.assignment
+    assignment = submitted.problem.assignment
     assert isinstance(assignment, Assignment)
-    probe = _probe(task, assignment) if attempt.varies else None
-    if attempt.formula is None or probe is None:
+    probe = _probe(task, assignment) if submitted.varies else None
+    if submitted.formula is None or probe is None:
         return None
     try:
-        entries = task.evaluate(attempt.formula, probe).values[0].real.ravel()
+        entries = task.evaluate(submitted.formula, probe).values[0].real.ravel()
     except (ReadError, ValueError):
         return None
     is_usable = np.isfinite(entries).all() and entries.size <= SHOWN_COLUMNS**2

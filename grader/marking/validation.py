@@ -14,8 +14,8 @@ from grader.assignments.blind_spots import blind_spots
 from grader.assignments.doubts import find_doubts
 from grader.assignments.solving import as_handed_in
 from grader.assignments.variants import flaw_of
-from grader.judging.question import DEFAULT_TOLERANCE
-from grader.judging.wording import listed
+from grader.checking.question import DEFAULT_TOLERANCE
+from grader.checking.wording import listed
 from grader.kinds.base import BlindSpot
 from grader.marking.pipeline import grade
 from grader.problem.errors import FieldError

@@ -29,7 +29,7 @@ def result_with(kind, change):
 def test_the_solvers_answer_has_the_declared_shape(kind):
     assignment, variant, task = example_of(kind)
     problem = pose_problem(assignment, variant)
-    form, shape = task.form(problem), task.solve(problem).shape
+    form, shape = task.answer_spec(problem), task.solve(problem).shape
     assert all(declared in (side, None) for declared, side in zip(form.shape, shape, strict=True))
     assert task.could_be(shape, form)
 

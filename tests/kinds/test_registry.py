@@ -19,8 +19,8 @@ def test_a_kind_that_lacks_a_part_is_refused_by_name():
     class Statics(AtConfiguration):
         kind: Literal["statics"]
 
-        def form(self, problem):
-            return KINDS["gravity"].form(self, problem)
+        def answer_spec(self, problem):
+            return KINDS["gravity"].answer_spec(self, problem)
 
     with pytest.raises(TypeError, match="The kind statics lacks: compute, working"):
         kinds_among([Statics])
@@ -50,9 +50,12 @@ def knowledge_of_kinds(source):
 
 
 def test_nothing_outside_the_package_names_a_kind():
-    assert knowledge_of_kinds("from grader.kinds.pose import Pose\nif task.kind in ('pose', 'rank'): pass") == [1, 2]
+    assert knowledge_of_kinds("from grader.kinds.arm.pose import Pose\nif task.kind in ('pose', 'rank'): pass") == [
+        1,
+        2,
+    ]
     paths = [*ROOT.glob("grader/**/*.py"), *ROOT.glob("web/**/*.py")]
-    outside = [path for path in paths if path.parent != ROOT / "grader/kinds"]
+    outside = [path for path in paths if not path.is_relative_to(ROOT / "grader/kinds")]
     found = {str(path): knowledge_of_kinds(path.read_text(encoding="utf-8")) for path in outside}
     assert {path: lines for path, lines in found.items() if lines} == {}
 

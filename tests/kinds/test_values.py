@@ -39,5 +39,5 @@ def problem_in(unit):
 def test_the_declared_powers_of_length_are_how_the_value_scales(task):
     metres, decimetres = problem_in(1), problem_in(10)
     twin = next(other for other in decimetres.assignment.tasks if other.name == task.name)
-    scaled = task.solve(metres) * 10.0 ** task.form(metres).lengths
+    scaled = task.solve(metres) * 10.0 ** task.answer_spec(metres).lengths
     np.testing.assert_allclose(twin.solve(decimetres), scaled, atol=1e-8)

@@ -10,7 +10,7 @@ from benchmarks.mutants import PROGRAMS
 from grader.assignments import AssignmentError, Variant, builtin_text, complete_variant, parse_assignment
 from grader.kinds.values import ValueTask
 from grader.marking import Verdicts, fingerprints, grade, judge, score, verdicts
-from tests.judging.programs import PUMA, answers_with, program
+from tests.diagnosis.programs import PUMA, answers_with, program
 from tests.marking.handing_in import right, saved, student
 
 ID = "rx90"

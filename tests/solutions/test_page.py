@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 from grader.assignments import builtin_ids, builtin_text, draw_variant, parse_assignment, pose_problem
 from grader.cli import main
-from grader.kinds.lines import LineTask
-from grader.kinds.rank import Rank
+from grader.kinds.arm.lines import LineTask
+from grader.kinds.arm.rank import Rank
 from grader.kinds.values import ValueTask
 from grader.rendering.worksheet import Worksheet
 from grader.solutions import draw_robot, solution_page

@@ -1,0 +1,84 @@
+"""How much of an answer took work. Zeros, ones and numbers that were given take none."""
+
+import numpy as np
+
+from grader.answers.arrays import ArrayAnswer
+from grader.checking.comparison import Expected
+from grader.checking.verdict import Verdict
+from grader.problem.problem import Problem
+from reference.batch import Array
+
+# Half a unit of the fourth decimal, and a little more.
+_PASTED = 5.5e-5
+# The most entries of an answer that are looked at, which bounds the work on a long table.
+_MOST_ENTRIES = 400
+
+
+def took_work(values: Array, problem: Problem) -> Array:
+    """Flags the entries that are not 0, ±1, a parameter or an input."""
+    return np.isfinite(values) & (distances(np.abs(values), _given_numbers(problem)) > _PASTED)
+
+
+def worked_entries(right: Expected, problem: Problem) -> Array:
+    """Flags the entries of the right answer that take work, and are too large to be hit by writing 0."""
+    answer = right.answers[0]
+    return np.asarray(took_work(answer, problem) & (np.abs(answer) > 5 * right.allowed[0]))
+
+
+def share_right(wrong: Array, right: Expected, problem: Problem) -> float:
+    """Of the numbers that take work, the share that is right. A number that recurs counts once, as in a symmetric M.
+
+    An entry that takes no work earns nothing, but counts against the answer if it is wrong.
+    """
+    worked = worked_entries(right, problem)
+    sizes = np.abs(right.answers[0]).round(9)
+    numbers = np.unique(sizes[worked])
+    missed = np.unique(sizes[worked & wrong])
+    return (len(numbers) - len(missed)) / max(len(numbers) + int((wrong & ~worked).sum()), 1)
+
+
+def is_real_attempt(submitted: ArrayAnswer, verdict: Verdict, problem: Problem) -> bool:
+    """Whether a wrong answer was worked out, unlike an identity matrix, an echo of the inputs or random numbers."""
+    given = submitted.values[0].ravel()[:_MOST_ENTRIES]
+    if verdict.alteration:
+        return True
+    if not took_work(given, problem).any():
+        return False
+    if verdict.diagnoses and verdict.share:
+        return True
+    try:
+        answer = np.ravel(submitted.task.solve(submitted.problem))
+    except ValueError:
+        return False
+    if answer.size != submitted.values.size:
+        # Many shapes may be right, as for a table of the student's own making, so there is nothing to compare with.
+        return None in submitted.task.answer_spec(problem).shape
+    return _resembles(np.nan_to_num(submitted.values.ravel()), np.nan_to_num(answer), problem)
+
+
+def distances(numbers: Array, pool: Array) -> Array:
+    """How far each number is from the nearest in `pool`, which is sorted."""
+    above = np.searchsorted(pool, numbers).clip(1, len(pool) - 1)
+    return np.asarray(np.minimum(np.abs(numbers - pool[above - 1]), np.abs(numbers - pool[above])))
+
+
+def _resembles(given: Array, answer: Array, problem: Problem) -> bool:
+    """Whether it shares some of the right answer's numbers, or is roughly in line with it where the work is."""
+    worked = took_work(answer, problem)
+    given_worked = took_work(given, problem)
+    if not worked.any() or given_worked.sum() < worked.sum() / 3:
+        return False
+    shared = distances(np.abs(answer[worked]), np.sort(np.append(np.abs(given), 0))) < _PASTED
+    if shared.mean() >= 0.15:
+        return True
+    size, right_size = np.linalg.norm(given[worked]), np.linalg.norm(answer[worked])
+    is_in_line = abs(given[worked] @ answer[worked]) > 0.6 * size * right_size
+    return bool(is_in_line and right_size / 20 < size < 20 * right_size)
+
+
+def _given_numbers(problem: Problem) -> Array:
+    def collect() -> Array:
+        inputs = [np.ravel(value) for value in problem.inputs.values()]
+        return np.sort(np.abs(np.concatenate([[0, 1], list(problem.chain.parameters.values()), *inputs])))
+
+    return problem.remember("given numbers", collect)

@@ -1,0 +1,101 @@
+"""The families of hypotheses that a search tries, each as one batch."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Protocol
+
+from grader.checking.verdict import Hypothesis
+from grader.diagnosis.history import History
+from grader.diagnosis.hooks import ValueQuestion
+from grader.diagnosis.search.arms import Arms
+from grader.diagnosis.search.edits import build_of
+from grader.diagnosis.slips.accumulation import Accumulations
+from grader.diagnosis.slips.bodies import AlteredBodies
+from grader.diagnosis.slips.chain import IN_PAIRS, RARER, RARER_TYPOS, USUAL, EditedChains
+from grader.diagnosis.slips.columns import ColumnRules
+from grader.diagnosis.slips.derivatives import Derivatives
+from grader.diagnosis.slips.energy import EnergyProducts
+from grader.diagnosis.slips.exponentials import Exponentials
+from grader.diagnosis.slips.nearby import OtherInputs
+from grader.diagnosis.slips.typos import MistypedDhMatrices
+from grader.problem.problem import Problem
+from reference.batch import Array
+
+
+class Family(Protocol):
+    """Many hypotheses whose answers are computed together."""
+
+    hypotheses: Sequence[Hypothesis]
+    # True for slips in the arm or its numbers, which every answer should share. False for slips in a method.
+    is_of_the_model: bool
+
+    def answers(self, task: ValueQuestion, problem: Problem) -> Array:
+        """The task's value under each hypothesis, along a first axis."""
+
+    def altered(self, index: int, problem: Problem) -> Problem:
+        """The problem as a student with one of the slips has it."""
+
+
+class OnArms:
+    """A family in which each hypothesis is an arm."""
+
+    def __init__(self, arms: Arms, *, is_of_the_model: bool) -> None:
+        self.arms = arms
+        self.hypotheses = arms.hypotheses
+        self.is_of_the_model = is_of_the_model
+
+    def answers(self, task: ValueQuestion, problem: Problem) -> Array:
+        """The task's value on each arm."""
+        return task.compute_on_arms(problem.changed(self.arms), self.arms.count)
+
+    def altered(self, index: int, problem: Problem) -> Problem:
+        """The problem on one of the arms."""
+        return problem.changed(self.arms.only(index))
+
+
+def common_families(task: ValueQuestion, history: History, varies: bool) -> Iterator[Family]:
+    """Those that hold the commonest slips, and can bear on the task."""
+    problem = history.problem
+    if not varies:
+        yield OtherInputs(task, problem, history.spare)
+    if not is_searched_on_arms(task, history):
+        return
+    if task.traits.uses_centres:
+        yield _on_arms(problem, AlteredBodies)
+    if task.traits.uses_jacobians:
+        yield _on_arms(problem, ColumnRules, is_of_the_model=False)
+    yield _on_arms(problem, EditedChains, build_of(problem), USUAL)
+    if task.traits.uses_jacobians and not task.traits.uses_masses:
+        yield _on_arms(problem, Derivatives, is_of_the_model=False)
+
+
+def rarer_families(task: ValueQuestion, history: History) -> Iterator[Family]:
+    """The rest, which most searches do not get to."""
+    if not is_searched_on_arms(task, history):
+        return
+    problem, build = history.problem, build_of(history.problem)
+    if build.notation == "screws" or problem.assignment.conventions.angular_first:
+        yield _on_arms(problem, Exponentials)
+    if build.is_a_table:
+        yield _on_arms(problem, MistypedDhMatrices, build.notation)
+    if task.traits.uses_masses:
+        yield _on_arms(problem, EnergyProducts)
+    yield _on_arms(problem, Accumulations, build)
+    yield _on_arms(problem, EditedChains, build, RARER)
+    # Dynamics shows too little of the frames to tell a stray entry of a matrix from a slip in a link's place.
+    if not task.traits.uses_masses:
+        yield _on_arms(problem, EditedChains, build, RARER_TYPOS)
+        yield _on_arms(problem, EditedChains, build, IN_PAIRS)
+
+
+def is_searched_on_arms(task: ValueQuestion, history: History) -> bool:
+    """Not where another answer is there to show any slip in the arm, and at less cost."""
+    if not (task.traits.uses_arm and task.traits.tells_arms_apart and history.problem.chain.n):
+        return False
+    others = [submitted.task for submitted in (*history.right, *history.wrong)]
+    return not any(task.traits.shows_no_more_than(other) for other in others)
+
+
+def _on_arms(problem: Problem, kind: Callable[..., Arms], *arguments: Hashable, is_of_the_model: bool = True) -> OnArms:
+    # The student's other answers need the same frames.
+    arms = problem.remember((kind, arguments), lambda: kind(problem.chain, *arguments))
+    return OnArms(arms, is_of_the_model=is_of_the_model)

@@ -1,0 +1,1 @@
+"""The mistakes that students make, each beside the hypotheses that test for it."""

@@ -1,0 +1,100 @@
+"""Slips in the line that extends the product, T = T @ A: the wrong side, no product at all, or one entry by entry."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from grader.checking.verdict import Hypothesis
+from grader.diagnosis.search.arms import Arms, right_products
+from grader.diagnosis.search.edits import Build
+from grader.diagnosis.search.products import Frames, Product, Products
+from grader.diagnosis.slip import RARE, UNUSUAL
+from grader.diagnosis.slips.factors import FACTOR_COUNT, FACTOR_ORDER
+from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
+from reference import Chain
+from reference.batch import Array
+
+# What is done with the product so far, T, and the next group of factors, A.
+_RIGHT, _ON_THE_LEFT, _OVERWRITTEN, _ENTRYWISE = range(4)
+
+
+class _Tables(NamedTuple):
+    hypotheses: list[Hypothesis]
+    # Each (H, factors): whether a group starts at a factor, and what is done with the group that it is in.
+    starts: Array
+    operations: Array
+    products: Products
+
+
+class Accumulations(Arms):
+    """The arm with each such slip, made at one step of the product or at all of them."""
+
+    def __init__(self, arm: Chain, build: Build) -> None:
+        self._tables = _tables(build)
+        super().__init__(arm, self._tables.hypotheses)
+
+    def walk(self, q: Array) -> Frames:
+        matrices = right_products(self.arm).matrices(self.arm, q, np.array([0]))
+        starts = self._tables.starts[self.chosen].T[..., None, None, None]
+        operations = self._tables.operations[self.chosen].T
+        running = np.empty((len(matrices) + 1, self.count, len(q), 4, 4))
+        so_far = group = running[0] = np.eye(4)
+        for place, matrix in enumerate(matrices):
+            so_far = np.where(starts[place], running[place], so_far)
+            group = np.where(starts[place], matrix, group @ matrix)
+            results = np.array([so_far @ group, group @ so_far, group, so_far * group])
+            running[place + 1] = results[operations[place], np.arange(self.count)]
+        return self._tables.products.frames(running, np.zeros(self.count, dtype=int))
+
+
+@lru_cache(maxsize=64)
+def _tables(build: Build) -> _Tables:
+    # Of the slips that come to the same steps, the first speaks for all.
+    found: dict[tuple[tuple[int, int, int], ...], Hypothesis] = {}
+    for bounds in _groupings(build):
+        for hypothesis, steps in _slips(build, list(pairwise(bounds))):
+            found.setdefault(steps, hypothesis)
+    starts = np.ones((len(found), len(build.factors)), dtype=bool)
+    operations = np.full(starts.shape, _RIGHT)
+    for row, steps in enumerate(found):
+        for start, end, operation in steps:
+            starts[row, start + 1 : end] = False
+            operations[row, start:end] = operation
+    product = Product(build.links, build.axis_places(build.links, after=True))
+    return _Tables(list(found.values()), starts, operations, Products(build.links, build.joints, [product]))
+
+
+def _groupings(build: Build) -> Iterator[list[int]]:
+    """The places at which a student's matrices begin and end: by links, up to each joint, or a factor each."""
+    count = len(build.factors)
+    yield sorted({0, *np.cumsum([len(link) for link in build.links]).tolist()})
+    if build.is_written_out:
+        yield sorted({0, count, *(place + 1 for place in build.joint_places)})
+        yield list(range(count + 1))
+
+
+def _slips(
+    build: Build, groups: list[tuple[int, int]]
+) -> Iterator[tuple[Hypothesis, tuple[tuple[int, int, int], ...]]]:
+    """Each with its wrong steps: where the group starts and ends, and what is done with it."""
+    everywhere = {
+        _ON_THE_LEFT: FACTOR_ORDER.supposed(UNUSUAL, finding="Each new transform is multiplied on the left"),
+        _OVERWRITTEN: FACTOR_COUNT.supposed(UNUSUAL, finding="Each new transform replaces your product so far"),
+        _ENTRYWISE: ELEMENTWISE_PRODUCT.supposed(UNUSUAL, finding="Your transforms are multiplied"),
+    }
+    for operation, hypothesis in everywhere.items():
+        # The loop may start from the identity or from the first link, and may or may not take in the tool.
+        for some in (groups, groups[1:], groups[:-1]):
+            yield hypothesis, tuple((start, end, operation) for start, end in some)
+    for start, end in groups[1:]:
+        name = f"link {build.link_numbers[start]}" if build.is_a_table else build.spoken(start)
+        once = {
+            _ON_THE_LEFT: (FACTOR_ORDER, f"The transform with {name} in it is multiplied on the left"),
+            _OVERWRITTEN: (FACTOR_COUNT, f"Your product starts at {name}, so that all that comes before is lost"),
+            _ENTRYWISE: (ELEMENTWISE_PRODUCT, f"The transform with {name} in it is multiplied"),
+        }
+        for operation, (slip, finding) in once.items():
+            yield slip.supposed(RARE - 0.6, finding=finding), ((start, end, operation),)

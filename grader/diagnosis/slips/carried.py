@@ -1,0 +1,29 @@
+"""Follow-through: an answer that is right, given a wrong earlier one. Each kind says what it is made from."""
+
+from collections.abc import Sequence
+
+from grader.checking.verdict import Diagnosis, Verdict
+from grader.checking.wording import listed
+from grader.diagnosis.slip import Slip
+
+FOLLOW_THROUGH = Slip(
+    "follow_through",
+    credit=0.5,
+    summary="Right, given the student's own wrong earlier answer",
+    message="The error is carried over from your {earlier}. Mend it there first.",
+)
+
+
+def follow_through(names: Sequence[str]) -> Diagnosis:
+    """For an error that comes from the answers of these names."""
+    return FOLLOW_THROUGH.told(earlier=listed(names))
+
+
+def follows_from(name: str) -> Verdict:
+    """The verdict on an answer whose only error comes from the answer of this name."""
+    return Verdict(diagnoses=(follow_through([name]),))
+
+
+def same_as_in(name: str, diagnosis: Diagnosis) -> Diagnosis:
+    """For a slip that has been told in full with the answer of this name."""
+    return Diagnosis(diagnosis.code, f"The same slip as in your {name}.")

@@ -1,0 +1,122 @@
+"""Slips in how a joint's variable enters the chain."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, permutations
+
+from grader.checking.verdict import Diagnosis, Hypothesis
+from grader.checking.wording import listed
+from grader.diagnosis.search.edits import Build, Edit, left_out, negated, renamed, scaled
+from grader.diagnosis.slip import COMMON, RARE, UNUSUAL, Slip
+from grader.diagnosis.slips.units import TAKEN_AS_DEGREES, TURNED_INTO_DEGREES
+from reference.transforms import Transforms
+
+JOINT_SIGN = Slip(
+    "joint_sign",
+    credit=0.25,
+    summary="A joint, which is named, moves the wrong way",
+    message="{joints_move} the wrong way. Check the direction of the axis, and the signs in its transform.",
+)
+WRONG_JOINT_VALUE = Slip(
+    "wrong_joint_value",
+    credit=0.5,
+    summary="A joint takes another's value, or none",
+    message="{finding}. Check which entry of q goes into each transform.",
+)
+JOINT_TYPE = Slip("joint_type", credit=0.25, summary="A sliding joint is treated as a turning one, or the reverse")
+ABSOLUTE_ANGLES = Slip(
+    "absolute_angles", credit=0.25, summary="Angles from the base for those between links, or the reverse"
+)
+
+
+def edits(build: Build) -> Iterator[Edit]:
+    """Each joint reversed, of the other type or with another value, and all of them in degrees or from the base."""
+    yield from _signs(build)
+    yield from _values(build)
+    yield from _absolute_angles(build)
+    for number, place in enumerate(build.joint_places, start=1):
+        factor = build.factors[place]
+        does, should = ("slides", "revolute") if factor.rotates else ("turns", "prismatic")
+        finding = f"Joint {number} {does} in your chain, but it is {should}. Check its transform."
+        links = build.replaced({place: factor._replace(rotates=not factor.rotates)})
+        yield Edit(JOINT_TYPE.supposed(UNUSUAL, finding=finding), links)
+    turning = [place for place in build.joint_places if build.factors[place].rotates]
+    all_turns = [place for place, factor in enumerate(build.factors) if factor.rotates]
+    for places in (turning, all_turns):
+        yield Edit(Hypothesis(TAKEN_AS_DEGREES, COMMON), build.changed(places, lambda one: scaled(one, math.pi / 180)))
+        yield Edit(
+            Hypothesis(TURNED_INTO_DEGREES, COMMON), build.changed(places, lambda one: scaled(one, 180 / math.pi))
+        )
+
+
+def joint_sign(all_joints: Sequence[str], joints: Sequence[str]) -> Diagnosis:
+    """For the joints of these names."""
+    names = listed(f"{all_joints.index(joint) + 1} ({joint})" for joint in joints)
+    return JOINT_SIGN.told(joints_move=f"Joint {names} moves" if len(joints) == 1 else f"Joints {names} move")
+
+
+def _signs(build: Build) -> Iterator[Edit]:
+    for joint, place in zip(build.joints, build.joint_places, strict=True):
+        yield Edit(Hypothesis(joint_sign(build.joints, [joint]), COMMON), build.changed([place], negated))
+    # Swapped signs in a student's Ry reverse everything that uses it.
+    for axis in range(3):
+        places = [place for place, factor in enumerate(build.factors) if factor.rotates and factor.axis == axis]
+        moving = [place for place in places if place in build.joint_places]
+        if moving:
+            diagnosis = joint_sign(build.joints, [str(build.factors[place].amount.name) for place in moving])
+            yield Edit(Hypothesis(diagnosis, COMMON + 1), build.changed(moving, negated))
+            yield Edit(Hypothesis(diagnosis, COMMON + 1), build.changed(places, negated))
+    turning = [place for place in build.joint_places if build.factors[place].rotates]
+    all_turns = [place for place, factor in enumerate(build.factors) if factor.rotates]
+    for places in (turning, all_turns):
+        yield Edit(JOINT_SIGN.supposed(UNUSUAL, joints_move="Every rotation turns"), build.changed(places, negated))
+
+
+def _values(build: Build) -> Iterator[Edit]:
+    names, n = build.joints, len(build.joints)
+
+    def taking(sources: dict[int, int], finding: str, rarity: float = UNUSUAL) -> Edit:
+        """Each joint in `sources` takes the value of another."""
+        places = {build.joint_places[joint]: names[source] for joint, source in sources.items()}
+        links = build.replaced({place: renamed(build.factors[place], name) for place, name in places.items()})
+        return Edit(WRONG_JOINT_VALUE.supposed(rarity, finding=finding), links)
+
+    for joint, source in permutations(range(n), 2):
+        yield taking({joint: source}, f"Joint {joint + 1} moves by the value of joint {source + 1}, {names[source]}")
+    for first, second in pairwise(range(n)):
+        yield taking({first: second, second: first}, f"Joints {first + 1} and {second + 1} have each other's values")
+    for shift, neighbour in ((-1, "before"), (1, "after")):
+        shifted = {joint: (joint + shift) % n for joint in range(n)}
+        yield taking(shifted, f"Each joint moves by the value of the joint {neighbour} it")
+    for source in (0, n - 1):
+        yield taking(dict.fromkeys(range(n), source), f"Every joint moves by {names[source]}", RARE)
+    for number, place in enumerate(build.joint_places, start=1):
+        hypothesis = WRONG_JOINT_VALUE.supposed(UNUSUAL, finding=f"Joint {number} does not move in your chain")
+        yield Edit(hypothesis, build.changed([place], left_out))
+
+
+def _absolute_angles(build: Build) -> Iterator[Edit]:
+    """Along joints that turn about parallel axes, a link's direction is the sum of the angles so far."""
+    from_the_base: dict[int, Transforms] = {}
+    summed_twice: dict[int, Transforms] = {}
+    run: list[int] = []
+    for place, factor in enumerate(build.factors):
+        if not factor.rotates:
+            continue
+        if run and factor.axis != build.factors[run[-1]].axis:
+            run = []
+        if place in build.joint_places:
+            if run:
+                from_the_base[place] = factor, negated(build.factors[run[-1]])
+                summed_twice[place] = factor, *(build.factors[earlier] for earlier in run)
+            run.append(place)
+    left_out_finding = (
+        "The angle of {joints} is taken from the base, but it is measured from the link before. Add the earlier "
+        "joints' angles to it, as in cos(q1 + q2)."
+    )
+    twice_finding = "The earlier joints' angles are added to {joints}, although the chain has turned by them already."
+    for changes, finding in ((from_the_base, left_out_finding), (summed_twice, twice_finding)):
+        for places in [list(changes), *([place] for place in changes)] if changes else ():
+            joints = listed(map(build.spoken, places))
+            hypothesis = ABSOLUTE_ANGLES.supposed(UNUSUAL - 0.5, finding=finding.format(joints=joints))
+            yield Edit(hypothesis, build.replaced({place: changes[place] for place in places}))

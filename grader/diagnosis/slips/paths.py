@@ -1,0 +1,77 @@
+"""Slips in a joint path."""
+
+import numpy as np
+
+from grader.checking.verdict import Diagnosis
+from grader.diagnosis.slip import Slip
+from grader.diagnosis.slips.dynamics import WRONG_TERMS
+from reference import Chain, Space, limit_cost, space_rows, tool_coordinates
+from reference.batch import Array
+from reference.rank import pseudo_inverse
+
+WRONG_DIRECTION = Slip(
+    "wrong_direction",
+    credit=0.25,
+    summary="The null-space term drives toward the limits",
+    message="Your null-space term climbs φ, which drives the joints toward their limits. The gain must be negative, so "
+    "that each step goes down the gradient.",
+)
+START_ROW_MISSING = Slip(
+    "start_row_missing",
+    credit=0.75,
+    summary="A path that is right but for its first row",
+    message="Your rows are right, but the first one is missing. Put {start} above them.",
+)
+TRANSPOSE_FOR_INVERSE = WRONG_TERMS.told(
+    finding="Each step multiplies the tool's step by the transpose of J. It needs the pseudo-inverse of J."
+)
+NO_FEEDBACK = Slip(
+    "no_feedback",
+    credit=0.5,
+    summary="A path's steps ignore where the tool is, so that errors add up",
+    message="Each of your steps is J⁺ times one and the same step of the tool, so their errors add up. Aim each step "
+    "from where the tool really is.",
+)
+_NUDGE = 1e-4
+
+
+def other_step_rule(chain: Chain, space: Space, path: Array, waypoints: Array, rounding: float) -> Diagnosis | None:
+    """The slip with which each row of a path follows from the one before. Motion in the null space is left aside."""
+    starts, steps = path[:-1], np.diff(path, axis=0)
+    jacobians = chain.jacobian(starts)[:, space_rows(space)]
+    planned = np.diff(waypoints, axis=0)
+    aimed = waypoints[1:] - tool_coordinates(chain, starts, space)
+    inverses = pseudo_inverse(jacobians)
+    first_only = WRONG_TERMS.told(finding="Every step uses the Jacobian at the start. Work it out anew at each row.")
+    backwards = WRONG_TERMS.told(finding="Each step has the wrong sign, so the tool moves away from its waypoint.")
+    rules = [(NO_FEEDBACK.told(), inverses, planned)]
+    for wanted in (aimed, planned):
+        rules += [(TRANSPOSE_FOR_INVERSE, jacobians.mT, wanted), (first_only, inverses[0], wanted)]
+        rules += [(backwards, -inverses, wanted)]
+    moves = jacobians @ steps[..., None]
+    allowed = 1e-3 * np.abs(moves).max() + 2 * rounding * np.abs(jacobians).sum(axis=2).max()
+    if np.abs(moves).max() < 5 * allowed:
+        return None
+    for diagnosis, matrices, wanted in rules:
+        if np.abs(jacobians @ matrices @ wanted[..., None] - moves).max() <= allowed:
+            return diagnosis
+    return None
+
+
+def climbs(chain: Chain, space: Space, path: Array) -> bool:
+    """Whether the path's null-space steps go along +∇φ."""
+    starts = path[:-1]
+    rises = [
+        limit_cost(chain, starts + nudge) - limit_cost(chain, starts - nudge) for nudge in _NUDGE * np.eye(chain.n)
+    ]
+    uphill = null_part(chain, space, starts, np.column_stack(rises) / (2 * _NUDGE))
+    moves = null_part(chain, space, starts, np.diff(path, axis=0))
+    along = np.vdot(moves, uphill)
+    is_large = along > 0.03 * np.vdot(uphill, uphill)
+    return bool(is_large and along > 0.9 * np.linalg.norm(moves) * np.linalg.norm(uphill))
+
+
+def null_part(chain: Chain, space: Space, q: Array, vectors: Array) -> Array:
+    """(I − J⁺J) v, for each row of `q` and of `vectors`."""
+    jacobians = chain.jacobian(q)[:, space_rows(space)]
+    return np.asarray(vectors - (pseudo_inverse(jacobians) @ (jacobians @ vectors[..., None]))[..., 0])

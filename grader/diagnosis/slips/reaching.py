@@ -1,0 +1,68 @@
+"""Slips in inverse kinematics and workspaces: solutions that are left out, and limits that are not kept."""
+
+from dataclasses import replace
+
+from grader.checking.verdict import Diagnosis, Verdict
+from grader.checking.wording import capitalised, numbered
+from grader.diagnosis.slip import Slip
+from grader.diagnosis.slips.structure import PARTLY_RIGHT, earned
+from reference.batch import Array
+
+MISSING_SOLUTIONS = Slip("missing_solutions", credit=0.5, summary="Some, but not all. Less if under half")
+OUTSIDE_LIMITS = Slip("outside_limits", credit=0.5, summary="Right but for the joint limits")
+WRONG_TARGET = Slip(
+    "wrong_target",
+    credit=0.25,
+    summary="Joint values for the target with two coordinates exchanged, or with a wrong sign",
+    message="Your joint values reach the target with {finding}. Check how its coordinates enter your equations.",
+)
+
+POINTS_OUTSIDE_LIMITS = OUTSIDE_LIMITS.told(
+    finding="Some of your points can be reached only with a joint outside its limits. Let each joint run from its "
+    "lower limit to its upper one."
+)
+
+
+def rows_outside_limits(outside: Array) -> list[Diagnosis]:
+    """`outside` flags the rows that reach their target with a joint outside its limits."""
+    if not outside.any():
+        return []
+    finding = (
+        f"The tool is on target in {numbered('row', outside)}, but a joint is outside its limits. Keep only solutions "
+        "within them."
+    )
+    return [OUTSIDE_LIMITS.told(finding=finding)]
+
+
+def rows_given_up(given_up: Array) -> list[Diagnosis]:
+    """`given_up` flags the rows that are NaN although their target has a solution."""
+    if not given_up.any():
+        return []
+    finding = (
+        "A row is NaN although its target can be reached within the limits. Angles that differ by whole turns count as "
+        "the same."
+    )
+    return [MISSING_SOLUTIONS.told(finding=finding)]
+
+
+def too_few_solutions(count: int) -> list[Diagnosis]:
+    """For a list that has `count` distinct solutions, and should have more."""
+    if not count:
+        return []
+    noun = "solution" if count == 1 else "solutions"
+    finding = f"You have {count} distinct {noun}, and there are more. Rows that differ by whole turns count as one."
+    return [MISSING_SOLUTIONS.told(finding=finding)]
+
+
+def by_rows_right(seen: Verdict, right: Array, share: float) -> Verdict:
+    """`seen`, with credit by the `share` of the solutions that the rows flagged `right` make up.
+
+    Where some rows miss their target, the others earn only if they are most of the answer.
+    """
+    if seen.settled:
+        # Half of the solutions earn the slip's whole credit, which is a half.
+        return replace(seen, share=min(1.0, 2 * share)) if seen.has(MISSING_SOLUTIONS.code) else seen
+    if not earned(share):
+        return seen
+    finding = capitalised(f"{numbered('row', right)} {'is' if right.sum() == 1 else 'are'} right.")
+    return replace(seen, diagnoses=(PARTLY_RIGHT.told(finding=finding),), explained=True, share=share)

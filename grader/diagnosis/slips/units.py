@@ -1,0 +1,92 @@
+"""Degrees for radians, and millimetres for metres."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from grader.checking.verdict import Alteration, Diagnosis, Guesses
+from grader.diagnosis.slip import Slip
+from grader.problem.conventions import Conventions
+from grader.problem.problem import Problem
+from reference import Body, Chain
+from reference.amounts import Amount, Values, parse_amount
+from reference.batch import Array
+from reference.bodies import evaluate_bodies
+
+DEGREES = Slip("degrees", credit=0.25, summary="Degrees and radians mixed up")
+MILLIMETRES = Slip(
+    "millimetres",
+    credit=0.5,
+    summary="Lengths in millimetres for metres, or the reverse",
+    message="Your lengths are in millimetres. Work in metres.",
+)
+# These two are worded to hold whichever unit the assignment gives its angles in.
+TAKEN_AS_DEGREES = DEGREES.told(
+    finding="Your joint angles were in radians, and were then taken as degrees. Look for a sind where sin belongs, or "
+    "for a deg2rad too many."
+)
+TURNED_INTO_DEGREES = DEGREES.told(
+    finding="Your joint angles went into sin and cos as degrees, but those functions take radians."
+)
+# Joint values below these are not taken for degrees or millimetres.
+_MOST_RADIANS = _MOST_METRES = 10
+
+
+def other_angle_unit(conventions: Conventions) -> tuple[Diagnosis, float]:
+    """For angles in the unit that the assignment does not use, with the factor by which they are off."""
+    if conventions.in_degrees:
+        return DEGREES.told(finding="Your angles are in radians. Give them in degrees."), np.pi / 180
+    return DEGREES.told(finding="Your angles are in degrees. Give them in radians."), 180 / np.pi
+
+
+def other_length_unit(conventions: Conventions) -> tuple[Diagnosis, float]:
+    """The same for lengths."""
+    if conventions.lengths == "millimetres":
+        return Diagnosis(MILLIMETRES.code, "Your lengths are in metres. Work in millimetres."), 0.001
+    return MILLIMETRES.told(), 1000.0
+
+
+def in_other_length_unit(conventions: Conventions, configurations: Collection[str]) -> Alteration:
+    """The arm's lengths, and the sliding joints' values in the inputs of these names, in the other unit."""
+    diagnosis, factor = other_length_unit(conventions)
+    return Alteration(diagnosis, partial(_with_lengths_scaled, factor, configurations))
+
+
+def in_other_units(q: Array, revolute: Array, conventions: Conventions) -> Guesses:
+    """Joint values converted, where their size allows that they are in the other unit."""
+    diagnosis, factor = other_angle_unit(conventions)
+    if conventions.in_degrees or (np.abs(q[..., revolute]) > _MOST_RADIANS).any():
+        yield diagnosis, np.where(revolute, q / factor, q)
+    diagnosis, factor = other_length_unit(conventions)
+    if not revolute.all() and (factor < 1 or (np.abs(q[..., ~revolute]) > _MOST_METRES).any()):
+        yield diagnosis, np.where(revolute, q, q / factor)
+
+
+def length_names(chain: Chain) -> list[str]:
+    """The parameters that are lengths."""
+    used: set[str] = set()
+    for transform in chain.transforms:
+        if not transform.rotates:
+            used.update(transform.amount.names)
+    for body in chain.bodies:
+        used |= names_in(body.centre)
+    return [name for name in chain.parameters if name in used]
+
+
+def names_in(amounts: Sequence[Amount]) -> set[str]:
+    """The parameters that these amounts are made of."""
+    names: set[str] = set()
+    for amount in amounts:
+        names.update(*(term.names for term in parse_amount(amount)))
+    return names
+
+
+def _with_lengths_scaled(factor: float, configurations: Collection[str], problem: Problem) -> Problem:
+    chain = problem.chain.with_named_numbers()
+    scaled = chain.with_parameters(**{name: factor * chain.parameters[name] for name in length_names(chain)})
+    if chain.bodies:
+        masses, centres, tensors = evaluate_bodies(chain.bodies, Values(chain.parameters))
+        scaled = scaled.with_bodies(list(map(Body, masses, factor * centres, tensors)))
+    factors = np.where(chain.revolute, 1, factor)
+    return problem.changed(scaled, {name: problem.inputs[name] * factors for name in configurations})

@@ -1,0 +1,134 @@
+"""`coriolis`: the matrix C of the Coriolis and centrifugal terms."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from grader.answers.array_spec import ArraySpec
+from grader.answers.arrays import ArrayAnswer
+from grader.checking.comparison import Expected
+from grader.checking.question import Question
+from grader.checking.verdict import Guesses, Verdict
+from grader.checking.wording import numbered
+from grader.diagnosis.history import History
+from grader.diagnosis.search.arms import christoffel_symbols
+from grader.diagnosis.search.earlier import as_function, derivative
+from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slips.dynamics import CORIOLIS_VECTOR, coriolis_with_other_terms, slipped_coriolis
+from grader.kinds.arm.dynamics import DynamicsTask, MassMatrix, inertia_form, torque_form
+from grader.kinds.base import JointInput
+from grader.kinds.values import PASTE_ERROR, apply
+from grader.problem.problem import Problem
+from grader.rendering.blocks import equations, folded, numbers_tex, prose
+from grader.rendering.worksheet import Working, Worksheet
+from reference.batch import Array
+
+
+class ExpectedCoriolis(Expected):
+    """Many matrices give the same torque C·dq. With `any_matrix`, each of them is right."""
+
+    def __init__(self, answers: Array, tolerance: float, spec: ArraySpec, velocity: Array, any_matrix: bool) -> None:
+        super().__init__(answers, tolerance, spec)
+        self.velocity = velocity
+        self.any_matrix = any_matrix
+
+    def misses(self, values: Array, slack: Array | float = 0.0) -> Array:
+        off = super().misses(values, slack)
+        if self.any_matrix and off.any():
+            return np.broadcast_to(self.torque_misses(values, slack)[..., None], off.shape)
+        return off
+
+    def torque_misses(self, values: Array, slack: Array | float = 0.0) -> Array:
+        """Which entries of C·dq are off."""
+        torques = apply(self.answers, self.velocity)
+        torque_slack = apply(np.broadcast_to(slack, values.shape), np.abs(self.velocity))
+        allowed = np.maximum(self.allowed_for(torques), torque_slack)
+        return np.asarray(np.abs(apply(values, self.velocity) - torques) > allowed)
+
+    def gaps(self, values: Array) -> Array:
+        torque_errors = np.abs(apply(values - self.answers, self.velocity))
+        return np.asarray(torque_errors.max(axis=-1) / np.abs(self.velocity).sum(axis=-1).clip(min=1e-12))
+
+
+class Coriolis(DynamicsTask):
+    """Any C with the right product C·dq, or with `christoffel` the matrix of the Christoffel symbols only."""
+
+    kind: Literal["coriolis"]
+    velocity: JointInput = "dq"
+    christoffel: bool = False
+
+    @property
+    def is_telltale(self) -> bool:
+        return False
+
+    def answer_spec(self, problem: Problem) -> ArraySpec:
+        return inertia_form(problem)
+
+    def compute(self, problem: Problem) -> Array:
+        return problem.coriolis(self.at, self.velocity)
+
+    def is_too_small(self, problem: Problem) -> bool:
+        if self.christoffel:
+            return super().is_too_small(problem)
+        matrix, velocity = self.solve(problem), problem.inputs[self.velocity]
+        # Where the terms of C·dq nearly cancel, a C that is right entry by entry could give a torque that is far off.
+        entry_error = max(PASTE_ERROR, self.tolerance * np.abs(matrix).max() / 9)
+        return self._is_lost_in(entry_error * np.abs(velocity).sum(), apply(matrix, velocity), problem)
+
+    def expect(self, problem: Problem, answers: Array, spec: ArraySpec) -> Expected:
+        return ExpectedCoriolis(answers, self.tolerance, spec, problem.inputs[self.velocity], not self.christoffel)
+
+    def what_is_off(self, wrong: Array, values: Array, right: Expected) -> Verdict:
+        assert isinstance(right, ExpectedCoriolis)
+        seen = super().what_is_off(wrong, values, right)
+        if not wrong.ndim:
+            return seen
+        if not self.christoffel:
+            rows = numbered("row", wrong.any(axis=1))
+            return replace(seen, message=f"The product with {self.velocity} is off in {rows}.")
+        if not right.torque_misses(values).any():
+            message = "This gives the right torque, but the matrix of the Christoffel symbols is asked for."
+            return replace(seen, message=message)
+        return seen
+
+    def shows_no_more_than(self, other: Question) -> bool:
+        return isinstance(other, MassMatrix)
+
+    def method_slips(self, problem: Problem) -> Guesses:
+        return slipped_coriolis(self.solve(problem))
+
+    def rare_slips(self, problem: Problem) -> Guesses:
+        slopes = derivative(problem.chain.mass_matrix, problem.inputs[self.at])
+        return coriolis_with_other_terms(slopes, problem.inputs[self.velocity])
+
+    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        problem = submitted.problem
+        if submitted.shape == (problem.chain.n,):
+            torques = np.atleast_2d(apply(self.solve(problem), problem.inputs[self.velocity]))
+            if not Expected(torques, self.tolerance, torque_form(problem)).misses(submitted.values).any():
+                return Verdict(diagnoses=(CORIOLIS_VECTOR.told(),))
+        return super().explain(submitted, seen, history)
+
+    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+        """From the student's own formula for M."""
+        n = problem.chain.n
+        for submitted in history.wrong:
+            if isinstance(submitted.task, MassMatrix) and submitted.varies and submitted.shape == (n, n):
+                slopes = derivative(as_function(submitted, problem), problem.inputs[self.at])
+                matrix = np.einsum("...ijk,...k->...ij", christoffel_symbols(slopes), problem.inputs[self.velocity])
+                yield follow_through([submitted.task.name]), matrix
+
+    def working(self, sheet: Worksheet) -> Working:
+        yield prose(r"""
+Differentiate $M$, and sum the Christoffel symbols over the joint velocities:
+
+$$C_{ij} = \sum_k \frac{1}{2} \left(\frac{\partial M_{ij}}{\partial q_k} + \frac{\partial M_{ik}}{\partial q_j}
+- \frac{\partial M_{jk}}{\partial q_i}\right) \dot q_k$$""")
+        if sheet.formulas.short_dynamics and sheet.first_time("C"):
+            formula = sheet.formulas.coriolis()
+            if formula:
+                yield folded("The formula, entry by entry", formula)
+        others = "" if self.christoffel else r" Any other matrix with the same product $C \dot q$ is right too."
+        yield prose(r"For this $C$, the matrix $\dot M - 2C$ is skew-symmetric." + others)
+        yield equations(rf"C \dot q = {numbers_tex(self.solve(sheet.problem) @ sheet.inputs[self.velocity])}")

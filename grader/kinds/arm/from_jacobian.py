@@ -1,0 +1,31 @@
+"""What the kinds share whose value is made from rows of the tool's Jacobian."""
+
+from abc import abstractmethod
+
+from grader.checking.question import Question
+from grader.checking.verdict import Guesses
+from grader.diagnosis.history import History
+from grader.diagnosis.slips.carried import follow_through
+from grader.kinds.arm.jacobian import earlier_jacobians, is_tools_jacobian
+from grader.kinds.base import OnRows
+from grader.kinds.values import AtConfiguration
+from grader.problem.problem import Problem
+from reference.batch import Array
+
+
+class FromJacobian(AtConfiguration, OnRows):
+    """Follows through from the student's own Jacobian."""
+
+    @abstractmethod
+    def made_from(self, rows: Array, problem: Problem) -> Array:
+        """The value, given the task's rows of the Jacobian."""
+
+    def compute(self, problem: Problem) -> Array:
+        return self.made_from(problem.jacobian(self.at)[..., self.row_numbers, :], problem)
+
+    def shows_no_more_than(self, other: Question) -> bool:
+        return is_tools_jacobian(other, self.at, self.row_numbers)
+
+    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+        for name, jacobian in earlier_jacobians(history, problem, problem.inputs[self.at], self.at, self.row_numbers):
+            yield follow_through([name]), self.made_from(jacobian[..., self.row_numbers, :], problem)

@@ -1,0 +1,66 @@
+"""`singular_values`: of rows of the Jacobian, in any order, as a vector or a diagonal matrix."""
+
+from typing import Literal
+
+import numpy as np
+
+from grader.answers.array_spec import ArraySpec
+from grader.answers.arrays import without_ones
+from grader.checking.comparison import Expected
+from grader.checking.verdict import Verdict
+from grader.checking.wording import numbered
+from grader.kinds.arm.from_jacobian import FromJacobian
+from grader.kinds.arm.rank import rank_table
+from grader.problem.problem import Problem
+from grader.rendering.blocks import prose
+from grader.rendering.worksheet import Working, Worksheet
+from reference.batch import Array
+
+
+class InAnyOrder(Expected):
+    """The student's values are sorted, largest first, before they are compared."""
+
+    def errors(self, values: Array) -> Array:
+        return np.asarray(np.sort(values)[..., ::-1] - self.answers)
+
+
+class SingularValues(FromJacobian):
+    """The diagonal of Σ in J = U Σ Vᵀ."""
+
+    kind: Literal["singular_values"]
+
+    @property
+    def is_telltale(self) -> bool:
+        return False
+
+    def answer_spec(self, problem: Problem) -> ArraySpec:
+        return ArraySpec((min(len(self.rows), problem.chain.n),), lengths=None)
+
+    def could_be(self, shape: tuple[int, ...], spec: ArraySpec) -> bool:
+        sides = without_ones(shape)
+        is_sigma = len(sides) == 2 and spec.shape == (min(sides),)
+        return is_sigma or spec.could_be(shape)
+
+    def made_from(self, rows: Array, problem: Problem) -> Array:
+        return np.asarray(np.linalg.svd(rows, compute_uv=False))
+
+    def expect(self, problem: Problem, answers: Array, spec: ArraySpec) -> Expected:
+        return InAnyOrder(answers, self.tolerance, spec)
+
+    def as_asked(self, values: Array, right: Expected) -> Array:
+        if values.ndim != 3:
+            return values
+        off_diagonal = values * (1 - np.eye(*values.shape[1:]))
+        if np.abs(off_diagonal).max(initial=0) <= self.tolerance * np.abs(values).max(initial=0):
+            return values.diagonal(axis1=1, axis2=2)
+        return values
+
+    def what_is_off(self, wrong: Array, values: Array, right: Expected) -> Verdict:
+        # They are compared in order of size, which need not be the student's.
+        return Verdict(message=f"Counted from the largest, check {numbered('value', wrong)}.")
+
+    def working(self, sheet: Worksheet) -> Working:
+        yield prose(
+            r"In $J = U \Sigma V^T$, the diagonal of $\Sigma$ holds the square roots of the eigenvalues of $J^T J$."
+        )
+        yield rank_table(sheet.inputs[self.at], self.row_numbers, sheet)

@@ -1,0 +1,1 @@
+"""The kinds of task that need neither a robot nor an expression."""

@@ -1,0 +1,1 @@
+"""The kinds of task whose key the author writes as an expression."""
