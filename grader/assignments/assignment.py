@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from grader.checking.question import DEFAULT_TOLERANCE, Tolerance
-from grader.diagnosis.credit import Credit, known_slips
+from grader.diagnosis.credit import Credit
+from grader.diagnosis.registry import known_slips
 from grader.expressions.registry import Role
 from grader.expressions.usage import merged_roles
 from grader.kinds.base import Task

@@ -1,11 +1,9 @@
 """What judging says of one answer."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from grader.problem.problem import Problem
-from reference.batch import Array
 
 
 @dataclass(frozen=True)
@@ -14,17 +12,6 @@ class Diagnosis:
 
     code: str
     message: str
-
-
-class Hypothesis(NamedTuple):
-    """A diagnosis that is yet to be tested. `slip.py` says what its rarity is."""
-
-    diagnosis: Diagnosis
-    rarity: float
-
-
-# Answers as a student with some slip would have them, each with its diagnosis.
-Guesses = Iterator[tuple[Diagnosis, Array]]
 
 
 @dataclass(frozen=True, eq=False)

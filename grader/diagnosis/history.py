@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.verdict import Alteration, Diagnosis, Verdict
-from grader.diagnosis.search.effort import is_real_attempt
-from grader.diagnosis.slips.carried import FOLLOW_THROUGH, follow_through, same_as_in
+from grader.diagnosis.effort import is_real_attempt
 from grader.diagnosis.slips.copied import EXAMPLE_INPUTS, NOT_CARRIED
+from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH, follow_through, same_as_in
 from grader.problem.problem import Problem
 from reference.batch import Array
 

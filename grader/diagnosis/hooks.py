@@ -6,8 +6,9 @@ import numpy as np
 
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.question import OneValue, Question
-from grader.checking.verdict import Guesses, Verdict
+from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
+from grader.diagnosis.slip import WrongAnswers
 from grader.problem.problem import Problem
 from reference.batch import Array
 
@@ -70,14 +71,14 @@ class ValueQuestion(Explainable, OneValue):
         rows = {name: np.tile(problem.inputs[name], (count, 1)) for name in self.states}
         return self.compute(problem.changed(inputs=rows))
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         """The answer as a student with each slip of this kind's own method would have it."""
         return iter(())
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         """As `method_slips`, for those that are told only if no commoner slip reproduces the answer."""
         return iter(())
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         """The answer that is right given each wrong earlier one."""
         return iter(())

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from grader.assignments import Assignment, Task
-from grader.diagnosis.slips.carried import FOLLOW_THROUGH
+from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH
 from grader.marking.report import Diagnosis, Report, TaskResult
 from grader.marking.verdicts import TaskVerdict, Verdicts
 

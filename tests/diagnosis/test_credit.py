@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from grader.diagnosis.credit import known_slips
+from grader.diagnosis.registry import known_slips
 
 ROOT = Path(__file__).parents[2]
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from grader import marking
 from grader.assignments import Assignment, Variant, complete_variant, solve
-from grader.diagnosis.slips.carried import FOLLOW_THROUGH
+from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH
 from grader.marking.report import Diagnosis, Report, TaskResult
 from grader.reading import Upload
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from grader.checking.verdict import Diagnosis, Hypothesis, Verdict
+from grader.checking.verdict import Diagnosis, Verdict
 from grader.diagnosis.search.evidence import value_with
 from grader.diagnosis.search.families import OnArms
 from grader.diagnosis.search.trial import Finding, Trial
+from grader.diagnosis.slip import Hypothesis
 from grader.diagnosis.slips.columns import ColumnRules
 from reference import Chain
 from reference.batch import Array

@@ -13,9 +13,9 @@ import numpy as np
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.comparison import Expected
 from grader.checking.verdict import Alteration
+from grader.diagnosis.effort import distances
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.arrangements import Arrangement
-from grader.diagnosis.search.effort import distances
+from grader.diagnosis.slips.arrangements import Arrangement
 from grader.problem.problem import Problem
 from reference.batch import Array
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Protocol
 
-from grader.checking.verdict import Hypothesis
+from grader.diagnosis.altering.arms import Arms
+from grader.diagnosis.altering.edits import build_of
 from grader.diagnosis.history import History
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.arms import Arms
-from grader.diagnosis.search.edits import build_of
+from grader.diagnosis.search.other_inputs import OtherInputs
+from grader.diagnosis.slip import Hypothesis
 from grader.diagnosis.slips.accumulation import Accumulations
 from grader.diagnosis.slips.bodies import AlteredBodies
 from grader.diagnosis.slips.chain import IN_PAIRS, RARER, RARER_TYPOS, USUAL, EditedChains
@@ -15,7 +16,6 @@ from grader.diagnosis.slips.columns import ColumnRules
 from grader.diagnosis.slips.derivatives import Derivatives
 from grader.diagnosis.slips.energy import EnergyProducts
 from grader.diagnosis.slips.exponentials import Exponentials
-from grader.diagnosis.slips.nearby import OtherInputs
 from grader.diagnosis.slips.typos import MistypedDhMatrices
 from grader.problem.problem import Problem
 from reference.batch import Array

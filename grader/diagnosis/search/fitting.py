@@ -7,8 +7,8 @@ import numpy as np
 
 from grader.checking.comparison import Expected
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.arrangements import Arrangement
 from grader.diagnosis.slip import Slip
+from grader.diagnosis.slips.arrangements import Arrangement
 from grader.problem.problem import Problem
 from reference import Chain
 from reference.batch import Array

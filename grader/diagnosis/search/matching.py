@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from grader.checking.comparison import ZERO_TOLERANCE, Expected
-from grader.diagnosis.search.arrangements import Arrangement
+from grader.diagnosis.slips.arrangements import Arrangement
 from grader.diagnosis.slips.layout import TOO_FEW_DIGITS
 from reference.batch import Array
 
@@ -52,7 +52,7 @@ def reproduces(
         # One scale factor for a printout in millimetres is no slip of its own.
         is_coarse = _HALF * given.coarsest > max(expected.tolerance * expected.largest, _FOURTH_DECIMAL)
         if is_right_answer or is_coarse:
-            return replace(given, diagnoses=(*given.diagnoses, TOO_FEW_DIGITS.told()))
+            return replace(given, diagnoses=(*given.diagnoses, TOO_FEW_DIGITS.diagnosis()))
         return given
     return None
 

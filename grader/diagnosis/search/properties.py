@@ -30,7 +30,7 @@ def explain_property(
                 return Verdict(diagnoses=diagnoses)
     rounding = float(submitted.rounding.max())
     if 1e-4 < rounding < _COARSEST and passes(problem, values, rounding / 2):
-        return Verdict(diagnoses=(TOO_FEW_DIGITS.told(),))
+        return Verdict(diagnoses=(TOO_FEW_DIGITS.diagnosis(),))
     for alteration in [*history.alterations, *example_slips(problem, history.example, submitted.task.inputs)]:
         altered = alteration.apply(problem)
         try:
@@ -46,9 +46,9 @@ def _with_layout_undone(problem: Problem, values: Array) -> Iterator[tuple[tuple
     revolute, conventions = np.array(problem.chain.revolute), problem.assignment.conventions
     is_square = values.ndim == 2 and values.shape[0] == values.shape[1]
     if is_square:
-        yield (TRANSPOSED.told(),), values.T
+        yield (TRANSPOSED.diagnosis(),), values.T
     for diagnosis, converted in in_other_units(values, revolute, conventions):
         yield (diagnosis,), converted
     if is_square:
         for diagnosis, converted in in_other_units(values.T, revolute, conventions):
-            yield (diagnosis, TRANSPOSED.told()), converted
+            yield (diagnosis, TRANSPOSED.diagnosis()), converted

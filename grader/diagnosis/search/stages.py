@@ -12,21 +12,22 @@ from operator import attrgetter
 import numpy as np
 
 from grader.checking.verdict import Verdict
-from grader.diagnosis.search.arrangements import Arrangement
+from grader.diagnosis.altering.edits import build_of
+from grader.diagnosis.effort import took_work
+from grader.diagnosis.search.amount_fits import amount_slips
 from grader.diagnosis.search.column_fits import column_findings
-from grader.diagnosis.search.edits import build_of
-from grader.diagnosis.search.effort import took_work
 from grader.diagnosis.search.evidence import count_supporting, value_with
 from grader.diagnosis.search.families import Family, common_families, is_searched_on_arms, rarer_families
 from grader.diagnosis.search.matching import reproduces
+from grader.diagnosis.search.parameter_fits import parameter_slips
 from grader.diagnosis.search.ranking import TIE, best
 from grader.diagnosis.search.trial import FOR_EACH_LAYOUT_SLIP, IF_NO_NUMBER_IS_NEW, Finding, Trial, after_layout
 from grader.diagnosis.slip import COMMON, RARE, UNUSUAL
-from grader.diagnosis.slips.amounts import amount_slips
-from grader.diagnosis.slips.carried import FOLLOW_THROUGH
+from grader.diagnosis.slips.arrangements import Arrangement
 from grader.diagnosis.slips.copied import NOT_CARRIED, example_slips
+from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH
 from grader.diagnosis.slips.joints import JOINT_SIGN
-from grader.diagnosis.slips.parameters import FIT_RARITY, gravity_slips, parameter_slips
+from grader.diagnosis.slips.parameters import FIT_RARITY, gravity_slips
 from grader.diagnosis.slips.structure import PATTERN_RARITY, patterns
 from grader.diagnosis.slips.units import in_other_length_unit
 from grader.problem.problem import Problem

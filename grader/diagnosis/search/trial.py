@@ -9,14 +9,14 @@ import numpy as np
 
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.comparison import Expected
-from grader.checking.verdict import Alteration, Diagnosis, Guesses, Verdict
+from grader.checking.verdict import Alteration, Diagnosis, Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.arrangements import Arrangement
 from grader.diagnosis.search.evidence import Evidence, contradicting, count_supporting, value_with, weigh
 from grader.diagnosis.search.families import Family
 from grader.diagnosis.search.matching import near, reproduces
-from grader.diagnosis.slip import COMMON
+from grader.diagnosis.slip import COMMON, WrongAnswers
+from grader.diagnosis.slips.arrangements import Arrangement
 from grader.diagnosis.slips.columns import WRONG_JOINT_ORIGIN
 from grader.diagnosis.slips.parameters import WRONG_LENGTH
 from grader.problem.problem import Problem
@@ -91,7 +91,7 @@ class Trial:
         given = reproduces(expected, self.given)
         return Match(given, expected) if given else None
 
-    def matches(self, guesses: Guesses) -> Iterator[tuple[Diagnosis, Match]]:
+    def matches(self, guesses: WrongAnswers) -> Iterator[tuple[Diagnosis, Match]]:
         """The guesses that reproduce the answer, after a quick test of all of them as one batch."""
         usable = [(diagnosis, answers) for diagnosis, answers in guesses if answers.size == self.right.answers.size]
         if not usable:

@@ -9,10 +9,10 @@ from grader.checking.values import right_answers
 from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.arrangements import arrangements
 from grader.diagnosis.search.families import is_searched_on_arms
 from grader.diagnosis.search.stages import diagnose
 from grader.diagnosis.search.trial import Trial
+from grader.diagnosis.slips.arrangements import arrangements
 from grader.diagnosis.slips.structure import one_entry_besides_layout, where_it_is_off
 
 # The bound on the work: so many later answers are asked for the cause of an earlier one.

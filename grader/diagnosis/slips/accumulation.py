@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.checking.verdict import Hypothesis
-from grader.diagnosis.search.arms import Arms, right_products
-from grader.diagnosis.search.edits import Build
-from grader.diagnosis.search.products import Frames, Product, Products
-from grader.diagnosis.slip import RARE, UNUSUAL
+from grader.diagnosis.altering.arms import Arms, right_products
+from grader.diagnosis.altering.edits import Build
+from grader.diagnosis.altering.products import Frames, Product, Products
+from grader.diagnosis.slip import RARE, UNUSUAL, Hypothesis
 from grader.diagnosis.slips.factors import FACTOR_COUNT, FACTOR_ORDER
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from reference import Chain
@@ -81,9 +80,9 @@ def _slips(
 ) -> Iterator[tuple[Hypothesis, tuple[tuple[int, int, int], ...]]]:
     """Each with its wrong steps: where the group starts and ends, and what is done with it."""
     everywhere = {
-        _ON_THE_LEFT: FACTOR_ORDER.supposed(UNUSUAL, finding="Each new transform is multiplied on the left"),
-        _OVERWRITTEN: FACTOR_COUNT.supposed(UNUSUAL, finding="Each new transform replaces your product so far"),
-        _ENTRYWISE: ELEMENTWISE_PRODUCT.supposed(UNUSUAL, finding="Your transforms are multiplied"),
+        _ON_THE_LEFT: FACTOR_ORDER.hypothesis(UNUSUAL, finding="Each new transform is multiplied on the left"),
+        _OVERWRITTEN: FACTOR_COUNT.hypothesis(UNUSUAL, finding="Each new transform replaces your product so far"),
+        _ENTRYWISE: ELEMENTWISE_PRODUCT.hypothesis(UNUSUAL, finding="Your transforms are multiplied"),
     }
     for operation, hypothesis in everywhere.items():
         # The loop may start from the identity or from the first link, and may or may not take in the tool.
@@ -97,4 +96,4 @@ def _slips(
             _ENTRYWISE: (ELEMENTWISE_PRODUCT, f"The transform with {name} in it is multiplied"),
         }
         for operation, (slip, finding) in once.items():
-            yield slip.supposed(RARE - 0.6, finding=finding), ((start, end, operation),)
+            yield slip.hypothesis(RARE - 0.6, finding=finding), ((start, end, operation),)

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.checking.verdict import Hypothesis
-from grader.diagnosis.search.arms import Arms, Masses
-from grader.diagnosis.slip import COMMON, RARE, UNUSUAL, Slip
+from grader.diagnosis.altering.arms import Arms, Masses
+from grader.diagnosis.slip import COMMON, RARE, UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.dynamics import ROTATION_ENERGY_MISSING, WRONG_TERMS
 from grader.diagnosis.slips.parameters import WRONG_MASS
 from reference import Chain
@@ -19,15 +18,17 @@ from reference.bodies import evaluate_bodies
 
 MASS_POSITION = Slip(
     "mass_position",
+    title="Centre of mass misplaced",
     credit=0.25,
-    summary="Centres of mass in the wrong place",
+    summary="A link's centre of mass is in the wrong place",
     message="{finding}. Check where the task puts the centres of mass, and in which frame.",
 )
 INERTIA_FRAME = Slip(
     "inertia_frame",
+    title="Inertia in the wrong frame",
     credit=0.5,
-    summary="An inertia is not rotated into the base frame, or the wrong way",
-    message="Your inertias are {finding}. With Jω in the base frame, a link's inertia is R·I·Rᵀ.",
+    summary="An inertia is not rotated into the base frame, or is rotated wrongly",
+    message="Your inertias are {finding}. When Jω is in the base frame, use R·I·Rᵀ as the link's inertia.",
 )
 
 # A centre is a mix of six vectors: the origins of the frames before the link, at it and after it, and the given
@@ -104,37 +105,37 @@ def _tables(n: int) -> tuple[list[Hypothesis], list[Array]]:
 
 def _loads(n: int) -> Iterator[Load]:
     same = np.eye(n)
-    point_masses = ROTATION_ENERGY_MISSING.supposed(COMMON)
+    point_masses = ROTATION_ENERGY_MISSING.hypothesis(COMMON)
     right = Load(point_masses, same, same, np.tile(_RIGHT_PLACE, (n, 1)), np.tile(_RIGHT_TURNING, (n, 1)))
     yield right._replace(inertias=0 * same)
     for words, place in _PLACES.items():
         # An offset may be zero and the next frame may lie on this one. The plainer words for one place then win.
         extra = 0.05 * any(place[2:])
-        hypothesis = MASS_POSITION.supposed(UNUSUAL - 0.5 + extra, finding=f"Each mass is {words}")
+        hypothesis = MASS_POSITION.hypothesis(UNUSUAL - 0.5 + extra, finding=f"Each mass is {words}")
         yield right._replace(hypothesis=hypothesis, places=np.tile(place, (n, 1)))
         for link in range(n):
             finding = f"The mass of link {link + 1} is {words}"
-            hypothesis = MASS_POSITION.supposed(UNUSUAL + 0.3 + extra, finding=finding)
+            hypothesis = MASS_POSITION.hypothesis(UNUSUAL + 0.3 + extra, finding=finding)
             yield right._replace(hypothesis=hypothesis, places=np.where(same[link, :, None], place, _RIGHT_PLACE))
     for words, turning in _TURNINGS.items():
         yield right._replace(
-            hypothesis=INERTIA_FRAME.supposed(COMMON + 0.5, finding=words), turnings=np.tile(turning, (n, 1))
+            hypothesis=INERTIA_FRAME.hypothesis(COMMON + 0.5, finding=words), turnings=np.tile(turning, (n, 1))
         )
     finding = "Your inertias are about each link's origin, not its centre of mass, whose motion is thus counted twice."
-    yield right._replace(hypothesis=WRONG_TERMS.supposed(UNUSUAL, finding=finding), shifts=1.0)
+    yield right._replace(hypothesis=WRONG_TERMS.hypothesis(UNUSUAL, finding=finding), shifts=1.0)
     for finding, masses, inertias, rarity in _sums(n):
-        hypothesis = WRONG_TERMS.supposed(rarity, finding=f"{finding}. Check the sum over the links.")
+        hypothesis = WRONG_TERMS.hypothesis(rarity, finding=f"{finding}. Check the sum over the links.")
         yield right._replace(hypothesis=hypothesis, masses=masses, inertias=inertias)
     for shift, neighbour in ((-1, "before"), (1, "after")):
         shifted = np.roll(same, shift, axis=1)
-        hypothesis = WRONG_MASS.supposed(UNUSUAL, finding=f"Each link has the mass of the link {neighbour} it")
+        hypothesis = WRONG_MASS.hypothesis(UNUSUAL, finding=f"Each link has the mass of the link {neighbour} it")
         yield right._replace(hypothesis=hypothesis, masses=shifted)
-        hypothesis = WRONG_MASS.supposed(UNUSUAL, finding=f"Each link has the inertia of the link {neighbour} it")
+        hypothesis = WRONG_MASS.hypothesis(UNUSUAL, finding=f"Each link has the inertia of the link {neighbour} it")
         yield right._replace(hypothesis=hypothesis, inertias=shifted)
     for link, other in [*pairwise(range(n)), *pairwise(reversed(range(n)))]:
         masses = same.copy()
         masses[link] = same[other]
-        hypothesis = WRONG_MASS.supposed(UNUSUAL, finding=f"Link {link + 1} has the mass of link {other + 1}")
+        hypothesis = WRONG_MASS.hypothesis(UNUSUAL, finding=f"Link {link + 1} has the mass of link {other + 1}")
         yield right._replace(hypothesis=hypothesis, masses=masses)
 
 

@@ -5,17 +5,21 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from grader.checking.verdict import Diagnosis
-from grader.diagnosis.search.rewriting import Edit, called, in_the_terms, negated, quoted
+from grader.diagnosis.altering.rewriting import Edit, called, negated, quoted
 from grader.diagnosis.slip import Slip
+from grader.diagnosis.slips.dynamics import WRONG_TERMS
 from grader.diagnosis.slips.motion import WRONG_TRAJECTORY
 from grader.diagnosis.slips.nearby import OTHER_FRAME
 from grader.diagnosis.slips.units import DEGREES
 from grader.expressions import FUNCTIONS
 
 WRONG_FUNCTION = Slip(
-    "wrong_function", credit=0.25, summary="Another function, convention or order of arguments in an author's formula"
+    "wrong_function",
+    title="Wrong function or convention",
+    credit=0.25,
+    summary="A `formula` task is solved with another function, convention or order of arguments",
 )
-ATAN_FOR_ATAN2 = WRONG_FUNCTION.told(
+ATAN_FOR_ATAN2 = WRONG_FUNCTION.diagnosis(
     finding="You have atan(y/x) for atan2(y, x), so that an angle lies in the wrong quadrant."
 )
 
@@ -42,6 +46,11 @@ _MOTIONS = {"cubic": 2, "quintic": 2, "trapezoid": 3}
 _OF_A_POSE = ("adjoint", "screw_log", "apply")
 
 
+def in_the_terms(fault: str) -> Diagnosis:
+    """For a slip in the arithmetic of a formula."""
+    return WRONG_TERMS.diagnosis(finding=f"In your formula, {fault}.")
+
+
 def of_a_call(node: ast.Call, name: str) -> Iterator[Edit]:
     """Another function in place of the one called `name`, or a slip in its arguments."""
     arguments, keywords = node.args, node.keywords
@@ -49,13 +58,13 @@ def of_a_call(node: ast.Call, name: str) -> Iterator[Edit]:
         for other in names if name in names else ():
             if other != name:
                 message = f"You have the {other} where the {name} belongs.".replace("_", " ")
-                yield Diagnosis(slip.code, message), ast.Call(ast.Name(other), arguments, keywords)
+                yield slip.worded(message), ast.Call(ast.Name(other), arguments, keywords)
     for place, (first, second) in enumerate(pairwise(arguments)):
         if name in _MOTIONS and place >= _MOTIONS[name]:
             break
         finding = f"In your {name}, {quoted(first)} and {quoted(second)} are exchanged."
         exchanged = [*arguments[:place], second, first, *arguments[place + 2 :]]
-        yield WRONG_FUNCTION.told(finding=finding), ast.Call(node.func, exchanged, keywords)
+        yield WRONG_FUNCTION.diagnosis(finding=finding), ast.Call(node.func, exchanged, keywords)
     if not arguments:
         return
     first, *rest = arguments
@@ -63,17 +72,17 @@ def of_a_call(node: ast.Call, name: str) -> Iterator[Edit]:
         yield in_the_terms(f"the step {name}(…) is left out"), first
     if name in (*_OF_A_ROTATION, *_OF_A_POSE):
         finding = f"Your {name} is that of the inverse of {quoted(first)}. Check which frame is seen from which."
-        yield Diagnosis(OTHER_FRAME.code, finding), ast.Call(node.func, [called("inv", first), *rest], keywords)
+        yield OTHER_FRAME.worded(finding), ast.Call(node.func, [called("inv", first), *rest], keywords)
     if name == "inv" and isinstance(first, ast.Name):
         yield from _of_an_inverse_pose(first.id)
     if name == "singular_vectors":
         finding = f"You take V from the SVD of {quoted(first)}. The task needs a column of U."
-        yield WRONG_FUNCTION.told(finding=finding), called(name, ast.Attribute(first, "T"))
+        yield WRONG_FUNCTION.diagnosis(finding=finding), called(name, ast.Attribute(first, "T"))
     if name in ("sin", "cos", "Rx", "Ry", "Rz"):
         yield in_the_terms(f"the angle in {quoted(node)} has the wrong sign"), called(name, negated(first))
         for operator in (ast.Mult(), ast.Div()):
             finding = f"The angle in {quoted(node)} is in the wrong unit. Check degrees against radians."
-            yield DEGREES.told(finding=finding), called(name, ast.BinOp(first, operator, ast.Name("deg")))
+            yield DEGREES.diagnosis(finding=finding), called(name, ast.BinOp(first, operator, ast.Name("deg")))
 
 
 def _of_an_inverse_pose(name: str) -> Iterator[Edit]:
@@ -99,7 +108,7 @@ def of_the_settings(node: ast.Call, name: str) -> Iterator[Edit]:
             keywords = [word for word in node.keywords if word.arg != setting]
             if place >= len(node.args):
                 keywords.append(ast.keyword(setting, ast.Constant(other)))
-            yield Diagnosis(slip.code, message), ast.Call(node.func, arguments, keywords)
+            yield slip.worded(message), ast.Call(node.func, arguments, keywords)
 
 
 def _other_settings(setting: str, value: object) -> list[str | int]:

@@ -6,11 +6,11 @@ from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
-from grader.checking.verdict import Diagnosis, Hypothesis
-from grader.diagnosis.search.arms import Arms
-from grader.diagnosis.search.edits import Build, Edit
-from grader.diagnosis.search.products import Frames, Links, Product, Products, running_products
-from grader.diagnosis.slip import UNUSUAL
+from grader.checking.verdict import Diagnosis
+from grader.diagnosis.altering.arms import Arms
+from grader.diagnosis.altering.edits import Build, Edit
+from grader.diagnosis.altering.products import Frames, Links, Product, Products, running_products
+from grader.diagnosis.slip import UNUSUAL, Hypothesis
 from grader.diagnosis.slips import factors, joints, tables, typos
 from reference import Chain
 from reference.batch import Array

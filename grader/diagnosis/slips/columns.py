@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.checking.verdict import Diagnosis, Hypothesis
+from grader.checking.verdict import Diagnosis
 from grader.checking.wording import capitalised, listed
-from grader.diagnosis.search.arms import Arms, right_products, right_running_products
-from grader.diagnosis.search.products import cross
-from grader.diagnosis.slip import COMMON, UNUSUAL, Slip
+from grader.diagnosis.altering.arms import Arms, right_products, right_running_products
+from grader.diagnosis.altering.products import cross
+from grader.diagnosis.slip import COMMON, UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.joints import JOINT_TYPE
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from reference import Chain
@@ -20,28 +20,34 @@ from reference.batch import Array
 _LOOK = " Column i needs the axis of joint i and a point on it, both in the base frame."
 FRAME_OFF_BY_ONE = Slip(
     "frame_off_by_one",
+    title="Frame index off by one",
     credit=0.5,
     summary="A column takes its axis or origin from a neighbouring joint or frame",
-    message="{finding}." + _LOOK + " Check which frame your index picks.",
+    message="{finding}. Column i needs the axis of joint i and a point on that axis, both in the base frame. Check "
+    "which frame your index picks.",
 )
 WRONG_JOINT_AXIS = Slip(
     "wrong_joint_axis",
+    title="Wrong joint axis in a column",
     credit=0.5,
-    summary="A column takes another axis of a frame, or one that is not rotated",
-    message="{finding}." + _LOOK,
+    summary="A column uses the wrong axis of a frame, or one that is not rotated into the base frame",
+    message="{finding}. Use the axis of joint i in column i, expressed in the base frame.",
 )
 WRONG_JOINT_ORIGIN = Slip(
     "wrong_joint_origin",
+    title="Wrong lever arm in a column",
     credit=0.5,
-    summary="A column's lever arm starts or ends at the wrong point",
-    message="{finding}. The lever arm of column i runs from the axis of joint i to the point that is asked about.",
+    summary="The vector p − o in a column starts or ends at the wrong point",
+    message="{finding}. In column i, use the lever arm p − o from the axis of joint i to the point whose velocity is "
+    "asked for.",
 )
 LATER_JOINTS_KEPT = Slip(
     "later_joints_kept",
+    title="Columns for later joints not zero",
     credit=0.5,
-    summary="A link's Jacobian has columns for joints that come after it",
-    message="A link's Jacobian has columns for the joints that come after that link. They do not move it, so those "
-    "columns are zero.",
+    summary="A link's Jacobian has columns for joints that come after the link",
+    message="Your Jacobian of a link has columns for joints that come after that link. Those joints do not move it, "
+    "so set their columns to zero.",
 )
 # The pool holds each frame's four columns and three rows.
 _PER_FRAME = 7
@@ -318,9 +324,11 @@ def _rarity(rule: Rule) -> float:
 def _diagnosis(rule: Rule, columns: Sequence[int], n: int) -> Diagnosis:
     """For these columns, counted from 1. Without any, it is for all."""
     if rule.formula == "later joints":
-        return LATER_JOINTS_KEPT.told()
+        return LATER_JOINTS_KEPT.diagnosis()
     if rule.formula == "entrywise":
-        return ELEMENTWISE_PRODUCT.told(finding="There is no cross product: each axis and its lever arm are multiplied")
+        return ELEMENTWISE_PRODUCT.diagnosis(
+            finding="There is no cross product: each axis and its lever arm are multiplied"
+        )
     subject, neighbours = "Each column uses", {"before": "the joint before its own", "after": "the next joint"}
     if len(columns) == 1:
         subject = f"Column {columns[0]} uses"
@@ -330,16 +338,16 @@ def _diagnosis(rule: Rule, columns: Sequence[int], n: int) -> Diagnosis:
     elif columns:
         subject = f"Columns {listed(columns)} each use"
     if rule.formula in ("origin added", "point left out", "origin alone", "one link"):
-        return WRONG_JOINT_ORIGIN.told(finding=f"{subject} {_FORMULAS[rule.formula]}")
+        return WRONG_JOINT_ORIGIN.diagnosis(finding=f"{subject} {_FORMULAS[rule.formula]}")
     if rule.formula:
         subject = subject if columns else "A column uses"
-        return JOINT_TYPE.told(finding=f"{subject} {_FORMULAS[rule.formula]}.")
+        return JOINT_TYPE.diagnosis(finding=f"{subject} {_FORMULAS[rule.formula]}.")
     if rule.end is not None:
         frame, column = rule.end
         origin = f"the origin of frame {frame}" if frame <= n else "the tool point"
         end = origin if column == 3 else f"column {column + 1} of the tool's pose, not column 4"
-        return WRONG_JOINT_ORIGIN.told(finding=f"{subject} a lever arm that ends at {end}")
+        return WRONG_JOINT_ORIGIN.diagnosis(finding=f"{subject} a lever arm that ends at {end}")
     sources = [source for source in (rule.axis, rule.origin) if source]
     used = " and ".join(source.words.format(**neighbours) for source in sources)
     half = {"v": " in the linear part", "ω": " in the angular part"}.get(rule.halves, "")
-    return sources[0].slip.told(finding=capitalised(f"{subject} {used}{half}"))
+    return sources[0].slip.diagnosis(finding=capitalised(f"{subject} {used}{half}"))

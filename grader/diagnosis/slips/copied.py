@@ -8,16 +8,18 @@ from grader.problem.problem import Problem
 
 EXAMPLE_INPUTS = Slip(
     "example_inputs",
+    title="Used the worked example's numbers",
     credit=0.0,
-    summary="Solved for the worked example",
-    message="This fits the worked example's {what}. Every student has their own: take yours from the task page or the "
-    "starter kit.",
+    summary="The answer is right for the worked example, not for the student's own numbers",
+    message="This is the answer for the worked example's {what}. Every student has their own: take yours from the "
+    "task page or the starter kit.",
 )
 OTHER_CONFIGURATION = Slip(
     "other_configuration",
+    title="Evaluated at other inputs",
     credit=0.25,
-    summary="Right at other inputs: others of the assignment, or joint values in the student's file",
-    message="This is right for {used}, but the task asks for it with {asked} as you were given it.",
+    summary="The answer is right for another input of the assignment, or for joint values in the student's file",
+    message="This is the answer for {used}. Work it out for {asked}, exactly as it is given to you.",
 )
 # Later answers on the same numbers are no follow-through, or a whole copied sheet would earn half its points.
 NOT_CARRIED = (EXAMPLE_INPUTS.code, OTHER_CONFIGURATION.code)
@@ -33,6 +35,6 @@ def example_slips(problem: Problem, example: Problem | None, inputs: Collection[
         theirs = {name: value for name, value in example.inputs.items() if value.shape == own.inputs[name].shape}
         return own.changed(example.chain, theirs)
 
-    yield Alteration(EXAMPLE_INPUTS.told(what="numbers"), with_example_inputs)
+    yield Alteration(EXAMPLE_INPUTS.diagnosis(what="numbers"), with_example_inputs)
     if inputs and example.chain != problem.chain:
-        yield Alteration(EXAMPLE_INPUTS.told(what="arm"), lambda own: own.changed(example.chain))
+        yield Alteration(EXAMPLE_INPUTS.diagnosis(what="arm"), lambda own: own.changed(example.chain))

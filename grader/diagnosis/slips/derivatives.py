@@ -5,33 +5,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.checking.verdict import Hypothesis
-from grader.diagnosis.search.arms import Arms, right_products
-from grader.diagnosis.search.products import running_products
-from grader.diagnosis.slip import COMMON, UNUSUAL, Slip
+from grader.diagnosis.altering.arms import Arms, right_products
+from grader.diagnosis.altering.products import running_products
+from grader.diagnosis.slip import COMMON, UNUSUAL, Hypothesis, Slip
 from reference import Chain
 from reference.batch import Array
 from reference.rotations import skew
 
 ROTATION_NOT_UNDONE = Slip(
     "rotation_not_undone",
+    title="ω read wrongly from dR/dq",
     credit=0.5,
-    summary="ω is read from dR/dq, without its factor Rᵀ or with a wrong one",
-    message="You read ω from {what}. The skew matrix of ω is dR/dq times Rᵀ, in that order, where R is the rotation of "
-    "the whole chain.",
+    summary="ω is read from dR/dq without multiplying by Rᵀ correctly",
+    message="You read ω from {what}. Read it from the matrix product (dR/dq)·Rᵀ, where R is the rotation of the whole "
+    "chain.",
 )
 WRONG_DERIVATIVE = Slip(
     "wrong_derivative",
+    title="Wrong derivative of a transform",
     credit=0.5,
     summary="The derivative of a joint's transform is wrong",
-    message="{finding}. Differentiate each entry of the joint's matrix by the joint's value; a constant gives 0.",
+    message="{finding}. Differentiate each entry of the joint's matrix with respect to the joint variable. A constant "
+    "entry gives 0.",
 )
 FINITE_DIFFERENCES = Slip(
     "finite_differences",
+    title="Finite-difference step too large",
     credit=0.5,
-    summary="Differences with too long a step",
-    message="These are {which} differences with a step of {step:g}, which is too coarse for the tolerance. "
-    "Differentiate exactly, or use central differences with a step near 1e-6.",
+    summary="A derivative is taken by finite differences with too large a step",
+    message="You used {which} differences with a step of {step:g}, which is not accurate enough. Differentiate "
+    "exactly, or use central differences with a step near 1e-6.",
 )
 
 
@@ -60,7 +63,7 @@ def _recipes() -> list[Recipe]:
         "on the left": "Rᵀ times dR/dq, which gives it along the moving axes",
         "entrywise": "dR/dq times Rᵀ entry by entry",
     }.items():
-        recipes.append(Recipe(ROTATION_NOT_UNDONE.supposed(COMMON + 0.5, what=what), undoing=undoing))
+        recipes.append(Recipe(ROTATION_NOT_UNDONE.hypothesis(COMMON + 0.5, what=what), undoing=undoing))
     for derivative, finding in {
         "corner kept": "Your derivative matrices keep the 1 in their last row",
         "axis kept": "Your derivative matrices keep the 1 of the rotation's own axis",
@@ -72,17 +75,17 @@ def _recipes() -> list[Recipe]:
         "generator": "Your derivative matrices are those at a joint value of zero",
         "undone": "The joint's own matrix stands where its derivative belongs",
     }.items():
-        recipes.append(Recipe(WRONG_DERIVATIVE.supposed(COMMON + 1, finding=finding), derivative))
+        recipes.append(Recipe(WRONG_DERIVATIVE.hypothesis(COMMON + 1, finding=finding), derivative))
     for axis, row, column in np.ndindex(3, 4, 4):
         is_moving = not {row, column} & {axis, 3}
         for fault in _TYPOS[:3] if is_moving else _TYPOS[3:]:
             finding = f"Entry ({row + 1}, {column + 1}) of your derivative of R{'xyz'[axis]} {fault}"
             recipes.append(
-                Recipe(WRONG_DERIVATIVE.supposed(UNUSUAL, finding=finding), fault, entry=(axis, row, column))
+                Recipe(WRONG_DERIVATIVE.hypothesis(UNUSUAL, finding=finding), fault, entry=(axis, row, column))
             )
     sides = {"forward": (1, 0), "backward": (0, -1), "central": (1, -1)}
     for step, which in product((1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001), sides):
-        hypothesis = FINITE_DIFFERENCES.supposed(UNUSUAL, which=which, step=step)
+        hypothesis = FINITE_DIFFERENCES.hypothesis(UNUSUAL, which=which, step=step)
         steps = step * sides[which][0], step * sides[which][1]
         recipes += [Recipe(hypothesis, "differences", undoing, steps) for undoing in ("right", "skew part", "exact")]
     return recipes

@@ -7,88 +7,104 @@ from itertools import product
 import numpy as np
 
 from grader.checking.comparison import Expected
-from grader.checking.verdict import Diagnosis, Guesses, Verdict
+from grader.checking.verdict import Diagnosis, Verdict
 from grader.checking.wording import listed
-from grader.diagnosis.slip import Slip
+from grader.diagnosis.slip import Slip, WrongAnswers
 from grader.diagnosis.slips.parameters import WRONG_GRAVITY
 from reference import Chain, Dynamics
 from reference.batch import Array
 
 GRAVITY_SIGN = Slip(
     "gravity_sign",
+    title="Gravity term has the wrong sign",
     credit=0.5,
-    summary="g with the wrong sign",
-    message="The gravity term has the wrong sign. It is the gradient of the potential energy m·g0·h, which rises with "
-    "height.",
+    summary="The vector g has the wrong sign",
+    message="The gravity term has the wrong sign. Take g as the gradient of the potential energy m·g0·h, which grows "
+    "with the height h.",
 )
 ROTATION_ENERGY_MISSING = Slip(
     "rotation_energy_missing",
+    title="Rotational energy missing",
     credit=0.25,
-    summary="Point masses",
-    message="This is the answer for point masses. Add each link's rotational energy: the term Jωᵀ·R·I·Rᵀ·Jω of M.",
+    summary="The links are treated as point masses",
+    message="You treated the links as point masses. Add each link's rotational energy, which is the term "
+    "Jωᵀ·R·I·Rᵀ·Jω of M.",
 )
 CHRISTOFFEL_HALF_MISSING = Slip(
     "christoffel_half_missing",
+    title="½ missing from the Christoffel symbols",
     credit=0.5,
-    summary="The ½ is lost",
-    message="The factor ½ of the Christoffel symbols is missing: c_ijk = ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − ∂M_jk/∂q_i).",
+    summary="The factor ½ of the Christoffel symbols is left out",
+    message="The factor ½ is missing from your Christoffel symbols. Use c_ijk = ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − "
+    "∂M_jk/∂q_i).",
 )
 NOT_SYMMETRIC = Slip(
     "not_symmetric",
+    title="Mass matrix not symmetric",
     credit=0.0,
-    summary="No mass matrix is so",
-    message="A mass matrix is symmetric, and yours is not. Check the transposes in JᵀJ and in R·I·Rᵀ.",
+    summary="A mass matrix is not symmetric",
+    message="Your mass matrix is not symmetric, as every mass matrix must be. Check the transposes in JᵀJ and in "
+    "R·I·Rᵀ.",
 )
 NOT_POSITIVE_DEFINITE = Slip(
     "not_positive_definite",
+    title="Mass matrix not positive definite",
     credit=0.0,
-    summary="No mass matrix is so",
-    message="A mass matrix is positive definite, since every motion has kinetic energy, and yours is not. Look for a "
-    "wrong sign or a link that is left out.",
+    summary="A mass matrix is not positive definite",
+    message="Your mass matrix is not positive definite, so some motion would have no kinetic energy. Check that you "
+    "add every link's term, with a plus sign.",
 )
 
-WRONG_TERMS = Slip("wrong_terms", credit=0.25, summary="A term of a formula is left out, negated or has a wrong factor")
+WRONG_TERMS = Slip(
+    "wrong_terms",
+    title="Wrong term in a formula",
+    credit=0.25,
+    summary="A term of a formula is left out, has the wrong sign or has a wrong factor",
+)
 CORIOLIS_VECTOR = Slip(
     "coriolis_vector",
+    title="C·dq instead of C",
     credit=0.5,
-    summary="The product C·dq for the matrix C",
-    message="This is the vector C·dq, and it is right. The task asks for the matrix C itself.",
+    summary="The vector C·dq is given instead of the matrix C",
+    message="This is the vector C·dq, and it is right. Hand in the matrix C itself.",
 )
 
 _COUNTS = {1: "", 0: "{} is left out", -1: "{} has the wrong sign"}
 _CHRISTOFFEL_TERMS = ("∂M_ij/∂q_k", "∂M_ik/∂q_j", "∂M_jk/∂q_i")
 
 
-def slipped_gravity(gravity: Array) -> Guesses:
+def slipped_gravity(gravity: Array) -> WrongAnswers:
     """g with each slip."""
-    yield GRAVITY_SIGN.told(), -gravity
+    yield GRAVITY_SIGN.diagnosis(), -gravity
 
 
-def slipped_coriolis(coriolis: Array) -> Guesses:
+def slipped_coriolis(coriolis: Array) -> WrongAnswers:
     """C without the ½: from the symbols' usual form, and from the short one, ∂M_ij/∂q_k − ½ ∂M_jk/∂q_i."""
-    yield CHRISTOFFEL_HALF_MISSING.told(), 2 * coriolis
-    yield CHRISTOFFEL_HALF_MISSING.told(), coriolis - coriolis.mT
+    yield CHRISTOFFEL_HALF_MISSING.diagnosis(), 2 * coriolis
+    yield CHRISTOFFEL_HALF_MISSING.diagnosis(), coriolis - coriolis.mT
 
 
-def gravity_along_other_axes(arm: Chain, q: Array) -> Guesses:
+def gravity_along_other_axes(arm: Chain, q: Array) -> WrongAnswers:
     """g for a height that is measured along another axis of the base."""
     for letter, up in zip("xyz", np.eye(3), strict=True):
         if abs(up @ arm.down) < 0.99:
             message = f"You measure the height of each mass along {letter}. Check which way gravity acts in the task."
-            diagnosis = Diagnosis(WRONG_GRAVITY.code, message)
+            diagnosis = WRONG_GRAVITY.worded(message)
             gravity = arm.with_down(-up).gravity(q)
             yield diagnosis, gravity
             yield diagnosis, -gravity
 
 
-def coriolis_with_other_terms(slopes: Array, dq: Array) -> Guesses:
+def coriolis_with_other_terms(slopes: Array, dq: Array) -> WrongAnswers:
     """C with one slip in the Christoffel symbols or in their sum. `slopes` is ∂M_ij/∂q_k."""
     terms = np.array([slopes, slopes.mT, -np.moveaxis(slopes, -1, -3)]) / 2
     symbols = terms.sum(axis=0)
     formula = "c_ijk = ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − ∂M_jk/∂q_i), and C_ij = Σ_k c_ijk dq_k"
 
     def summed(finding: str, tensor: Array, subscripts: str = "...ijk,...k->...ij") -> tuple[Diagnosis, Array]:
-        return WRONG_TERMS.told(finding=f"{finding}. The symbols are {formula}."), np.einsum(subscripts, tensor, dq)
+        return WRONG_TERMS.diagnosis(finding=f"{finding}. The symbols are {formula}."), np.einsum(
+            subscripts, tensor, dq
+        )
 
     for index, name in enumerate(_CHRISTOFFEL_TERMS):
         without = symbols - terms[index]
@@ -107,7 +123,10 @@ def coriolis_with_other_terms(slopes: Array, dq: Array) -> Guesses:
     yield summed("The sum over k holds only its last term", symbols * np.eye(n)[-1])
     yield summed("The sum over k lacks its last term", symbols * (1 - np.eye(n)[-1]))
     yield summed("The sum over k lacks its first term", symbols * (1 - np.eye(n)[0]))
-    yield WRONG_TERMS.told(finding=f"The factor dq_k is left out. The symbols are {formula}."), symbols.sum(axis=-1)
+    yield (
+        WRONG_TERMS.diagnosis(finding=f"The factor dq_k is left out. The symbols are {formula}."),
+        symbols.sum(axis=-1),
+    )
 
 
 def _with_other_indices(slopes: Array, term: Array) -> Iterator[Array]:
@@ -118,7 +137,7 @@ def _with_other_indices(slopes: Array, term: Array) -> Iterator[Array]:
         yield np.roll(term, shift, axis)
 
 
-def torques_with_other_terms(terms: Dynamics, states: Sequence[Array]) -> Guesses:
+def torques_with_other_terms(terms: Dynamics, states: Sequence[Array]) -> WrongAnswers:
     """τ = M·ddq + C·dq + g with terms left out or negated, or with the wrong vector in one. `states` are q, dq, ddq."""
     vectors = dict(zip(("q", "dq", "ddq"), states, strict=True))
 
@@ -126,7 +145,7 @@ def torques_with_other_terms(terms: Dynamics, states: Sequence[Array]) -> Guesse
         return np.asarray((matrix @ vectors[vector][..., None])[..., 0])
 
     def told(finding: str) -> Diagnosis:
-        return WRONG_TERMS.told(finding=f"{finding}. The torque is M·ddq + C·dq + g.")
+        return WRONG_TERMS.diagnosis(finding=f"{finding}. The torque is M·ddq + C·dq + g.")
 
     parts = {"M·ddq": times(terms.M, "ddq"), "C·dq": times(terms.C, "dq"), "g": terms.g}
     for counts in sorted(product(_COUNTS, repeat=3), key=lambda counts: -counts.count(1)):
@@ -154,9 +173,9 @@ def with_impossibilities(seen: Verdict, values: Array, right: Expected) -> Verdi
         likeness = np.vdot(values, right.answers) / (np.linalg.norm(values) * np.linalg.norm(right.answers))
         is_alike = likeness > 0.8 and values[0].size > 9
         if is_alike or (~right.misses(values)).mean() > 0.3:
-            return replace(seen, diagnoses=(NOT_SYMMETRIC.told(),))
+            return replace(seen, diagnoses=(NOT_SYMMETRIC.diagnosis(),))
         # These numbers are nothing like the answer, so their lack of symmetry is not the cause.
         return replace(seen, message=f"{seen.message} A mass matrix is also symmetric, and this one is not.")
     if np.linalg.eigvalsh(values).min() <= 1e-12 * np.abs(values).max():
-        return replace(seen, diagnoses=(NOT_POSITIVE_DEFINITE.told(),))
+        return replace(seen, diagnoses=(NOT_POSITIVE_DEFINITE.diagnosis(),))
     return seen

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.checking.verdict import Hypothesis
-from grader.diagnosis.search.arms import Arms
-from grader.diagnosis.slip import UNUSUAL
+from grader.diagnosis.altering.arms import Arms
+from grader.diagnosis.slip import UNUSUAL, Hypothesis
 from grader.diagnosis.slips.bodies import INERTIA_FRAME
 from grader.diagnosis.slips.dynamics import WRONG_TERMS
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
@@ -75,12 +74,12 @@ def _changes(names: Sequence[str]) -> Iterator[tuple[Hypothesis, Change]]:
             changes["is multiplied on the left"] = _joined(place, lambda before, factor: factor @ before)
         for fault, change in changes.items():
             if name in ("R", "Rᵀ"):
-                yield INERTIA_FRAME.supposed(UNUSUAL + 0.1, finding=f"rotated wrongly: {name} {fault}"), change
+                yield INERTIA_FRAME.hypothesis(UNUSUAL + 0.1, finding=f"rotated wrongly: {name} {fault}"), change
             else:
-                yield WRONG_TERMS.supposed(UNUSUAL + 0.2, finding=f"In the term {term} of M, {name} {fault}."), change
+                yield WRONG_TERMS.hypothesis(UNUSUAL + 0.2, finding=f"In the term {term} of M, {name} {fault}."), change
         if place:
             finding = f"In the term {term} of M, {name} is multiplied"
-            yield ELEMENTWISE_PRODUCT.supposed(UNUSUAL, finding=finding), _joined(place, np.multiply)
+            yield ELEMENTWISE_PRODUCT.hypothesis(UNUSUAL, finding=finding), _joined(place, np.multiply)
 
 
 def _left_out(place: int) -> Change:

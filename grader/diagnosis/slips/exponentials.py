@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.checking.verdict import Guesses, Hypothesis
-from grader.diagnosis.search.arms import Arms
-from grader.diagnosis.search.products import Frames
-from grader.diagnosis.slip import UNUSUAL, Slip
+from grader.diagnosis.altering.arms import Arms
+from grader.diagnosis.altering.products import Frames
+from grader.diagnosis.slip import UNUSUAL, Hypothesis, Slip, WrongAnswers
 from grader.diagnosis.slips.factors import FACTOR_COUNT, FACTOR_ORDER
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from reference import Chain, inverse_pose
@@ -17,7 +16,10 @@ from reference.batch import Array
 from reference.rotations import skew
 
 WRONG_EXPONENTIAL = Slip(
-    "wrong_exponential", credit=0.25, summary="A slip in the screw axes, in the exponential of one, or in the adjoint"
+    "wrong_exponential",
+    title="Mistake in the product of exponentials",
+    credit=0.25,
+    summary="A screw axis, its matrix exponential or the adjoint is wrong",
 )
 
 # R = I + a [ω] + b [ω]², and p = (c I + d [ω] + e [ω]²) v. Each of a to e is a mix of 1, θ, sin θ and cos θ.
@@ -87,7 +89,7 @@ class Exponentials(Arms):
         return axes[:, None, :, :3], axes[:, None, :, 3:]
 
 
-def slipped_poses(arm: Chain, q: Array) -> Guesses:
+def slipped_poses(arm: Chain, q: Array) -> WrongAnswers:
     """The tool's pose at the configurations `q`, (K, n), by each method."""
     arms = Exponentials(arm)
     for hypothesis, poses in zip(arms.hypotheses, arms.walk(q).poses, strict=True):
@@ -169,7 +171,7 @@ def _methods(revolute: tuple[bool, ...]) -> list[Method]:
 
 
 def _supposed(finding: str, rarity: float = UNUSUAL) -> Hypothesis:
-    return WRONG_EXPONENTIAL.supposed(rarity, finding=finding)
+    return WRONG_EXPONENTIAL.hypothesis(rarity, finding=finding)
 
 
 def _of_the_axes(revolute: tuple[bool, ...]) -> Iterator[Method]:
@@ -201,7 +203,7 @@ def _of_the_exponential() -> Iterator[Method]:
             yield Method(_supposed(f"In your exponential, {term} {fault}."), mixes)
     only_sliding = _RIGHT_MIXES * [[1], [1], [1], [0], [0]]
     yield Method(_supposed("In your exponential, p is θ v, which holds only for a joint that slides."), only_sliding)
-    yield Method(ELEMENTWISE_PRODUCT.supposed(UNUSUAL, finding="[ω] is squared"), step="square", way="entrywise")
+    yield Method(ELEMENTWISE_PRODUCT.hypothesis(UNUSUAL, finding="[ω] is squared"), step="square", way="entrywise")
     yield Method(_supposed("Your exponential has [ω] where [ω]² belongs."), step="square", way="left out")
     yield Method(_supposed("Your skew matrix is transposed."), skew_signs=-np.ones((3, 3)))
     for row, column in np.argwhere(1 - np.eye(3)):
@@ -230,4 +232,4 @@ def _of_the_product() -> Iterator[Method]:
     }
     findings |= {("adjoint", way): (WRONG_EXPONENTIAL, f"Your adjoint {fault}.") for way, fault in _ADJOINTS.items()}
     for (step, way), (slip, finding) in findings.items():
-        yield Method(slip.supposed(UNUSUAL - 0.2, finding=finding), step=step, way=way)
+        yield Method(slip.hypothesis(UNUSUAL - 0.2, finding=finding), step=step, way=way)

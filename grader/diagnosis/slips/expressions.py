@@ -8,17 +8,16 @@ from functools import lru_cache, reduce
 from itertools import islice
 
 from grader.checking.verdict import Diagnosis
-from grader.diagnosis.search.rewriting import (
+from grader.diagnosis.altering.rewriting import (
     Edit,
     both_quoted,
     called,
-    in_the_terms,
     negated,
     quoted,
     replaced,
     rewritten,
 )
-from grader.diagnosis.slips.calls import of_a_call, of_the_settings
+from grader.diagnosis.slips.calls import in_the_terms, of_a_call, of_the_settings
 from grader.diagnosis.slips.factors import FACTOR_ORDER
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from grader.expressions import Expression, ExpressionError, parse
@@ -153,16 +152,16 @@ def _of_a_matrix_product(node: ast.BinOp, alike: Alike) -> Iterator[Edit]:
             yield in_the_terms(fault), ast.BinOp(left, node.op, right)
         yield in_the_terms(f"the factor {quoted(side)} is left out"), other
     both = both_quoted(node.left, node.right)
-    exchanged = Diagnosis(FACTOR_ORDER.code, f"In your formula, {both} are multiplied in the wrong order.")
+    exchanged = FACTOR_ORDER.worded(f"In your formula, {both} are multiplied in the wrong order.")
     yield exchanged, ast.BinOp(node.right, node.op, node.left)
     factors = _factors_of(node)
     if len(factors) > 2:
-        backwards = Diagnosis(FACTOR_ORDER.code, "In your formula, the factors of a product are in reverse order.")
+        backwards = FACTOR_ORDER.worded("In your formula, the factors of a product are in reverse order.")
         yield backwards, _product_of(factors[::-1])
         last_two = both_quoted(factors[-2], factors[-1])
-        exchanged = Diagnosis(FACTOR_ORDER.code, f"In your formula, {last_two} are multiplied in the wrong order.")
+        exchanged = FACTOR_ORDER.worded(f"In your formula, {last_two} are multiplied in the wrong order.")
         yield exchanged, _product_of([*factors[:-2], factors[-1], factors[-2]])
-    entrywise = ELEMENTWISE_PRODUCT.told(finding=f"In your formula, {both} are multiplied")
+    entrywise = ELEMENTWISE_PRODUCT.diagnosis(finding=f"In your formula, {both} are multiplied")
     yield entrywise, ast.BinOp(node.left, ast.Mult(), node.right)
 
 

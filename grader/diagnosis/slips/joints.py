@@ -4,28 +4,38 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, permutations
 
-from grader.checking.verdict import Diagnosis, Hypothesis
+from grader.checking.verdict import Diagnosis
 from grader.checking.wording import listed
-from grader.diagnosis.search.edits import Build, Edit, left_out, negated, renamed, scaled
-from grader.diagnosis.slip import COMMON, RARE, UNUSUAL, Slip
+from grader.diagnosis.altering.edits import Build, Edit, left_out, negated, renamed, scaled
+from grader.diagnosis.slip import COMMON, RARE, UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.units import TAKEN_AS_DEGREES, TURNED_INTO_DEGREES
 from reference.transforms import Transforms
 
 JOINT_SIGN = Slip(
     "joint_sign",
+    title="Joint moves the wrong way",
     credit=0.25,
-    summary="A joint, which is named, moves the wrong way",
-    message="{joints_move} the wrong way. Check the direction of the axis, and the signs in its transform.",
+    summary="A joint's direction is reversed. The student is told which joint",
+    message="{joints_move} the wrong way. Check the direction of the joint's axis, and the signs in its transform.",
 )
 WRONG_JOINT_VALUE = Slip(
     "wrong_joint_value",
+    title="Wrong joint value",
     credit=0.5,
-    summary="A joint takes another's value, or none",
+    summary="A joint uses another joint's value, a mistyped value, or none",
     message="{finding}. Check which entry of q goes into each transform.",
 )
-JOINT_TYPE = Slip("joint_type", credit=0.25, summary="A sliding joint is treated as a turning one, or the reverse")
+JOINT_TYPE = Slip(
+    "joint_type",
+    title="Revolute and prismatic mixed up",
+    credit=0.25,
+    summary="A prismatic joint is treated as revolute, or the reverse",
+)
 ABSOLUTE_ANGLES = Slip(
-    "absolute_angles", credit=0.25, summary="Angles from the base for those between links, or the reverse"
+    "absolute_angles",
+    title="Absolute and relative angles mixed up",
+    credit=0.25,
+    summary="A joint angle is measured from the base instead of from the previous link, or the reverse",
 )
 
 
@@ -39,7 +49,7 @@ def edits(build: Build) -> Iterator[Edit]:
         does, should = ("slides", "revolute") if factor.rotates else ("turns", "prismatic")
         finding = f"Joint {number} {does} in your chain, but it is {should}. Check its transform."
         links = build.replaced({place: factor._replace(rotates=not factor.rotates)})
-        yield Edit(JOINT_TYPE.supposed(UNUSUAL, finding=finding), links)
+        yield Edit(JOINT_TYPE.hypothesis(UNUSUAL, finding=finding), links)
     turning = [place for place in build.joint_places if build.factors[place].rotates]
     all_turns = [place for place, factor in enumerate(build.factors) if factor.rotates]
     for places in (turning, all_turns):
@@ -52,7 +62,7 @@ def edits(build: Build) -> Iterator[Edit]:
 def joint_sign(all_joints: Sequence[str], joints: Sequence[str]) -> Diagnosis:
     """For the joints of these names."""
     names = listed(f"{all_joints.index(joint) + 1} ({joint})" for joint in joints)
-    return JOINT_SIGN.told(joints_move=f"Joint {names} moves" if len(joints) == 1 else f"Joints {names} move")
+    return JOINT_SIGN.diagnosis(joints_move=f"Joint {names} moves" if len(joints) == 1 else f"Joints {names} move")
 
 
 def _signs(build: Build) -> Iterator[Edit]:
@@ -69,7 +79,7 @@ def _signs(build: Build) -> Iterator[Edit]:
     turning = [place for place in build.joint_places if build.factors[place].rotates]
     all_turns = [place for place, factor in enumerate(build.factors) if factor.rotates]
     for places in (turning, all_turns):
-        yield Edit(JOINT_SIGN.supposed(UNUSUAL, joints_move="Every rotation turns"), build.changed(places, negated))
+        yield Edit(JOINT_SIGN.hypothesis(UNUSUAL, joints_move="Every rotation turns"), build.changed(places, negated))
 
 
 def _values(build: Build) -> Iterator[Edit]:
@@ -79,7 +89,7 @@ def _values(build: Build) -> Iterator[Edit]:
         """Each joint in `sources` takes the value of another."""
         places = {build.joint_places[joint]: names[source] for joint, source in sources.items()}
         links = build.replaced({place: renamed(build.factors[place], name) for place, name in places.items()})
-        return Edit(WRONG_JOINT_VALUE.supposed(rarity, finding=finding), links)
+        return Edit(WRONG_JOINT_VALUE.hypothesis(rarity, finding=finding), links)
 
     for joint, source in permutations(range(n), 2):
         yield taking({joint: source}, f"Joint {joint + 1} moves by the value of joint {source + 1}, {names[source]}")
@@ -91,7 +101,7 @@ def _values(build: Build) -> Iterator[Edit]:
     for source in (0, n - 1):
         yield taking(dict.fromkeys(range(n), source), f"Every joint moves by {names[source]}", RARE)
     for number, place in enumerate(build.joint_places, start=1):
-        hypothesis = WRONG_JOINT_VALUE.supposed(UNUSUAL, finding=f"Joint {number} does not move in your chain")
+        hypothesis = WRONG_JOINT_VALUE.hypothesis(UNUSUAL, finding=f"Joint {number} does not move in your chain")
         yield Edit(hypothesis, build.changed([place], left_out))
 
 
@@ -118,5 +128,5 @@ def _absolute_angles(build: Build) -> Iterator[Edit]:
     for changes, finding in ((from_the_base, left_out_finding), (summed_twice, twice_finding)):
         for places in [list(changes), *([place] for place in changes)] if changes else ():
             joints = listed(map(build.spoken, places))
-            hypothesis = ABSOLUTE_ANGLES.supposed(UNUSUAL - 0.5, finding=finding.format(joints=joints))
+            hypothesis = ABSOLUTE_ANGLES.hypothesis(UNUSUAL - 0.5, finding=finding.format(joints=joints))
             yield Edit(hypothesis, build.replaced({place: changes[place] for place in places}))

@@ -13,28 +13,32 @@ from reference.batch import Array
 
 TRANSPOSED = Slip(
     "transposed",
+    title="Transposed",
     credit=0.5,
-    summary="Rows and columns swapped",
-    message="Your rows are where the columns should be. Transpose the matrix.",
+    summary="The rows and columns are swapped",
+    message="Your matrix is transposed: its rows are where the columns should be. Transpose it.",
 )
 ROWS_SWAPPED = Slip(
     "rows_swapped",
+    title="Linear and angular parts swapped",
     credit=0.5,
-    summary="v and ω in the other order",
-    message="Your linear and angular parts are swapped. Here {order}.",
+    summary="v and ω are in the other order",
+    message="Your linear and angular parts are swapped. Reorder them so that {order}.",
 )
 LINEAR_ROWS_ONLY = Slip(
     "linear_rows_only",
+    title="Angular part missing",
     credit=0.5,
-    summary="ω left out",
-    message="Only the linear part is there. Add the rows for ω.",
+    summary="The rows for ω are left out",
+    message="Your answer has only the linear part. Add the rows for the angular velocity ω.",
 )
 TOO_FEW_DIGITS = Slip(
     "too_few_digits",
+    title="Rounded too much",
     credit=0.5,
-    summary="Right, but rounded past the tolerance",
-    message="Your numbers are rounded too far to be within the tolerance. Hand in the unrounded values: use "
-    "`format long`, or let the starter script save them.",
+    summary="The numbers are right, but rounded so far that they miss the tolerance",
+    message="Your numbers are rounded too much to be accepted. Hand in more digits: use `format long` in MATLAB, or "
+    "let the starter script save the values.",
 )
 
 # A slip, or None for a layout that is just as right, and the function that undoes it on a stack of values.
@@ -43,14 +47,14 @@ Undoing = tuple[Diagnosis | None, Callable[[Array], Array]]
 
 def rows_swapped(conventions: Conventions) -> Diagnosis:
     """For a twist in the order that the assignment does not use."""
-    return ROWS_SWAPPED.told(order="ω goes before v" if conventions.angular_first else "v goes before ω")
+    return ROWS_SWAPPED.diagnosis(order="ω goes before v" if conventions.angular_first else "v goes before ω")
 
 
 def turns(spec: ArraySpec, given: tuple[int, ...], wanted: tuple[int, ...]) -> Iterator[Undoing]:
     """A matrix of the shape `given` may be the transpose of the answer."""
     if len(given) == 2:
         may_lie_either_way = spec.sample_axis is not None and given != wanted
-        yield None if may_lie_either_way else TRANSPOSED.told(), lambda stack: stack.mT
+        yield None if may_lie_either_way else TRANSPOSED.diagnosis(), lambda stack: stack.mT
 
 
 def reorderings(spec: ArraySpec) -> Iterator[Undoing]:
@@ -64,7 +68,7 @@ def reorderings(spec: ArraySpec) -> Iterator[Undoing]:
     angular = len(spec.twist_rows) - linear
     if 0 in spec.twist_axes and linear and angular:
         yield rows_swapped(spec.conventions), lambda stack: _rolled(stack, linear)
-        yield LINEAR_ROWS_ONLY.told(), lambda stack: _padded(stack, angular)
+        yield LINEAR_ROWS_ONLY.diagnosis(), lambda stack: _padded(stack, angular)
 
 
 def _rolled(stack: Array, rows: int) -> Array:

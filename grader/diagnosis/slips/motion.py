@@ -15,9 +15,10 @@ from reference.batch import Array
 
 WRONG_TRAJECTORY = Slip(
     "wrong_trajectory",
+    title="Wrong trajectory",
     credit=0.5,
-    summary="The Jacobian is right, but a joint's value or rate along the trajectory is not",
-    message="{finding}. Check q(t) and its derivative, with the chain rule's inner factors.",
+    summary="A joint's value or velocity along a trajectory is wrong",
+    message="{finding}. Check your q(t) and its derivative, including the inner factors of the chain rule.",
 )
 # The bound on the work: so many of a formula's numbers are taken to be mistyped.
 _MOST_NUMBERS = 2
@@ -27,14 +28,16 @@ def other_motions(
     q: Array, dq: Array, formulas: Sequence[str], times: Array
 ) -> Iterator[tuple[Diagnosis, Array, Array]]:
     """Joint values and rates, each (times, n), with one slip in the values."""
-    yield WRONG_TRAJECTORY.told(finding="You multiply the Jacobian by q(t), not by its rate"), q, q
-    yield WRONG_TRAJECTORY.told(finding="You take the Jacobian at the joints' rates, not at their values"), dq, dq
-    yield WRONG_TRAJECTORY.told(finding="You take the Jacobian at the first time only"), q[:1] + 0 * q, dq
+    yield WRONG_TRAJECTORY.diagnosis(finding="You multiply the Jacobian by q(t), not by its rate"), q, q
+    yield WRONG_TRAJECTORY.diagnosis(finding="You take the Jacobian at the joints' rates, not at their values"), dq, dq
+    yield WRONG_TRAJECTORY.diagnosis(finding="You take the Jacobian at the first time only"), q[:1] + 0 * q, dq
     for shift in (1, -1):
-        diagnosis = WRONG_TRAJECTORY.told(finding="Each column has the joint values of a neighbouring time")
+        diagnosis = WRONG_TRAJECTORY.diagnosis(finding="Each column has the joint values of a neighbouring time")
         yield diagnosis, np.roll(q, shift, axis=0), dq
     for joint, formula in enumerate(formulas):
-        diagnosis = WRONG_TRAJECTORY.told(finding=f"Joint {joint + 1} follows another function of t than the given one")
+        diagnosis = WRONG_TRAJECTORY.diagnosis(
+            finding=f"Joint {joint + 1} follows another function of t than the given one"
+        )
         is_joint = np.arange(len(formulas)) == joint
         for mistyped in _mistyped(formula):
             try:
@@ -57,7 +60,7 @@ def wrong_rates(jacobians: Array, dq: Array, twists: Array, allowed: float) -> D
     if not is_off.any() or spare_rows * len(twists) < 3 or not rates.any():
         return None
     has = "has" if is_off.sum() == 1 else "have"
-    return WRONG_TRAJECTORY.told(finding=capitalised(f"{numbered('joint', is_off)} {has} the wrong rate"))
+    return WRONG_TRAJECTORY.diagnosis(finding=capitalised(f"{numbered('joint', is_off)} {has} the wrong rate"))
 
 
 def _mistyped(formula: str) -> Iterator[str]:

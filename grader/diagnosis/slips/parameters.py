@@ -1,67 +1,40 @@
-"""The lengths, masses or gravity that a student seems to have used, found by fitting as few of them as will do."""
+"""Slips in the values of the arm's lengths, masses and gravity. `search/parameter_fits.py` fits most of them."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-from itertools import combinations
 
 import numpy as np
 
-from grader.checking.comparison import Expected
-from grader.checking.verdict import Alteration, Diagnosis
-from grader.checking.wording import listed
-from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.arrangements import Arrangement
-from grader.diagnosis.search.fitting import STEP, Fit, Unknown, answers_with, named_arm, parameters_at, with_parameters
+from grader.checking.verdict import Alteration
 from grader.diagnosis.slip import UNUSUAL, Slip
-from grader.diagnosis.slips.units import length_names, names_in
+from grader.diagnosis.slips.units import names_in
 from grader.problem.problem import Problem
-from reference.batch import Array
 
-_MESSAGE = "{finding}. Check your values against the numbers that you were given."
+_MESSAGE = "{finding}. Check the values in your program against those on the task page."
 WRONG_LENGTH = Slip(
     "wrong_length",
+    title="Wrong length",
     credit=0.25,
-    summary="A length is left out, negated or exchanged, or has another value, which is named",
+    summary="A length is left out, negated, swapped with another, or has another value",
     message=_MESSAGE,
 )
 WRONG_MASS = Slip(
-    "wrong_mass", credit=0.25, summary="The same for masses, or one mass for every link", message=_MESSAGE
+    "wrong_mass",
+    title="Wrong mass",
+    credit=0.25,
+    summary="A link has the wrong mass or inertia, or one mass is used for every link",
+    message=_MESSAGE,
 )
-WRONG_GRAVITY = Slip("wrong_gravity", credit=0.5, summary="The same for gravity's size or direction", message=_MESSAGE)
+WRONG_GRAVITY = Slip(
+    "wrong_gravity",
+    title="Wrong gravity",
+    credit=0.5,
+    summary="Gravity has the wrong size or direction",
+    message=_MESSAGE,
+)
 
+# How rare a wrong value of a length, a mass or gravity is.
 FIT_RARITY = UNUSUAL
-# A fitted value counts only if it is one that someone would type, and there are a few hundred of those.
-_TYPED_DIGITS = 2.5
-_MOST_UNKNOWNS = 32
-# A set of parameters is fitted in earnest if, to first order, it leaves less than this share of the error.
-_PROMISING = 0.35
-
-
-def parameter_slips(
-    task: ValueQuestion, problem: Problem, right: Expected, arrangements: Sequence[Arrangement]
-) -> Iterator[Alteration]:
-    """Other values for a few parameters, under which the answer would be right."""
-    if not task.traits.uses_masses:
-        arrangements = [given for given in arrangements if _is_off_in_lengths_only(right, given)]
-    unknowns = _unknowns(task, problem, right) if arrangements else []
-    if not unknowns:
-        return
-    for given in arrangements:
-        fit = Fit(task, problem, right, given)
-        if not fit.error.any() or fit.left_over(unknowns) > _PROMISING:
-            continue
-        yield from _one_mass_for_all(fit, [unknown for unknown in unknowns if unknown.slip is WRONG_MASS])
-        for chosen in _promising_sets(fit, unknowns):
-            totals = fit.solve(chosen)
-            if totals is None or not _is_plausible(chosen, totals, unknowns):
-                continue
-            used = [_describe(one, total) for one, total in zip(chosen, totals, strict=True) if one.differs(total)]
-            if used:
-                change = partial(with_parameters, parameters_at(chosen, totals))
-                diagnosis = chosen[0].slip.told(finding=". ".join(used))
-                rarity = FIT_RARITY + len(used) - 1
-                yield Alteration(diagnosis, change, rarity=rarity, fitted_digits=_TYPED_DIGITS * len(chosen))
 
 
 def gravity_slips(problem: Problem) -> Iterator[Alteration]:
@@ -71,100 +44,13 @@ def gravity_slips(problem: Problem) -> Iterator[Alteration]:
     metre = problem.assignment.conventions.metre
     messages = {1.0: "Gravity's acceleration is left out. The weight of a link is its mass times that acceleration."}
     for size in (9.8, 9.81, 10):
-        messages[size * metre] = WRONG_GRAVITY.told(finding=f"You seem to have taken gravity as {size:g} m/s²").message
+        messages[size * metre] = WRONG_GRAVITY.diagnosis(
+            finding=f"You seem to have taken gravity as {size:g} m/s²"
+        ).message
     for g0, message in messages.items():
         if not np.isclose(g0, problem.chain.g0):
-            yield Alteration(Diagnosis(WRONG_GRAVITY.code, message), partial(_with_g0, g0), rarity=FIT_RARITY)
+            yield Alteration(WRONG_GRAVITY.worded(message), partial(_with_g0, g0), rarity=FIT_RARITY)
 
 
 def _with_g0(g0: float, problem: Problem) -> Problem:
     return problem.changed(problem.chain.with_g0(g0))
-
-
-def _is_off_in_lengths_only(right: Expected, given: Arrangement) -> bool:
-    """No length changes a pose's rotation or a Jacobian's angular rows, so a fit cannot mend those."""
-    if right.spec.lengths is None:
-        return True
-    is_off = np.abs(right.errors(given.values)) > right.allowed + given.coarsest
-    return not (is_off & np.equal(right.spec.lengths, 0)).any()
-
-
-def _unknowns(task: ValueQuestion, problem: Problem, right: Expected) -> list[Unknown]:
-    """The parameters that the answer depends on."""
-    chain = named_arm(problem)
-    values = chain.parameters
-    slips = dict.fromkeys(length_names(chain), WRONG_LENGTH)
-    if task.traits.uses_masses:
-        masses = names_in([body.mass for body in chain.bodies])
-        slips |= {name: WRONG_MASS for name in values if name in masses}
-        slips |= dict.fromkeys(sorted(names_in([problem.assignment.robot.gravity])), WRONG_GRAVITY)
-    unknowns: list[Unknown] = []
-    for name, slip in list(slips.items())[:_MOST_UNKNOWNS]:
-        nudged = answers_with({name: values[name] + STEP}, task, problem).reshape(right.answers.shape)
-        slope = right.errors(nudged) / STEP
-        size = np.abs(slope).max()
-        twins = [other for other in unknowns if other.slip is slip and np.abs(other.slope - slope).max() < 1e-4 * size]
-        if twins:
-            twins[0].given[name] = values[name]
-        elif size > 1e-6:
-            unknowns.append(Unknown(slip, {name: values[name]}, slope))
-    return unknowns
-
-
-def _promising_sets(fit: Fit, unknowns: Sequence[Unknown]) -> list[Sequence[Unknown]]:
-    """The best single parameters, the best pairs, and all of one sort."""
-    singles: list[Sequence[Unknown]] = [[unknown] for unknown in unknowns]
-    pairs: list[Sequence[Unknown]] = []
-    whole_sorts: list[Sequence[Unknown]] = []
-    for slip in dict.fromkeys(unknown.slip for unknown in unknowns):
-        sort = [unknown for unknown in unknowns if unknown.slip is slip]
-        pairs += combinations(sort, 2)
-        if 2 < len(sort) < fit.error.size - 2:
-            whole_sorts.append(sort)
-    chosen = []
-    for sets in (singles, pairs, whole_sorts):
-        ranked = sorted((fit.left_over(one), index) for index, one in enumerate(sets))
-        chosen += [sets[index] for share, index in ranked[:2] if share < _PROMISING]
-    return chosen
-
-
-def _is_plausible(chosen: Sequence[Unknown], totals: Array, unknowns: Sequence[Unknown]) -> bool:
-    slip = chosen[0].slip
-    size = sum(abs(unknown.total) for unknown in unknowns if unknown.slip is slip)
-    # Lengths that vanish or change sign together mimic a slip in a formula, such as a lever arm from the wrong joint.
-    multiples = np.abs(totals / [unknown.total or np.nan for unknown in chosen])
-    if len(chosen) > 1 and (np.abs(multiples - multiples.round()) < 1e-3).all():
-        return False
-    keeps_its_sign = totals * np.sign([unknown.total for unknown in chosen]) > -1e-3
-    # A sum of lengths changes its sign when one of them does.
-    may_change_sign = [len(unknown.given) > 1 and slip is WRONG_LENGTH for unknown in chosen]
-    return bool(np.abs(totals).max() <= 10 * size and (keeps_its_sign | may_change_sign).all())
-
-
-def _one_mass_for_all(fit: Fit, masses: Sequence[Unknown]) -> Iterator[Alteration]:
-    if len(masses) < 2:
-        return
-    slope = np.sum([len(one.given) * fit.weighted(one.slope) for one in masses], axis=0)
-    wanted = fit.error + np.sum([one.total * fit.weighted(one.slope) for one in masses], axis=0)
-    mass = float(slope @ wanted / (slope @ slope))
-    if mass > 1e-3 and np.abs(wanted - mass * slope).max() <= 1.5:
-        names = sorted(names_in([body.mass for body in named_arm(fit.problem).bodies]))
-        diagnosis = WRONG_MASS.told(finding=f"You seem to have used one mass, {mass:.4g}, for every link")
-        change = partial(with_parameters, dict.fromkeys(names, mass))
-        yield Alteration(diagnosis, change, rarity=FIT_RARITY, fitted_digits=_TYPED_DIGITS)
-
-
-def _describe(unknown: Unknown, total: float) -> str:
-    names = [_spoken(name) for name in unknown.given]
-    if len(names) == 1:
-        return f"You seem to have used {names[0]} = {total:.5g} instead of {unknown.total:.5g}"
-    return f"The sum of {listed(names)} seems to be {total:.5g} in your work, instead of {unknown.total:.5g}"
-
-
-def _spoken(name: str) -> str:
-    """Words for a length or mass that the assignment gives as a bare number, and so has no name that students know."""
-    parts = re.fullmatch(r"(?:link(\d+)|tool)_(x|y|z|mass)_*", name)
-    if not parts:
-        return name
-    owner = f"link {parts[1]}" if parts[1] else "the tool"
-    return f"{owner}'s mass" if parts[2] == "mass" else f"{owner}'s {parts[2]} offset"

@@ -11,26 +11,29 @@ from reference.rank import pseudo_inverse
 
 WRONG_DIRECTION = Slip(
     "wrong_direction",
+    title="Null-space term has the wrong sign",
     credit=0.25,
-    summary="The null-space term drives toward the limits",
-    message="Your null-space term climbs φ, which drives the joints toward their limits. The gain must be negative, so "
-    "that each step goes down the gradient.",
+    summary="The null-space term drives the joints toward their limits",
+    message="Your null-space term increases φ, which drives the joints toward their limits. Make its gain negative, "
+    "so that each step goes down the gradient.",
 )
 START_ROW_MISSING = Slip(
     "start_row_missing",
+    title="First row of the path missing",
     credit=0.75,
-    summary="A path that is right but for its first row",
-    message="Your rows are right, but the first one is missing. Put {start} above them.",
+    summary="A path is right, except that its start is left out",
+    message="Your rows are right, but the first one is missing. Add {start} as the first row.",
 )
-TRANSPOSE_FOR_INVERSE = WRONG_TERMS.told(
+TRANSPOSE_FOR_INVERSE = WRONG_TERMS.diagnosis(
     finding="Each step multiplies the tool's step by the transpose of J. It needs the pseudo-inverse of J."
 )
 NO_FEEDBACK = Slip(
     "no_feedback",
+    title="Path drifts without feedback",
     credit=0.5,
-    summary="A path's steps ignore where the tool is, so that errors add up",
-    message="Each of your steps is J⁺ times one and the same step of the tool, so their errors add up. Aim each step "
-    "from where the tool really is.",
+    summary="A path's steps ignore where the tool really is, so that errors add up",
+    message="Your steps ignore where the tool really is, so their small errors add up. Aim each step from the tool's "
+    "current position to the next waypoint.",
 )
 _NUDGE = 1e-4
 
@@ -42,9 +45,11 @@ def other_step_rule(chain: Chain, space: Space, path: Array, waypoints: Array, r
     planned = np.diff(waypoints, axis=0)
     aimed = waypoints[1:] - tool_coordinates(chain, starts, space)
     inverses = pseudo_inverse(jacobians)
-    first_only = WRONG_TERMS.told(finding="Every step uses the Jacobian at the start. Work it out anew at each row.")
-    backwards = WRONG_TERMS.told(finding="Each step has the wrong sign, so the tool moves away from its waypoint.")
-    rules = [(NO_FEEDBACK.told(), inverses, planned)]
+    first_only = WRONG_TERMS.diagnosis(
+        finding="Every step uses the Jacobian at the start. Work it out anew at each row."
+    )
+    backwards = WRONG_TERMS.diagnosis(finding="Each step has the wrong sign, so the tool moves away from its waypoint.")
+    rules = [(NO_FEEDBACK.diagnosis(), inverses, planned)]
     for wanted in (aimed, planned):
         rules += [(TRANSPOSE_FOR_INVERSE, jacobians.mT, wanted), (first_only, inverses[0], wanted)]
         rules += [(backwards, -inverses, wanted)]

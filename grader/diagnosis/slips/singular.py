@@ -11,23 +11,27 @@ from reference.singularities import usual_rank
 NEAR = 0.1
 NEAR_SINGULAR = Slip(
     "near_singular",
+    title="Close to singular",
     credit=0.25,
-    summary="Within 0.1 rad, unless the task has `tell_near: false`",
+    summary="The configuration is within 0.1 rad of the singularity. A task turns this off with `tell_near: false`",
     # It gives no distance, since a few tries would then lead to a right answer.
-    message="This is close to {asked}, but must be within {tolerance:g} rad of it. Work out the exact "
-    "condition, with every offset of the arm in it.",
+    message="This is close to {asked}, but it must be within {tolerance:g} rad of it. Work out the exact condition, "
+    "and include every offset of the arm.",
 )
 NOT_SINGULAR = Slip(
     "not_singular",
+    title="Not singular",
     credit=0.0,
-    summary="Full rank",
-    message="The Jacobian has full rank here. Check its smallest singular value: at a singularity it is zero.",
+    summary="The Jacobian has full rank at the configuration",
+    message="The Jacobian has full rank at this configuration, so it is not singular. Look for one where the smallest "
+    "singular value is zero.",
 )
 OTHER_SINGULARITY = Slip(
     "other_singularity",
+    title="Another singularity",
     credit=0.0,
-    summary="Names the kind that it is",
-    message="This is singular, but {finding}.",
+    summary="The configuration is singular, but not in the way that is asked for",
+    message="This configuration is singular, but {finding}. Look for {asked}.",
 )
 
 
@@ -36,16 +40,16 @@ def what_it_is(chain: Chain, q: Array, wanted: str, is_near: bool, tolerance: fl
     found = []
     asked = "a singularity" if wanted == "any" else f"the {wanted} singularity"
     if is_near:
-        found.append(NEAR_SINGULAR.told(asked=asked, tolerance=tolerance))
+        found.append(NEAR_SINGULAR.diagnosis(asked=asked, tolerance=tolerance))
     if wanted != "any":
         types = singularities_at(chain, q, tolerance)
         if types:
             why = listed(singularity_kinds(chain)[name] for name in types)
-            finding = f"it is the {listed(types)} singularity: {why}. Look for {asked}"
-            found.append(OTHER_SINGULARITY.told(finding=finding))
+            finding = f"it is the {listed(types)} singularity: {why}"
+            found.append(OTHER_SINGULARITY.diagnosis(finding=finding, asked=asked))
         elif not found and _has_lost_rank(chain, q):
-            found.append(OTHER_SINGULARITY.told(finding=f"it is not {asked}"))
-    return tuple(found) or (NOT_SINGULAR.told(),)
+            found.append(OTHER_SINGULARITY.diagnosis(finding="not in the way that is asked for", asked=asked))
+    return tuple(found) or (NOT_SINGULAR.diagnosis(),)
 
 
 def _has_lost_rank(chain: Chain, q: Array) -> bool:

@@ -9,57 +9,78 @@ from grader.answers.array_spec import ArraySpec
 from grader.checking.comparison import Expected
 from grader.checking.verdict import Diagnosis, Verdict
 from grader.checking.wording import capitalised, listed, numbered, places
-from grader.diagnosis.search.arrangements import Arrangement
-from grader.diagnosis.search.effort import share_right, worked_entries
+from grader.diagnosis.effort import share_right, worked_entries
 from grader.diagnosis.slip import Slip
+from grader.diagnosis.slips.arrangements import Arrangement
 from grader.diagnosis.slips.typos import NOT_A_ROTATION
 from grader.problem.problem import Problem
 from reference.batch import Array
 
 SIGN_FLIPPED = Slip(
     "sign_flipped",
+    title="Wrong sign",
     credit=0.5,
-    summary="Right but for the sign of the answer, or of some entries",
-    message="The sign is wrong in {where}; the sizes are right.",
+    summary="The answer, or some of its entries, has the wrong sign",
+    message="The sign is wrong in {where}, but the sizes are right. Look for a lost minus sign.",
 )
 WRONG_ORDER = Slip(
     "wrong_order",
+    title="Entries in the wrong order",
     credit=0.5,
-    summary="Right rows, columns or entries in another order",
-    message="{lines} are right, but stand in one another's places. Check the indices.",
+    summary="The right rows, columns or entries are in another order",
+    message="{lines} have the right values, but in the wrong order. Check your indices.",
 )
 WRONG_FACTOR = Slip(
     "wrong_factor",
+    title="Off by a constant factor",
     credit=0.25,
-    summary="Right but for one constant factor",
-    message="One and the same factor makes {where} too {size}. Look for a constant that is lost, or is there twice.",
+    summary="Every wrong entry is off by the same factor",
+    message="A constant factor makes {where} too {size}. Check the constants that you multiply or divide by.",
 )
 WRONG_OFFSET = Slip(
     "wrong_offset",
+    title="Off by an added constant",
     credit=0.25,
-    summary="Right but for one number that is added to every entry",
-    message="One and the same number is added to every entry. Look for a sum of a number and a matrix or vector.",
+    summary="The same number is added to every entry",
+    message="The same number is added to every entry. Look for a place where you add a single number to a matrix or "
+    "vector.",
 )
 # These earn their credit times the share of the answer that is right, if that is over a half.
 ENTRIES_MISSING = Slip(
     "entries_missing",
+    title="Entries left at zero",
     credit=0.5,
-    summary="Some entries are left at zero. By share",
-    message="You have zero in {where}, where the answer does not. The rest is right.",
+    summary="Some entries are left at zero, and the rest is right",
+    message="You have zero in {where}, and the rest is right. Check that your program fills in every entry.",
 )
 SINGLE_ENTRY = Slip(
     "single_entry",
+    title="One entry wrong",
     credit=0.75,
-    summary="One entry is off. By share",
-    message="Everything is right but {where}{fault}.",
+    summary="Only one entry is wrong",
+    message="Everything is right except {where}{fault}. Work that entry out again.",
 )
 SINGLE_COLUMN = Slip(
-    "single_column", credit=0.5, summary="One column is off. By share", message="Everything is right but {where}."
+    "single_column",
+    title="One column wrong",
+    credit=0.5,
+    summary="Only one column is wrong",
+    message="Everything is right except {where}. Work that column out again.",
 )
 SINGLE_ROW = Slip(
-    "single_row", credit=0.5, summary="One row is off. By share", message="Everything is right but {where}."
+    "single_row",
+    title="One row wrong",
+    credit=0.5,
+    summary="Only one row is wrong",
+    message="Everything is right except {where}. Work that row out again.",
 )
-PARTLY_RIGHT = Slip("partly_right", credit=0.5, summary="No slip was found, but most of it is right. By share")
+PARTLY_RIGHT = Slip(
+    "partly_right",
+    title="Partly right",
+    credit=0.5,
+    summary="No cause was found, but most of the answer is right",
+    message="{finding} Check the rest.",
+)
 
 # Where a pattern ranks among the hypotheses: after the usual slips that would give it, and before the rare ones.
 PATTERN_RARITY = 3.0
@@ -92,7 +113,7 @@ def where_it_is_off(seen: Verdict, given: Arrangement, right: Expected, problem:
     words = _what_is_right(wrong, worked_entries(right, problem), right.spec)
     if earned(share):
         finding = words or "Most of the entries are right."
-        return replace(seen, diagnoses=(PARTLY_RIGHT.told(finding=finding),), share=share)
+        return replace(seen, diagnoses=(PARTLY_RIGHT.diagnosis(finding=finding),), share=share)
     return replace(seen, message=f"{words} {seen.message}".strip())
 
 
@@ -132,22 +153,22 @@ def _pattern(values: Array, right: Expected, problem: Problem) -> Verdict | None
     # What holds for the whole of a large answer needs no search for a slip that might come to the same.
     is_settled = bool(is_whole and worked.sum() >= _MANY_ENTRIES)
     if not (wrong & _wrong(-values, right)).any():
-        return Verdict(diagnoses=(SIGN_FLIPPED.told(where=where),), settled=is_settled)
+        return Verdict(diagnoses=(SIGN_FLIPPED.diagnosis(where=where),), settled=is_settled)
     if is_settled and np.ptp(right.errors(values)) <= right.allowed.max() / 4 + 1e-4 and wrong.mean() > 0.9:
-        return Verdict(diagnoses=(WRONG_OFFSET.told(),), settled=True)
+        return Verdict(diagnoses=(WRONG_OFFSET.diagnosis(),), settled=True)
     lines = _reordered(values, right, wrong)
     if lines and (wrong & worked).any():
-        return Verdict(diagnoses=(WRONG_ORDER.told(lines=capitalised(lines)),))
+        return Verdict(diagnoses=(WRONG_ORDER.diagnosis(lines=capitalised(lines)),))
     theirs, ours = values[:, wrong], right.answers[:, wrong]
     share = share_right(wrong, right, problem)
     if not theirs.any():
-        return Verdict(diagnoses=(ENTRIES_MISSING.told(where=where),), share=earned(share)) if share else None
+        return Verdict(diagnoses=(ENTRIES_MISSING.diagnosis(where=where),), share=earned(share)) if share else None
     factor = float((theirs * ours).sum() / max((ours**2).sum(), 1e-300))
     is_telling = len(np.unique(np.abs(right.answers[:, wrong & worked]).round(9))) >= 3 or _is_a_usual(factor)
     if is_telling and factor and (np.abs(theirs / factor - ours) <= right.allowed[:, wrong] / 2).all():
         size = "large" if abs(factor) > 1 else "small"
         sign = ", and of the wrong sign" if factor < 0 else ""
-        return Verdict(diagnoses=(WRONG_FACTOR.told(where=where, size=size + sign),))
+        return Verdict(diagnoses=(WRONG_FACTOR.diagnosis(where=where, size=size + sign),))
     return None
 
 
@@ -195,7 +216,7 @@ def _single_entry(wrong: Array, values: Array, right: Expected) -> Diagnosis | N
     if count != 1 or wrong.ndim > 2:
         return None
     is_negated = not (wrong & _wrong(-values, right)).any()
-    return SINGLE_ENTRY.told(where=_places(wrong, right), fault=", where the sign is wrong" if is_negated else "")
+    return SINGLE_ENTRY.diagnosis(where=_places(wrong, right), fault=", where the sign is wrong" if is_negated else "")
 
 
 def _single_line(wrong: Array) -> Diagnosis | None:
@@ -203,9 +224,9 @@ def _single_line(wrong: Array) -> Diagnosis | None:
         return None
     rows, columns = wrong.any(axis=1), wrong.any(axis=0)
     if columns.sum() == 1:
-        return SINGLE_COLUMN.told(where=numbered("column", columns))
+        return SINGLE_COLUMN.diagnosis(where=numbered("column", columns))
     if rows.sum() == 1:
-        return SINGLE_ROW.told(where=numbered("row", rows))
+        return SINGLE_ROW.diagnosis(where=numbered("row", rows))
     return None
 
 
@@ -224,7 +245,7 @@ def _not_a_rotation(given: Arrangement, right: Expected, share: float) -> Diagno
         fault = "its axes are left-handed"
     else:
         return None
-    return NOT_A_ROTATION.told(
+    return NOT_A_ROTATION.diagnosis(
         finding=f"Your 3×3 block is not a rotation: {fault}. Test RᵀR = I on each of your factors."
     )
 

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations, permutations, product
 
-from grader.diagnosis.search.edits import Build, Cell, Edit, Row
+from grader.diagnosis.altering.edits import Build, Cell, Edit, Row
 from grader.diagnosis.slip import COMMON, UNUSUAL, Slip
 
 DH_CONVENTION = Slip(
-    "dh_convention", credit=0.25, summary="A DH table is read in the other convention, or by the wrong columns"
+    "dh_convention",
+    title="DH table misread",
+    credit=0.25,
+    summary="A DH table is read in the other convention, or its columns or rows are mixed up",
 )
 _CONVENTIONS = {"dh": "standard", "modified_dh": "modified"}
 
@@ -26,22 +29,22 @@ def _other_convention(build: Build) -> Edit:
         f"You have read the table as a {_CONVENTIONS[other]} DH table, but it is a {_CONVENTIONS[build.notation]} one. "
         "The two multiply a row's four transforms in different orders."
     )
-    return Edit(DH_CONVENTION.supposed(COMMON, finding=finding), build.from_rows(build.rows, other))
+    return Edit(DH_CONVENTION.hypothesis(COMMON, finding=finding), build.from_rows(build.rows, other))
 
 
 def _exchanged_columns(build: Build) -> Iterator[Edit]:
     for first, second in combinations(Cell, 2):
         exchanged = [row | {first: row[second], second: row[first]} for row in build.rows]
         fault = f"{first.spoken} and {second.spoken} are exchanged. Check the order of your DH function's arguments."
-        yield Edit(DH_CONVENTION.supposed(UNUSUAL, finding=f"In every row, {fault}"), build.from_rows(exchanged))
+        yield Edit(DH_CONVENTION.hypothesis(UNUSUAL, finding=f"In every row, {fault}"), build.from_rows(exchanged))
         for index, row in enumerate(exchanged):
             rows = [*build.rows[:index], row, *build.rows[index + 1 :]]
-            hypothesis = DH_CONVENTION.supposed(UNUSUAL + 0.4, finding=f"In row {index + 1}, {fault}")
+            hypothesis = DH_CONVENTION.hypothesis(UNUSUAL + 0.4, finding=f"In row {index + 1}, {fault}")
             yield Edit(hypothesis, build.from_rows(rows))
     finding = "The table's columns reach your DH function in another order than it takes its arguments in."
     for order in permutations(Cell):
         rows = [dict(zip(Cell, map(row.__getitem__, order), strict=True)) for row in build.rows]
-        yield Edit(DH_CONVENTION.supposed(UNUSUAL + 0.7, finding=finding), build.from_rows(rows))
+        yield Edit(DH_CONVENTION.hypothesis(UNUSUAL + 0.7, finding=finding), build.from_rows(rows))
 
 
 def _shifted_columns(build: Build) -> Iterator[Edit]:
@@ -49,12 +52,12 @@ def _shifted_columns(build: Build) -> Iterator[Edit]:
     for cell, (shift, neighbour) in product(fixed_columns, ((-1, "before"), (1, "after"))):
         finding = f"Each row takes {cell.spoken} from the row {neighbour} it. Check the index into the table."
         rows = _shifted(build.rows, [cell], shift)
-        yield Edit(DH_CONVENTION.supposed(UNUSUAL + 0.5, finding=finding), build.from_rows(rows))
+        yield Edit(DH_CONVENTION.hypothesis(UNUSUAL + 0.5, finding=finding), build.from_rows(rows))
     # A modified table's row i holds the twist and the length of link i − 1, which is easily shifted once too often.
     for shift, neighbour in ((-1, "before"), (1, "after")):
         finding = f"Each row takes alpha and the length along x from the row {neighbour} it. Check the indices."
         rows = _shifted(build.rows, [Cell.ALPHA, Cell.ALONG_X], shift)
-        yield Edit(DH_CONVENTION.supposed(UNUSUAL + 0.6, finding=finding), build.from_rows(rows))
+        yield Edit(DH_CONVENTION.hypothesis(UNUSUAL + 0.6, finding=finding), build.from_rows(rows))
 
 
 def _shifted(rows: Sequence[Row], cells: Sequence[Cell], shift: int) -> list[Row]:

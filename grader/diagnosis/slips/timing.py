@@ -50,4 +50,4 @@ def _term(power: int) -> str:
 
 
 def _told(finding: str) -> Diagnosis:
-    return Diagnosis(WRONG_TRAJECTORY.code, finding)
+    return WRONG_TRAJECTORY.worded(finding)

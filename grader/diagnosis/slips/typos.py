@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.checking.verdict import Hypothesis
-from grader.diagnosis.search.arms import Arms
-from grader.diagnosis.search.edits import Build, Edit
-from grader.diagnosis.search.products import (
+from grader.diagnosis.altering.arms import Arms
+from grader.diagnosis.altering.edits import Build, Edit
+from grader.diagnosis.altering.products import (
     AMOUNT,
     COSINE,
     ONE,
@@ -23,25 +22,30 @@ from grader.diagnosis.search.products import (
     running_products,
     screws_of,
 )
-from grader.diagnosis.slip import RARE, UNUSUAL, Slip
+from grader.diagnosis.slip import RARE, UNUSUAL, Hypothesis, Slip
 from reference import Chain
 from reference.amounts import Values
 from reference.batch import Array
 
 NOT_A_ROTATION = Slip(
-    "not_a_rotation", credit=0.25, summary="A rotation matrix is not orthonormal; names the entry if it can"
+    "not_a_rotation",
+    title="Not a rotation matrix",
+    credit=0.25,
+    summary="A rotation matrix is not orthonormal. The student is told which entry, if that can be found",
 )
 MATRIX_ENTRY = Slip(
     "matrix_entry",
+    title="Typo in a transform matrix",
     credit=0.25,
-    summary="A transform is mistyped, other than in its rotation",
+    summary="An entry of a transform is mistyped, outside its 3×3 rotation",
     message="{finding} Check the function that builds that matrix.",
 )
 ELEMENTWISE_PRODUCT = Slip(
     "elementwise_product",
+    title="Element-wise product",
     credit=0.25,
-    summary="A product is taken entry by entry",
-    message="{finding} entry by entry. A matrix product is @ in numpy, where * is not; in MATLAB it is *, not .*.",
+    summary="Matrices are multiplied entry by entry",
+    message="{finding} entry by entry. For a matrix product, write A @ B in numpy, or A * B (with no dot) in MATLAB.",
 )
 _CHECK = "so it is not a rotation. Check that RᵀR is the identity."
 
@@ -99,8 +103,8 @@ def _elementary_typos(rotates: bool, axis: int) -> Iterator[tuple[int, int, str,
 
 def _at_entry(row: int, column: int, finding: str, rarity: float) -> Hypothesis:
     if row < 3 and column < 3:
-        return NOT_A_ROTATION.supposed(rarity, finding=f"{finding}, {_CHECK}")
-    return MATRIX_ENTRY.supposed(rarity, finding=f"{finding}.")
+        return NOT_A_ROTATION.hypothesis(rarity, finding=f"{finding}, {_CHECK}")
+    return MATRIX_ENTRY.hypothesis(rarity, finding=f"{finding}.")
 
 
 class _DhTypos(NamedTuple):
@@ -159,12 +163,12 @@ def _dh_typos(notation: str) -> _DhTypos:
     # Many programs work out each sine and cosine once, and give it a name.
     for symbol, other in permutations((_CT, _ST, _CA, _SA), 2):
         finding = f"Your DH matrix has {_SYMBOLS[other]} wherever {_SYMBOLS[symbol]} belongs, {_CHECK}"
-        hypotheses.append(NOT_A_ROTATION.supposed(UNUSUAL + 0.3, finding=finding))
+        hypotheses.append(NOT_A_ROTATION.hypothesis(UNUSUAL + 0.3, finding=finding))
         tables.append(right.copy())
         tables[-1][..., 1:][right[..., 1:] == symbol] = other
     for symbol in (_CT, _ST, _CA, _SA):
         finding = f"All through your DH matrix, {_SYMBOLS[symbol]} has the wrong sign."
-        hypotheses.append(MATRIX_ENTRY.supposed(UNUSUAL + 0.6, finding=finding))
+        hypotheses.append(MATRIX_ENTRY.hypothesis(UNUSUAL + 0.6, finding=finding))
         tables.append(right.copy())
         tables[-1][..., 0][(right[..., 1:] == symbol).any(axis=-1)] *= -1
     return _DhTypos(hypotheses, np.array(tables))

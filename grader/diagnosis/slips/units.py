@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from grader.checking.verdict import Alteration, Diagnosis, Guesses
-from grader.diagnosis.slip import Slip
+from grader.checking.verdict import Alteration, Diagnosis
+from grader.diagnosis.slip import Slip, WrongAnswers
 from grader.problem.conventions import Conventions
 from grader.problem.problem import Problem
 from reference import Body, Chain
@@ -14,19 +14,25 @@ from reference.amounts import Amount, Values, parse_amount
 from reference.batch import Array
 from reference.bodies import evaluate_bodies
 
-DEGREES = Slip("degrees", credit=0.25, summary="Degrees and radians mixed up")
+DEGREES = Slip(
+    "degrees",
+    title="Degrees and radians mixed up",
+    credit=0.25,
+    summary="An angle is in degrees where radians are needed, or the reverse",
+)
 MILLIMETRES = Slip(
     "millimetres",
+    title="Wrong unit of length",
     credit=0.5,
-    summary="Lengths in millimetres for metres, or the reverse",
-    message="Your lengths are in millimetres. Work in metres.",
+    summary="Lengths are in millimetres where metres are needed, or the reverse",
+    message="Your lengths are in {used}. Convert them to {asked}.",
 )
 # These two are worded to hold whichever unit the assignment gives its angles in.
-TAKEN_AS_DEGREES = DEGREES.told(
+TAKEN_AS_DEGREES = DEGREES.diagnosis(
     finding="Your joint angles were in radians, and were then taken as degrees. Look for a sind where sin belongs, or "
     "for a deg2rad too many."
 )
-TURNED_INTO_DEGREES = DEGREES.told(
+TURNED_INTO_DEGREES = DEGREES.diagnosis(
     finding="Your joint angles went into sin and cos as degrees, but those functions take radians."
 )
 # Joint values below these are not taken for degrees or millimetres.
@@ -36,15 +42,15 @@ _MOST_RADIANS = _MOST_METRES = 10
 def other_angle_unit(conventions: Conventions) -> tuple[Diagnosis, float]:
     """For angles in the unit that the assignment does not use, with the factor by which they are off."""
     if conventions.in_degrees:
-        return DEGREES.told(finding="Your angles are in radians. Give them in degrees."), np.pi / 180
-    return DEGREES.told(finding="Your angles are in degrees. Give them in radians."), 180 / np.pi
+        return DEGREES.diagnosis(finding="Your angles are in radians. Give them in degrees."), np.pi / 180
+    return DEGREES.diagnosis(finding="Your angles are in degrees. Give them in radians."), 180 / np.pi
 
 
 def other_length_unit(conventions: Conventions) -> tuple[Diagnosis, float]:
     """The same for lengths."""
     if conventions.lengths == "millimetres":
-        return Diagnosis(MILLIMETRES.code, "Your lengths are in metres. Work in millimetres."), 0.001
-    return MILLIMETRES.told(), 1000.0
+        return MILLIMETRES.diagnosis(used="metres", asked="millimetres"), 0.001
+    return MILLIMETRES.diagnosis(used="millimetres", asked="metres"), 1000.0
 
 
 def in_other_length_unit(conventions: Conventions, configurations: Collection[str]) -> Alteration:
@@ -53,7 +59,7 @@ def in_other_length_unit(conventions: Conventions, configurations: Collection[st
     return Alteration(diagnosis, partial(_with_lengths_scaled, factor, configurations))
 
 
-def in_other_units(q: Array, revolute: Array, conventions: Conventions) -> Guesses:
+def in_other_units(q: Array, revolute: Array, conventions: Conventions) -> WrongAnswers:
     """Joint values converted, where their size allows that they are in the other unit."""
     diagnosis, factor = other_angle_unit(conventions)
     if conventions.in_degrees or (np.abs(q[..., revolute]) > _MOST_RADIANS).any():

@@ -11,7 +11,7 @@ from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import numbered, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
-from grader.diagnosis.slips.reaching import by_rows_right, rows_outside_limits, too_few_solutions
+from grader.diagnosis.slips.inverse_kinematics import by_rows_right, rows_outside_limits, too_few_solutions
 from grader.kinds.arm.targets import ITERATION, InverseTask, solutions_plot
 from grader.kinds.base import Objections
 from grader.kinds.values import joints_form

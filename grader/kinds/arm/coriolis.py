@@ -9,13 +9,14 @@ from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.comparison import Expected
 from grader.checking.question import Question
-from grader.checking.verdict import Guesses, Verdict
+from grader.checking.verdict import Verdict
 from grader.checking.wording import numbered
+from grader.diagnosis.altering.arms import christoffel_symbols
 from grader.diagnosis.history import History
-from grader.diagnosis.search.arms import christoffel_symbols
 from grader.diagnosis.search.earlier import as_function, derivative
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.dynamics import CORIOLIS_VECTOR, coriolis_with_other_terms, slipped_coriolis
+from grader.diagnosis.slips.follow_through import follow_through
 from grader.kinds.arm.dynamics import DynamicsTask, MassMatrix, inertia_form, torque_form
 from grader.kinds.base import JointInput
 from grader.kinds.values import PASTE_ERROR, apply
@@ -95,10 +96,10 @@ class Coriolis(DynamicsTask):
     def shows_no_more_than(self, other: Question) -> bool:
         return isinstance(other, MassMatrix)
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         return slipped_coriolis(self.solve(problem))
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         slopes = derivative(problem.chain.mass_matrix, problem.inputs[self.at])
         return coriolis_with_other_terms(slopes, problem.inputs[self.velocity])
 
@@ -107,10 +108,10 @@ class Coriolis(DynamicsTask):
         if submitted.shape == (problem.chain.n,):
             torques = np.atleast_2d(apply(self.solve(problem), problem.inputs[self.velocity]))
             if not Expected(torques, self.tolerance, torque_form(problem)).misses(submitted.values).any():
-                return Verdict(diagnoses=(CORIOLIS_VECTOR.told(),))
+                return Verdict(diagnoses=(CORIOLIS_VECTOR.diagnosis(),))
         return super().explain(submitted, seen, history)
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         """From the student's own formula for M."""
         n = problem.chain.n
         for submitted in history.wrong:

@@ -185,7 +185,7 @@ class DhTableTask(Task):
             converted = replace(submitted, values=submitted.values / np.where(_IS_ANGLE[self._order], factor, 1))
             yield diagnosis, converted, self._order, self.convention
         if len(submitted.shape) == 2 and submitted.formula is None:
-            yield TRANSPOSED.told(), replace(submitted, values=submitted.values.mT), self._order, self.convention
+            yield TRANSPOSED.diagnosis(), replace(submitted, values=submitted.values.mT), self._order, self.convention
         for convention in sorted(_PRODUCTS, key=lambda name: name != self.convention):
             for order in permutations(range(4)):
                 yield self._other_layout(list(order), convention), submitted, list(order), convention
@@ -196,7 +196,7 @@ class DhTableTask(Task):
         else:
             theirs = ", ".join(COLUMNS[place] for place in order)
             finding = f"Your columns are {theirs}. Here they are {', '.join(self.column_names)}."
-        return DH_CONVENTION.told(finding=finding)
+        return DH_CONVENTION.diagnosis(finding=finding)
 
     def notes(self, problem: Problem) -> Iterator[str]:
         frame_0 = "Frame 0 is the base frame" if self._is_in_base_frame(problem) else "Frame 0 is yours to place"

@@ -13,7 +13,7 @@ from grader.checking.values import judge_value
 from grader.checking.verdict import CORRECT, Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.search.values import explain_value
-from grader.diagnosis.slips.carried import follows_from
+from grader.diagnosis.slips.follow_through import follows_from
 from grader.kinds.arm.dh_table import DhTableTask, NoTable, sliding_symbols
 from grader.kinds.arm.dh_table_fit import Fault
 from grader.kinds.arm.pose import POSE_FORM

@@ -8,11 +8,12 @@ import numpy as np
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.values import right_answers
-from grader.checking.verdict import Guesses, Verdict
+from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import own_answer
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.dynamics import gravity_along_other_axes, slipped_gravity, with_impossibilities
+from grader.diagnosis.slips.follow_through import follow_through
 from grader.diagnosis.slips.structure import PARTLY_RIGHT, WRONG_FACTOR
 from grader.kinds.arm.jacobian import NEEDS_MASSES, Jacobian
 from grader.kinds.base import Objections
@@ -45,7 +46,7 @@ class SumOverLinks(DynamicsTask):
     def share(self, problem: Problem, link: int, jacobian: Array) -> Array:
         """What one link adds, given the Jacobian of its mass."""
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         chain, q = problem.chain, problem.inputs[self.at]
         own_jacobians: dict[int, Array] = {}
         names = []
@@ -137,10 +138,10 @@ class Gravity(SumOverLinks):
         weight = masses[link - 1] * problem.chain.g0 * np.array(problem.chain.down)
         return np.asarray(-weight @ jacobian[..., :3, :])
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         return slipped_gravity(self.solve(problem))
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         return gravity_along_other_axes(problem.chain, problem.inputs[self.at])
 
     def working(self, sheet: Worksheet) -> Working:

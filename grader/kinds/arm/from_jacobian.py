@@ -3,9 +3,9 @@
 from abc import abstractmethod
 
 from grader.checking.question import Question
-from grader.checking.verdict import Guesses
 from grader.diagnosis.history import History
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slip import WrongAnswers
+from grader.diagnosis.slips.follow_through import follow_through
 from grader.kinds.arm.jacobian import earlier_jacobians, is_tools_jacobian
 from grader.kinds.base import OnRows
 from grader.kinds.values import AtConfiguration
@@ -26,6 +26,6 @@ class FromJacobian(AtConfiguration, OnRows):
     def shows_no_more_than(self, other: Question) -> bool:
         return is_tools_jacobian(other, self.at, self.row_numbers)
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         for name, jacobian in earlier_jacobians(history, problem, problem.inputs[self.at], self.at, self.row_numbers):
             yield follow_through([name]), self.made_from(jacobian[..., self.row_numbers, :], problem)

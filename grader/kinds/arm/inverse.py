@@ -11,7 +11,7 @@ from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import a_shape, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
-from grader.diagnosis.slips.reaching import by_rows_right, rows_given_up, rows_outside_limits
+from grader.diagnosis.slips.inverse_kinematics import by_rows_right, rows_given_up, rows_outside_limits
 from grader.kinds.arm.targets import ITERATION, InverseTask, solutions_plot
 from grader.kinds.values import joints_form
 from grader.problem.problem import Problem

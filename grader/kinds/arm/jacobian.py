@@ -7,13 +7,13 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.checking.question import Question
-from grader.checking.verdict import Guesses
+from grader.diagnosis.altering.arms import at_point, rotated
 from grader.diagnosis.history import History
-from grader.diagnosis.search.arms import at_point, rotated
 from grader.diagnosis.search.earlier import as_function, derivative
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slip import WrongAnswers
+from grader.diagnosis.slips.follow_through import follow_through
+from grader.diagnosis.slips.jacobians import slipped_jacobians
 from grader.diagnosis.slips.nearby import analytic_jacobians, other_jacobians
-from grader.diagnosis.slips.velocities import slipped_jacobians
 from grader.kinds.arm.pose import earlier_coordinates
 from grader.kinds.base import Frame, Objections, OnRows, frame_objections
 from grader.kinds.values import AtConfiguration, slides
@@ -92,12 +92,12 @@ class Jacobian(AtConfiguration, OnRows):
     def _axes(self, problem: Problem) -> Array:
         return problem.chain.fk(problem.inputs[self.at], self.frame)[..., :3, :3]
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         pose = problem.chain.fk(problem.inputs[self.at], self.link)
         axes = None if self.frame == 0 else self._axes(problem)
         return slipped_jacobians(problem, self._with_all_rows(problem), pose, axes, self.row_numbers)
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         chain, q = problem.chain, problem.inputs[self.at]
         nearby = [*other_jacobians(chain, q, self.link, self.point == "mass", self.frame)]
         if (self.link, self.frame) == ("tool", 0):
@@ -105,7 +105,7 @@ class Jacobian(AtConfiguration, OnRows):
         for diagnosis, jacobian in nearby:
             yield diagnosis, jacobian[..., self.row_numbers, :]
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         if self.link != "tool":
             return
         for name, jacobian in self._from_earlier_answers(problem, history):

@@ -14,7 +14,7 @@ from grader.checking.wording import a_shape, numbered, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import Function
 from grader.diagnosis.search.properties import explain_property
-from grader.diagnosis.slips.carried import follows_from
+from grader.diagnosis.slips.follow_through import follows_from
 from grader.diagnosis.slips.paths import START_ROW_MISSING, other_step_rule
 from grader.kinds.arm.pose import earlier_formulas
 from grader.kinds.base import JointInput, PointSpace, Task
@@ -81,7 +81,7 @@ class LineTask(Task):
         shape, q = (self.steps + 1, submitted.problem.chain.n), self.rows_of(submitted)
         if q.shape != shape:
             if self._lacks_only_the_start(submitted):
-                return Verdict(diagnoses=(START_ROW_MISSING.told(start=self.start),), settled=True)
+                return Verdict(diagnoses=(START_ROW_MISSING.diagnosis(start=self.start),), settled=True)
             return wrong_shape(f"{a_shape(shape)}, with {self.start} and then a row for each step", submitted.shape)
         fault = self._fault(submitted.problem, q, 0.0)
         return Verdict(message=fault) if fault else CORRECT

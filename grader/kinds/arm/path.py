@@ -100,7 +100,7 @@ class CentredPath(LineTask):
     def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, q = submitted.problem, self.rows_of(submitted)
         if self.errors(problem, q).max() <= 10 * self.max_error and climbs(problem.chain, self.space, q):
-            return Verdict(message=seen.message, diagnoses=(WRONG_DIRECTION.told(),))
+            return Verdict(message=seen.message, diagnoses=(WRONG_DIRECTION.diagnosis(),))
         return super().explain(submitted, seen, history)
 
     def working(self, sheet: Worksheet) -> Working:

@@ -8,9 +8,9 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
-from grader.checking.verdict import Guesses
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import Function, as_function
+from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.nearby import other_poses
 from grader.diagnosis.slips.units import other_length_unit
 from grader.kinds.base import Frame, Objections, frame_objections
@@ -51,11 +51,11 @@ class Pose(FromFrames):
     def compute(self, problem: Problem) -> Array:
         return problem.chain.fk(problem.inputs[self.at], self.link)
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         diagnosis, factor = other_length_unit(problem.assignment.conventions)
         yield diagnosis, self.solve(problem) * factor**_IS_POSITION
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         return other_poses(problem.chain, problem.inputs[self.at], self.link)
 
     def working(self, sheet: Worksheet) -> Working:
@@ -85,7 +85,7 @@ class Position(FromFrames):
     def flaw(self, problem: Problem) -> str | None:
         return near_gimbal_lock(problem, self.at) if self.space == "pose" else None
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         diagnosis, factor = other_length_unit(problem.assignment.conventions)
         yield diagnosis, self.solve(problem) * np.where(np.array(space_rows(self.space)) < 3, factor, 1)
 

@@ -11,7 +11,7 @@ from grader.answers.arrays import ArrayAnswer, without_ones
 from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import a_shape, wrong_shape
 from grader.diagnosis.history import History
-from grader.diagnosis.slips.carried import follows_from
+from grader.diagnosis.slips.follow_through import follows_from
 from grader.kinds.arm.jacobian import earlier_jacobians
 from grader.kinds.base import OnRows, Reads, Task
 from grader.problem.in_metres import in_metres

@@ -14,8 +14,8 @@ from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import a_shape, listed, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
-from grader.diagnosis.slips.carried import follows_from
 from grader.diagnosis.slips.copied import EXAMPLE_INPUTS
+from grader.diagnosis.slips.follow_through import follows_from
 from grader.diagnosis.slips.singular import NEAR, NEAR_SINGULAR, OTHER_SINGULARITY, what_it_is
 from grader.kinds.arm.determinant import factored_determinant, has_short_determinant
 from grader.kinds.arm.jacobian import earlier_jacobians

@@ -12,7 +12,7 @@ from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import listed, numbered, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
-from grader.diagnosis.slips.carried import follows_from
+from grader.diagnosis.slips.follow_through import follows_from
 from grader.diagnosis.slips.layout import TRANSPOSED
 from grader.diagnosis.slips.subspaces import NUMPY_HINT, OTHER_SUBSPACE, ROWS_FOR_COLUMNS, are_rows_of, took_work
 from grader.kinds.arm.jacobian import earlier_jacobians
@@ -110,7 +110,7 @@ class Subspace(Task, OnRows):
         fault = self._fault_elsewhere(submitted)
         if fault:
             return Verdict(message=fault, settled=True)
-        return Verdict(diagnoses=(TRANSPOSED.told(),), settled=True) if is_transposed else CORRECT
+        return Verdict(diagnoses=(TRANSPOSED.diagnosis(),), settled=True) if is_transposed else CORRECT
 
     def _fault_elsewhere(self, submitted: ArrayAnswer) -> str | None:
         """Why a formula that is right at the student's own configuration is not so at the hidden ones."""
@@ -138,7 +138,7 @@ class Subspace(Task, OnRows):
         found = found or self._from_the_wrong_part(submitted.problem, columns, rounding)
         found = found or self._carried_over(submitted.problem, columns, rounding, history)
         if found and is_transposed:
-            return replace(found, diagnoses=(TRANSPOSED.told(), *found.diagnoses))
+            return replace(found, diagnoses=(TRANSPOSED.diagnosis(), *found.diagnoses))
         return found or seen
 
     def _from_the_wrong_part(self, problem: Problem, columns: Array, rounding: float) -> Verdict | None:
@@ -148,14 +148,14 @@ class Subspace(Task, OnRows):
             is_proper = len(other) == len(columns) and 0 < other.shape[1] < len(other)
             if name != self.of and is_proper and took_work(columns) and self._fault(other, columns, rounding) is None:
                 found, asked = name.replace("_", " "), self.of.replace("_", " ")
-                return Verdict(diagnoses=(OTHER_SUBSPACE.told(found=found, asked=asked),))
+                return Verdict(diagnoses=(OTHER_SUBSPACE.diagnosis(found=found, asked=asked),))
         u, sigma, vt = np.linalg.svd(jacobian)
         rank = int(rank_tests(jacobian).rank)
         is_of_joints = self.of in ("null_space", "row_space")
         places = slice(rank, None) if "null" in self.of else slice(rank)
         if are_rows_of(vt.T if is_of_joints else u, sigma, places, columns):
             details = {"factor": "V", "hint": NUMPY_HINT} if is_of_joints else {"factor": "U", "hint": ""}
-            return Verdict(diagnoses=(ROWS_FOR_COLUMNS.told(**details),))
+            return Verdict(diagnoses=(ROWS_FOR_COLUMNS.diagnosis(**details),))
         return None
 
     def _carried_over(self, problem: Problem, columns: Array, rounding: float, history: History) -> Verdict | None:

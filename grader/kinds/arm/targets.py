@@ -9,10 +9,10 @@ import numpy as np
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.verdict import Verdict
 from grader.checking.wording import numbered, positions
+from grader.diagnosis.effort import took_work
 from grader.diagnosis.history import History
-from grader.diagnosis.search.effort import took_work
-from grader.diagnosis.search.nearby_targets import Aim
-from grader.diagnosis.slips.carried import follows_from
+from grader.diagnosis.search.missed_targets import MissedTargets
+from grader.diagnosis.slips.follow_through import follows_from
 from grader.kinds.arm.pose import earlier_formulas
 from grader.kinds.base import Reads, Task
 from grader.problem.inputs import Target
@@ -114,7 +114,7 @@ class InverseTask(Task):
         targets = np.broadcast_to(self.targets(problem), shape)[is_given]
         allowed = np.broadcast_to(self._allowed(problem), shape)[is_given]
         rounding = float(np.nanmax(submitted.rounding))
-        aim = Aim(problem, problem.space_of(self.target), q[is_given], targets, allowed, rounding)
+        aim = MissedTargets(problem, problem.space_of(self.target), q[is_given], targets, allowed, rounding)
         found = aim.slip()
         if found and (is_complete or not seen.explained):
             return replace(found, wrong_entries=seen.wrong_entries, explained=is_complete)

@@ -6,11 +6,11 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.checking.question import Question
-from grader.checking.verdict import Guesses
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import own_answer
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.dynamics import slipped_coriolis, slipped_gravity, torques_with_other_terms
+from grader.diagnosis.slips.follow_through import follow_through
 from grader.kinds.arm.coriolis import Coriolis
 from grader.kinds.arm.dynamics import DynamicsTask, Gravity, MassMatrix, torque_form
 from grader.kinds.base import JointInput
@@ -49,17 +49,17 @@ class Torque(DynamicsTask):
     def shows_no_more_than(self, other: Question) -> bool:
         return isinstance(other, MassMatrix)
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         terms = self._terms(problem)
         for diagnosis, gravity in slipped_gravity(terms.g):
             yield diagnosis, self._sum(terms._replace(g=gravity), problem)
         for diagnosis, coriolis in slipped_coriolis(terms.C):
             yield diagnosis, self._sum(terms._replace(C=coriolis), problem)
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         return torques_with_other_terms(self._terms(problem), [problem.inputs[name] for name in self.states])
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         """From the student's own M, C and g."""
         terms = self._terms(problem)
         names = []

@@ -9,11 +9,12 @@ from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer, squeezed, without_ones
 from grader.answers.symbols import make_scope
 from grader.checking.values import right_answers
-from grader.checking.verdict import Guesses, Verdict
+from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slip import WrongAnswers
+from grader.diagnosis.slips.follow_through import follow_through
+from grader.diagnosis.slips.jacobians import slipped_jacobians
 from grader.diagnosis.slips.motion import other_motions, wrong_rates
-from grader.diagnosis.slips.velocities import slipped_jacobians
 from grader.kinds.arm.jacobian import ROW_LABELS, earlier_jacobians
 from grader.kinds.base import Objections, OnRows, Reads
 from grader.kinds.values import ValueTask, apply
@@ -87,13 +88,13 @@ class Twist(ValueTask, OnRows):
         columns = formula.evaluate(make_scope(problem, *self._motion(longer), t=times)).reshape(len(times), -1)
         return ArrayAnswer(self, longer, squeezed(columns.T[None]), formula, hidden_samples=len(_HIDDEN_TIMES))
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         chain = problem.chain
         q, dq = self._motion(problem)
         for diagnosis, rows in slipped_jacobians(problem, chain.jacobian(q), chain.fk(q), None, self.row_numbers):
             yield diagnosis, apply(rows, dq).T
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         motions = other_motions(*self._motion(problem), self.trajectory, problem.inputs[self.times])
         diagnoses, values, rates = zip(*motions, strict=True)
         twists = problem.chain.twist(np.concatenate(values), np.concatenate(rates)).reshape(len(diagnoses), -1, 6)
@@ -110,7 +111,7 @@ class Twist(ValueTask, OnRows):
         diagnosis = wrong_rates(jacobians, dq, given[0].T, float(right.allowed.max()))
         return Verdict(diagnoses=(diagnosis,), wrong_entries=seen.wrong_entries) if diagnosis else found
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         q, dq = self._motion(problem)
         for name, jacobians in earlier_jacobians(history, problem, q, None, self.row_numbers):
             yield follow_through([name]), apply(jacobians[:, self.row_numbers], dq).T

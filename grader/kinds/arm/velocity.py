@@ -7,13 +7,13 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.checking.question import Question
-from grader.checking.verdict import Guesses
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import own_answer
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.dynamics import WRONG_TERMS
+from grader.diagnosis.slips.follow_through import follow_through
+from grader.diagnosis.slips.jacobians import slipped_jacobians
 from grader.diagnosis.slips.nearby import analytic_jacobians, other_jacobians, steps_in_other_angles
-from grader.diagnosis.slips.velocities import slipped_jacobians
 from grader.kinds.arm.from_jacobian import FromJacobian
 from grader.kinds.arm.jacobian import earlier_jacobians, is_tools_jacobian
 from grader.kinds.arm.pose import near_gimbal_lock
@@ -40,17 +40,17 @@ class Velocity(FromJacobian):
     def made_from(self, rows: Array, problem: Problem) -> Array:
         return apply(rows, problem.inputs[self.velocity])
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         pose = problem.chain.fk(problem.inputs[self.at])
         for diagnosis, rows in slipped_jacobians(problem, problem.jacobian(self.at), pose, None, self.row_numbers):
             yield diagnosis, self.made_from(rows, problem)
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         chain, q = problem.chain, problem.inputs[self.at]
         for diagnosis, jacobian in [*analytic_jacobians(chain, q), *other_jacobians(chain, q, "tool", False, 0)]:
             yield diagnosis, self.made_from(jacobian[..., self.row_numbers, :], problem)
         if len(self.rows) == chain.n:
-            diagnosis = WRONG_TERMS.told(finding=f"You multiply {self.velocity} by the transpose of the Jacobian.")
+            diagnosis = WRONG_TERMS.diagnosis(finding=f"You multiply {self.velocity} by the transpose of the Jacobian.")
             yield diagnosis, self.made_from(problem.jacobian(self.at)[..., self.row_numbers, :].mT, problem)
 
     def working(self, sheet: Worksheet) -> Working:
@@ -78,7 +78,7 @@ class LinearisationError(AtConfiguration):
     def shows_no_more_than(self, other: Question) -> bool:
         return is_tools_jacobian(other, self.at, range(6))
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         dq = problem.inputs[self.velocity]
         step = apply(problem.jacobian(self.at), dq)
         true_step = self.solve(problem) + step
@@ -92,9 +92,9 @@ class LinearisationError(AtConfiguration):
             "X(q + dq) and X(q) are exchanged": -true_step - step,
         }
         for finding, value in others.items():
-            yield WRONG_TERMS.told(finding=f"{finding}. The error is X(q + dq) − X(q) − J·dq."), value
+            yield WRONG_TERMS.diagnosis(finding=f"{finding}. The error is X(q + dq) − X(q) − J·dq."), value
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         true_step = self.solve(problem) + apply(problem.jacobian(self.at), problem.inputs[self.velocity])
         for name, step in self._own_steps(problem, history):
             yield follow_through([name]), true_step - step

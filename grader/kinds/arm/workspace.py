@@ -13,9 +13,9 @@ from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
-from grader.diagnosis.slips.carried import follows_from
+from grader.diagnosis.slips.follow_through import follows_from
+from grader.diagnosis.slips.inverse_kinematics import POINTS_OUTSIDE_LIMITS
 from grader.diagnosis.slips.parameters import WRONG_LENGTH
-from grader.diagnosis.slips.reaching import POINTS_OUTSIDE_LIMITS
 from grader.diagnosis.slips.units import MILLIMETRES
 from grader.kinds.arm.pose import earlier_formulas
 from grader.kinds.base import Objections, PointSpace, Task, limit_objections
@@ -95,7 +95,7 @@ class Workspace(Task):
     def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, points = submitted.problem, self._points(submitted)
         if self._passes(problem, points / 1000, 0.0):
-            return Verdict(diagnoses=(MILLIMETRES.told(),))
+            return Verdict(diagnoses=(MILLIMETRES.diagnosis(used="millimetres", asked="metres"),))
         is_only_thin = self._all_reachable(problem, problem.chain, points)
         if is_only_thin:
             return next(self._with_another_length(problem, points), seen)
@@ -125,7 +125,7 @@ class Workspace(Task):
                 change = np.vdot(slope, ordered - right) / max(np.vdot(slope, slope), 1e-300)
                 if self._is_same_grid(ordered, right + change * slope):
                     finding = f"You have {name} = {round(value + change, 4):g}"
-                    yield Verdict(diagnoses=(WRONG_LENGTH.told(finding=finding),))
+                    yield Verdict(diagnoses=(WRONG_LENGTH.diagnosis(finding=finding),))
 
     def _passes(self, problem: Problem, points: Array, slack: float) -> bool:
         is_covered = self._region(problem).is_covered_by(points)

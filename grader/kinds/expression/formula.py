@@ -12,10 +12,11 @@ from grader.answers.arrays import ArrayAnswer, without_ones
 from grader.checking.comparison import Expected
 from grader.checking.freedoms import Freedom, UpTo
 from grader.checking.values import right_answers
-from grader.checking.verdict import Diagnosis, Guesses, Verdict
+from grader.checking.verdict import Diagnosis, Verdict
 from grader.checking.wording import places
 from grader.diagnosis.history import History
-from grader.diagnosis.slips.carried import follow_through, follows_from
+from grader.diagnosis.slip import WrongAnswers
+from grader.diagnosis.slips.follow_through import follow_through, follows_from
 from grader.diagnosis.slips.layout import rows_swapped
 from grader.diagnosis.slips.units import other_angle_unit
 from grader.expressions import ExpressionError, Scope, parse
@@ -141,7 +142,7 @@ class FormulaTask(ExpressedTask, ValueTask):
         count = self.batch_size(problem)
         return values[0, ...] if count is None else np.broadcast_to(values, (count, *values.shape[1:]))
 
-    def _guess(self, diagnosis: Diagnosis, text: str, problem: Problem, scope: Scope | None = None) -> Guesses:
+    def _guess(self, diagnosis: Diagnosis, text: str, problem: Problem, scope: Scope | None = None) -> WrongAnswers:
         """The value of an expression as a hypothesis, if it has one of the answer's size."""
         try:
             value, right = self._answer(text, problem, scope), self.solve(problem)
@@ -291,7 +292,7 @@ class FormulaTask(ExpressedTask, ValueTask):
                     other.remember(("answer", self.name), lambda value=value: value)  # type: ignore[misc]
                     yield replace(version, problem=other)
 
-    def method_slips(self, problem: Problem) -> Guesses:
+    def method_slips(self, problem: Problem) -> WrongAnswers:
         for index, mistake in enumerate(self.mistakes):
             yield from self._guess(Diagnosis(mistake_code(index), ""), mistake.value, problem)
         if self.is_costly:
@@ -308,12 +309,12 @@ class FormulaTask(ExpressedTask, ValueTask):
             diagnosis, factor = other_angle_unit(conventions)
             yield diagnosis, self.solve(problem) * np.where(angles, factor, 1)
 
-    def rare_slips(self, problem: Problem) -> Guesses:
+    def rare_slips(self, problem: Problem) -> WrongAnswers:
         count = self.batch_size(problem) or 1
         for diagnosis, values in edited_values(self, self.value, problem):
             yield diagnosis, np.broadcast_to(values, (count, *values.shape[1:]))
 
-    def follow_ons(self, problem: Problem, history: History) -> Guesses:
+    def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         for theirs in self.their_wrong_answers(problem, history):
             yield from self._guess(follow_through(list(theirs)), self.value, problem, self.scope(problem, theirs))
 

@@ -6,7 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from grader.answers.arrays import ArrayAnswer
-from grader.checking.verdict import Diagnosis, Guesses
+from grader.checking.verdict import Diagnosis
+from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.calls import ATAN_FOR_ATAN2
 from grader.diagnosis.slips.exponentials import slipped_poses
 from grader.diagnosis.slips.expressions import Alike, edited
@@ -25,7 +26,7 @@ MOST_WORK_ON_ARMS = 80_000
 _MOST_DEFINITIONS = 3
 
 
-def edited_values(task: ExpressedTask, text: str, problem: Problem) -> Guesses:
+def edited_values(task: ExpressedTask, text: str, problem: Problem) -> WrongAnswers:
     """The value after each edit of the expression `text`, and of the definitions behind it, with a batch axis."""
     expression, scope = parse(text), task.scope(problem)
     if any(function.name == "atan2" for function in task.links.functions):
@@ -62,7 +63,7 @@ def slip_over_time(task: ExpressedTask, submitted: ArrayAnswer, given: Array, ri
     return timing_slip(times, given.reshape(len(times), -1), right.reshape(len(times), -1), rounding)
 
 
-def _of_the_exponentials(task: ExpressedTask, problem: Problem) -> Guesses:
+def _of_the_exponentials(task: ExpressedTask, problem: Problem) -> WrongAnswers:
     """Where the tool's pose is made of earlier answers, a slip in a student's own exp does not come through the arm."""
     if not any(function.name == "screw_exp" for function in task.links.functions):
         return

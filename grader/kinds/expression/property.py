@@ -14,7 +14,7 @@ from grader.checking.verdict import CORRECT, Diagnosis, Verdict
 from grader.checking.wording import a_shape, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
-from grader.diagnosis.slips.carried import follow_through
+from grader.diagnosis.slips.follow_through import follow_through
 from grader.expressions import Definition, Expression, ExpressionError, evaluate, parse, units
 from grader.expressions.usage import dependencies
 from grader.kinds.base import BlindSpot, Foreseen, Objections

@@ -8,16 +8,27 @@ from grader.diagnosis.slip import Slip
 from grader.diagnosis.slips.structure import PARTLY_RIGHT, earned
 from reference.batch import Array
 
-MISSING_SOLUTIONS = Slip("missing_solutions", credit=0.5, summary="Some, but not all. Less if under half")
-OUTSIDE_LIMITS = Slip("outside_limits", credit=0.5, summary="Right but for the joint limits")
+MISSING_SOLUTIONS = Slip(
+    "missing_solutions",
+    title="Solutions missing",
+    credit=0.5,
+    summary="Some solutions are given, but not all. With fewer than half, the credit shrinks in proportion",
+)
+OUTSIDE_LIMITS = Slip(
+    "outside_limits",
+    title="Outside the joint limits",
+    credit=0.5,
+    summary="The answer is right, except that it breaks the joint limits",
+)
 WRONG_TARGET = Slip(
     "wrong_target",
+    title="Solved for a mixed-up target",
     credit=0.25,
-    summary="Joint values for the target with two coordinates exchanged, or with a wrong sign",
+    summary="The joint values reach the target with two coordinates swapped, or with a wrong sign",
     message="Your joint values reach the target with {finding}. Check how its coordinates enter your equations.",
 )
 
-POINTS_OUTSIDE_LIMITS = OUTSIDE_LIMITS.told(
+POINTS_OUTSIDE_LIMITS = OUTSIDE_LIMITS.diagnosis(
     finding="Some of your points can be reached only with a joint outside its limits. Let each joint run from its "
     "lower limit to its upper one."
 )
@@ -31,7 +42,7 @@ def rows_outside_limits(outside: Array) -> list[Diagnosis]:
         f"The tool is on target in {numbered('row', outside)}, but a joint is outside its limits. Keep only solutions "
         "within them."
     )
-    return [OUTSIDE_LIMITS.told(finding=finding)]
+    return [OUTSIDE_LIMITS.diagnosis(finding=finding)]
 
 
 def rows_given_up(given_up: Array) -> list[Diagnosis]:
@@ -42,7 +53,7 @@ def rows_given_up(given_up: Array) -> list[Diagnosis]:
         "A row is NaN although its target can be reached within the limits. Angles that differ by whole turns count as "
         "the same."
     )
-    return [MISSING_SOLUTIONS.told(finding=finding)]
+    return [MISSING_SOLUTIONS.diagnosis(finding=finding)]
 
 
 def too_few_solutions(count: int) -> list[Diagnosis]:
@@ -51,7 +62,7 @@ def too_few_solutions(count: int) -> list[Diagnosis]:
         return []
     noun = "solution" if count == 1 else "solutions"
     finding = f"You have {count} distinct {noun}, and there are more. Rows that differ by whole turns count as one."
-    return [MISSING_SOLUTIONS.told(finding=finding)]
+    return [MISSING_SOLUTIONS.diagnosis(finding=finding)]
 
 
 def by_rows_right(seen: Verdict, right: Array, share: float) -> Verdict:
@@ -65,4 +76,4 @@ def by_rows_right(seen: Verdict, right: Array, share: float) -> Verdict:
     if not earned(share):
         return seen
     finding = capitalised(f"{numbered('row', right)} {'is' if right.sum() == 1 else 'are'} right.")
-    return replace(seen, diagnoses=(PARTLY_RIGHT.told(finding=finding),), explained=True, share=share)
+    return replace(seen, diagnoses=(PARTLY_RIGHT.diagnosis(finding=finding),), explained=True, share=share)

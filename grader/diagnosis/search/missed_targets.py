@@ -7,15 +7,15 @@ from itertools import combinations
 
 import numpy as np
 
-from grader.checking.verdict import Hypothesis, Verdict
+from grader.checking.verdict import Verdict
 from grader.checking.wording import listed
-from grader.diagnosis.search.edits import build_of
+from grader.diagnosis.altering.edits import build_of
 from grader.diagnosis.search.evidence import MOST_DIGITS
 from grader.diagnosis.search.ranking import best
 from grader.diagnosis.search.trial import MARGIN, Finding
-from grader.diagnosis.slip import UNUSUAL
+from grader.diagnosis.slip import UNUSUAL, Hypothesis
 from grader.diagnosis.slips.chain import USUAL, EditedChains
-from grader.diagnosis.slips.reaching import WRONG_TARGET
+from grader.diagnosis.slips.inverse_kinematics import WRONG_TARGET
 from grader.problem.problem import Problem, reach
 from reference import Space, space_rows
 from reference.batch import Array, wrap_angle
@@ -25,7 +25,7 @@ _ON_ANOTHER_ARM = "Your joint values reach the target on an arm with that slip, 
 
 
 @dataclass(frozen=True)
-class Aim:
+class MissedTargets:
     """Rows of joint values, (K, n), with the target of each and how far each coordinate may be off, both (K, m)."""
 
     problem: Problem
@@ -81,7 +81,7 @@ class Aim:
         for finding, targets in self._other_targets():
             gaps = self._gaps(self._reached, targets)
             if (gaps <= self.allowed).all():
-                yield from self._if_borne_out(WRONG_TARGET.supposed(UNUSUAL - 0.3, finding=finding), gaps)
+                yield from self._if_borne_out(WRONG_TARGET.hypothesis(UNUSUAL - 0.3, finding=finding), gaps)
 
     def _other_targets(self) -> Iterator[tuple[str, Array]]:
         names, columns = self._names, np.arange(len(self._rows))

@@ -7,7 +7,6 @@ from copy import deepcopy
 from typing import TypeVar
 
 from grader.checking.verdict import Diagnosis
-from grader.diagnosis.slips.dynamics import WRONG_TERMS
 from grader.expressions import Expression
 from grader.expressions.syntax import BoundCall
 
@@ -17,11 +16,6 @@ Tree = TypeVar("Tree", bound=ast.AST)
 
 _LONGEST_QUOTE = 40
 _UNQUOTED = "one part"
-
-
-def in_the_terms(fault: str) -> Diagnosis:
-    """For a slip in the arithmetic of a formula."""
-    return WRONG_TERMS.told(finding=f"In your formula, {fault}.")
 
 
 def quoted(node: ast.expr) -> str:

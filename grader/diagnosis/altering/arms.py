@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from grader.checking.verdict import Hypothesis
-from grader.diagnosis.search.products import Frames, Links, Product, Products, cross, links_of, running_products
+from grader.diagnosis.altering.products import Frames, Links, Product, Products, cross, links_of, running_products
+from grader.diagnosis.slip import Hypothesis
 from reference import Chain, ChainError, Dynamics
 from reference.amounts import Values
 from reference.batch import Array

@@ -8,15 +8,16 @@ from grader.diagnosis.slip import Slip
 
 FOLLOW_THROUGH = Slip(
     "follow_through",
+    title="Error carried forward",
     credit=0.5,
-    summary="Right, given the student's own wrong earlier answer",
-    message="The error is carried over from your {earlier}. Mend it there first.",
+    summary="The answer follows correctly from the student's own wrong earlier answer",
+    message="The error is carried over from your {earlier}. Fix it there, then work this answer out again.",
 )
 
 
 def follow_through(names: Sequence[str]) -> Diagnosis:
     """For an error that comes from the answers of these names."""
-    return FOLLOW_THROUGH.told(earlier=listed(names))
+    return FOLLOW_THROUGH.diagnosis(earlier=listed(names))
 
 
 def follows_from(name: str) -> Verdict:

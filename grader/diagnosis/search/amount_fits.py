@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from grader.checking.comparison import Expected
-from grader.checking.verdict import Alteration, Hypothesis
+from grader.checking.verdict import Alteration
 from grader.checking.wording import capitalised
+from grader.diagnosis.altering.arms import Arms
+from grader.diagnosis.altering.edits import Build, Cell
+from grader.diagnosis.altering.products import Frames, Links, Product, Products, running_products
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.arms import Arms
-from grader.diagnosis.search.arrangements import Arrangement
-from grader.diagnosis.search.edits import Build, Cell
 from grader.diagnosis.search.evidence import MOST_DIGITS
-from grader.diagnosis.search.products import Frames, Links, Product, Products, running_products
-from grader.diagnosis.slip import RARE
+from grader.diagnosis.slip import RARE, Hypothesis
+from grader.diagnosis.slips.arrangements import Arrangement
 from grader.diagnosis.slips.factors import WRONG_ANGLE
 from grader.diagnosis.slips.joints import WRONG_JOINT_VALUE
 from grader.diagnosis.slips.parameters import WRONG_LENGTH
@@ -131,9 +131,9 @@ def _slots(build: Build) -> list[Slot]:
         subject = capitalised(build.spoken(place))
         if place in build.joint_places:
             finding = f"{subject} is not at its given value, as with a mistyped number or an offset too many"
-            hypothesis = WRONG_JOINT_VALUE.supposed(RARE, finding=finding)
+            hypothesis = WRONG_JOINT_VALUE.hypothesis(RARE, finding=finding)
         elif factor.rotates and build.is_written_out:
-            hypothesis = WRONG_ANGLE.supposed(RARE, finding=f"{subject} has another value in your chain")
+            hypothesis = WRONG_ANGLE.hypothesis(RARE, finding=f"{subject} has another value in your chain")
         else:
             continue
         slots.append(Slot(hypothesis, factor.rotates, partial(_with_factor_changed, build, place)))
@@ -143,7 +143,9 @@ def _slots(build: Build) -> list[Slot]:
             has_joint = any(term.name in build.joints for term in row[cell])
             if not has_joint and (cell.rotates or not row[cell]):
                 slip = WRONG_ANGLE if cell.rotates else WRONG_LENGTH
-                hypothesis = slip.supposed(RARE, finding=f"In row {index + 1}, {cell.spoken} is not that of the table")
+                hypothesis = slip.hypothesis(
+                    RARE, finding=f"In row {index + 1}, {cell.spoken} is not that of the table"
+                )
                 slots.append(Slot(hypothesis, cell.rotates, partial(_with_cell_changed, build, index, cell)))
     return slots
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from grader.checking.verdict import Hypothesis
-from grader.diagnosis.search.products import Links, Typo, joint_places, links_of
+from grader.diagnosis.altering.products import Links, Typo, joint_places, links_of
+from grader.diagnosis.slip import Hypothesis
 from grader.problem.problem import Problem
 from reference.amounts import Term
 from reference.transforms import Transform, Transforms
