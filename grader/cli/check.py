@@ -10,7 +10,7 @@ from grader.cli.errors import Refusal
 from grader.cli.seed import seed_option
 from grader.cli.uploads import upload_of
 from grader.reading import ReadError
-from grader.reading.formats import prepare_for
+from grader.reading.formats.mat_file import prepare_for
 
 
 @click.command("check")

@@ -4,8 +4,6 @@ import codecs
 import re
 import unicodedata
 
-from grader.reading.errors import UnrelatedError
-
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,6 +43,7 @@ _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 
 
 def decode(data: bytes) -> str:
+    """The text in some bytes, or "" if they are binary."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, "replace")
@@ -53,7 +52,7 @@ def decode(data: bytes) -> str:
     if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
         return data.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
     if len(_CONTROLS.findall(sample)) > len(sample) / 100:
-        raise UnrelatedError("This kind of file cannot be read. Hand in a .mat, .npz, .json, .csv or text file.")
+        return ""
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:

@@ -1,6 +1,10 @@
 """Why something could not be read. Every message is for the student: the cause, then the fix."""
 
 SAVE_INSTEAD = "Save it instead: save('answers.mat') in MATLAB or Octave, np.savez('answers.npz', J=J) in Python."
+PICKLED = (
+    "This holds pickled Python objects, which are never loaded. "
+    "Save np.array(J, dtype=float), or str(J) for a formula, with np.savez('answers.npz', J=...)."
+)
 
 
 class ReadError(Exception):

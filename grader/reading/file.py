@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
+from grader.reading.archive import Members, open_zip
 from grader.reading.decoding import decode
-from grader.reading.errors import UnrelatedError, damaged
-from grader.reading.saved.archive import Members, open_zip
 from grader.reading.values import Found
 
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
-_BINARY_SUFFIXES = (".mat", ".npy", ".npz", ".xlsx", ".mlx", ".zip")
 
 
 @dataclass(frozen=True)
@@ -27,33 +26,44 @@ class File:
 
     @cached_property
     def members(self) -> Members:
-        """The files inside a zip. Any other file has none."""
+        """The files inside a zip: each path, with a function that unpacks it. Any other file has none."""
         return open_zip(self.data) if self.is_zip else {}
 
     @cached_property
     def text(self) -> str:
-        """The file as text. Raises ReadError if it is binary or empty."""
-        try:
-            text = decode(self.data)
-        except UnrelatedError:
-            if self.suffix in _BINARY_SUFFIXES:
-                raise damaged(f"{self.suffix} file") from None
-            raise
-        if not text or text.isspace():
-            raise UnrelatedError(
-                "The file is empty. Check that it was saved (a diary needs `diary off`), then upload it."
-            )
-        return text
+        """The file's text, in whatever encoding it was saved. A binary file gives ""."""
+        return "" if self.is_zip else decode(self.data)
+
+
+class Priority(IntEnum):
+    """Which format reads a file that several recognise. The lowest number is asked first."""
+
+    # A binary format, recognised by bytes that no other file has. Its files are read whatever they are called.
+    SIGNATURE = 1
+    NORMAL = 2
+    # A format such as JSON or CSV, which the files of more particular formats may resemble.
+    GENERAL = 3
+    ANY_TEXT = 4
 
 
 @dataclass(frozen=True)
 class Format:
-    """A kind of file: how to recognise it, and how to read it. `formats.py` lists them all."""
+    """A kind of file: how to recognise it, and how to read it. Each module in `formats` has one, called FORMAT."""
 
-    # What the table in docs/formats.md calls it, and the suffixes that it shows there.
+    # What docs/formats.md calls it.
     name: str
+    # In lower case and with their dots. A file with one of these is never left out of a folder or a zip.
     suffixes: tuple[str, ...]
-    # The content decides, and the suffix only where the content cannot.
-    recognises: Callable[[File], bool]
-    # Raises ReadError with the cause and the fix. None means that the file is not of this format after all.
+    # Gives the file's values, or None if it is not of this format after all. Raises ReadError for a damaged file.
     read: Callable[[File], list[Found] | None]
+    # Whether a file is of this format. If this is left out, the suffix decides.
+    recognises: Callable[[File], bool] | None = None
+    priority: Priority = Priority.NORMAL
+    # Whether people read such files too, so that staff are offered them when they mark by hand.
+    is_document: bool = False
+    # Slow formats are read last in a zip, so that they do not use up the time that the other files need.
+    is_slow: bool = False
+
+    def accepts(self, file: File) -> bool:
+        """Whether this format should be tried on the file."""
+        return self.recognises(file) if self.recognises else file.suffix in self.suffixes

@@ -1,4 +1,4 @@
-"""One spelling for the many ways of writing a name."""
+"""Compare names however they are spelled, and split a name or a caption into words."""
 
 import re
 import unicodedata
@@ -10,6 +10,19 @@ _GREEK = {
 _SPELLED_OUT = str.maketrans({**_GREEK, "\u0307": "dot", "\u0308": "ddot"})
 _SEPARATORS = re.compile(r"[\s_{}()\\-]+")
 
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
+NUMBERED_PARTS = r"part|task|question|problem|exercise|section|step|appendix|figure|table|case|item|ex|hw|homework"
+PREPOSITIONS = r"of|at|for|from|with|in|by|to|on|using|vs|versus|minus|times|near|between|against|than|and|via"
+# Words that say nothing of which value is meant.
+_NEUTRAL = re.compile(
+    rf"(?:{NUMBERED_PARTS}|{PREPOSITIONS}|the|an?|my|our|we|i|is|are|as|it|its|this|here|so|thus|hence|then|therefore|be"
+    r"|values?|results?|resulting|answers?|ans|outputs?|out|entries|elements|components|contents?|solutions?|data"
+    r"|matrix|vector|array|table|final|computed|calculated|obtained|obtains?|gets?|got|found|finds?|gives?|given"
+    r"|numeric|numerical|numerically|symbolic|simplified|evaluated|expression|formula|rounded|decimals?|printing"
+    r"|following|follows|below|shape|size|rows?|columns?|x|double|float|dtype|ndarray|all|equals?|which|that|yields)",
+    re.IGNORECASE,
+)
+
 
 def plain(name: str) -> str:
     """`θ₁`, `theta_1` and `theta 1` all give `theta1`, and `det(J)` gives `detJ`."""
@@ -19,4 +32,15 @@ def plain(name: str) -> str:
 
 
 def folded(name: str) -> str:
+    """The plain spelling of a name, in lower case."""
     return plain(name).casefold()
+
+
+def words_of(text: str) -> list[str]:
+    """The words in a name or a caption. `endEffector_pose2` has end, Effector and pose."""
+    return _WORD.findall(text)
+
+
+def is_neutral(caption: str) -> bool:
+    """Whether a caption, such as "The result (4x4) is", could stand above any value."""
+    return all(_NEUTRAL.fullmatch(word) for word in words_of(caption))

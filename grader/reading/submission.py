@@ -7,21 +7,20 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import PurePosixPath
 
+from grader.reading import archive
 from grader.reading.errors import SAVE_INSTEAD, LimitError, ReadError, UnrelatedError
 from grader.reading.file import File
-from grader.reading.formats import read_file
+from grader.reading.formats import all_formats, read_file, suffixes
+from grader.reading.joint_numbering import declared_joints, with_numbering
 from grader.reading.limits import MAX_ARCHIVE_DEPTH, MAX_FILES, MAX_NAME_LENGTH, MAX_UPLOAD_BYTES, counting
-from grader.reading.numbering import declared_joints, with_numbering
-from grader.reading.refusals import PICTURE
-from grader.reading.saved import archive
-from grader.reading.sifting import is_picture, may_hold_answers
+from grader.reading.skipped_files import is_skipped_picture, may_hold_answers
 from grader.reading.units import SI, Units, asking_for
+from grader.reading.unsupported import PICTURE
 from grader.reading.values import Found, Reading, Unreadable, Upload, is_scalar
 
 _logger = logging.getLogger(__name__)
 
 _COPY_NUMBER = re.compile(r" ?\(\d+\)$")
-_NEVER_CODE = (".csv", ".json", ".mat", ".npy", ".npz", ".pdf", ".zip")
 _IN_TESTS = re.compile(r"/(?:tests?/|(?:test_\w++|\w+_test|conftest)\.py$)", re.IGNORECASE)
 _MOST_NOTES = 20
 
@@ -85,8 +84,7 @@ class _Collector:
             members = archive.open_tar(data)
         else:
             file = File(data, PurePosixPath(source).suffix.lower())
-            if file.suffix not in _NEVER_CODE:
-                self.declared_joints |= declared_joints(data)
+            self.declared_joints |= declared_joints(file.text)
             entries = read_file(file)
             if entries is not None:
                 return entries
@@ -94,13 +92,13 @@ class _Collector:
         if depth >= MAX_ARCHIVE_DEPTH:
             raise LimitError(f"Archives are nested deeper than the limit of {MAX_ARCHIVE_DEPTH}. Make a single zip.")
         paths = [path for path in members if may_hold_answers(path)]
-        pictures = [path for path in members if is_picture(path)]
+        pictures = [path for path in members if is_skipped_picture(path)]
         if pictures:
             self.passed_over.append(f"{source}/{_printable(pictures[0], 255)}: {PICTURE}")
         elif not paths:
             raise UnrelatedError("The archive is empty, or holds no results. Add the file with your answers.")
-        # A PDF is the slowest to read, so it must not use up the time that saved files need.
-        for path in sorted(paths, key=lambda path: path.lower().endswith(".pdf")):
+        slow_suffixes = suffixes(known for known in all_formats() if known.is_slow)
+        for path in sorted(paths, key=lambda path: path.lower().endswith(slow_suffixes)):
             self.add(f"{source}/{_printable(path, 255)}", members[path], depth + 1)
         return []
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grader.reading.errors import ReadError
-from grader.reading.formulas.program import Step, run
-from grader.reading.formulas.scope import Scope, joint_numbers_in, looks_like_joint
+from grader.reading.program import Step, run
+from grader.reading.scope import Scope, joint_numbers_in, looks_like_joint
 
 Array = NDArray[Any]
 

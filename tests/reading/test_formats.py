@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from grader.reading.formats import FORMATS
+from grader.reading.formats import all_formats
 from grader.reading.printed.text import read_paged_text
 
 MANUAL = Path(__file__).parents[2] / "docs" / "formats.md"
@@ -15,7 +15,7 @@ def test_the_manual_has_a_row_for_each_format_and_no_other():
     table = re.search(r"\| Format \| Suffix \| How \|\n\|[-|]+\n((?:\|.*\n)+)", MANUAL.read_text())[1]
     rows = [[cell.strip() for cell in line.split("|")] for line in table.splitlines()]
     documented = sorted((row[1], row[2]) for row in rows)
-    assert documented == sorted((known.name, ", ".join(known.suffixes)) for known in FORMATS)
+    assert documented == sorted((known.name, ", ".join(known.suffixes)) for known in all_formats())
 
 
 def test_a_value_carries_the_page_on_which_it_starts():

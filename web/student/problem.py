@@ -11,7 +11,7 @@ from grader.assignments import Assignment, Variant, build_kit, inputs_as_matlab,
 from grader.assignments.notes import conventions_for
 from grader.problem.conventions import Conventions
 from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES
-from grader.reading.sifting import SKIPPED
+from grader.reading.skipped_files import skipped_paths
 from grader.solutions import draw_robot
 from web.common.responses import download
 
@@ -33,7 +33,7 @@ def upload_rules(assignment: Assignment) -> dict[str, Any]:
     return {
         "maxBytes": MAX_UPLOAD_BYTES,
         "maxFiles": MAX_FILES,
-        "skipped": SKIPPED.pattern,
+        "skipped": skipped_paths().pattern,
         "keepsPictures": any(task.marked_by_hand for task in assignment.tasks),
     }
 

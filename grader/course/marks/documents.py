@@ -14,9 +14,9 @@ from itertools import islice
 from typing import Literal
 
 from grader.reading import ReadError
+from grader.reading.archive import open_zip
 from grader.reading.isolation import Kind, isolated
 from grader.reading.limits import Total, counting
-from grader.reading.saved.archive import open_zip
 
 MAX_PARTS = 60
 MAX_PAGES = 100

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from grader.reading.errors import CodeError, ReadError, ragged
-from grader.reading.formulas.program import OPERATIONS, UNARY, Program, Term, operation_named
-from grader.reading.formulas.scope import looks_like_joint
 from grader.reading.limits import Total, check_shape
 from grader.reading.names import plain
+from grader.reading.program import OPERATIONS, UNARY, Program, Term, operation_named
+from grader.reading.scope import looks_like_joint
 from grader.reading.values import Array, Formula, Numbers, numbers
 
 _CONSTANTS = {

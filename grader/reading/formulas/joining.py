@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from grader.reading.errors import ReadError
-from grader.reading.formulas.program import Program
 from grader.reading.limits import Total, check_shape
+from grader.reading.program import Program
 from grader.reading.values import Array, Formula, Numbers
 
 

@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 from grader.reading.errors import ReadError, cut_short, excerpt
 from grader.reading.formulas.literal import check_length
-from grader.reading.formulas.program import operation_named
 from grader.reading.limits import Total, check_brackets
 from grader.reading.names import plain
+from grader.reading.program import operation_named
 
 MATRIX_ENVIRONMENTS = r"(?:[pbB]?(?:small)?matrix\*?|array)"
 FONTS = r"\\(?:math(?:rm|bf|it|sf|tt|cal)|text(?:rm|bf|it|tt)?|operatorname|boldsymbol|bm|mbox|vec|num|boxed)\b"

@@ -2,8 +2,8 @@
 
 import re
 
-from grader.reading.formulas.program import operation_named
-from grader.reading.formulas.scope import factors_of
+from grader.reading.program import operation_named
+from grader.reading.scope import factors_of
 
 _FUNCTION = r"(?:a|arc)?(?:sin|cos|tan)"
 # A name that could be a symbol, and is hardly a word or a function of the student's.

@@ -15,6 +15,7 @@ from grader.reading.printed.columns import (
     read_formula_rows,
 )
 from grader.reading.printed.dashed import read_dashed_list, starts_dashed_list
+from grader.reading.printed.grids import read_grid
 from grader.reading.printed.labels import CONSTRUCTOR
 from grader.reading.printed.lines import NOISE, Lines, starts_afresh
 from grader.reading.printed.pretty import read_pretty
@@ -23,7 +24,6 @@ from grader.reading.printed.rows import read_rows, starts_decimal_rows, starts_r
 from grader.reading.printed.statements import gather
 from grader.reading.printed.tables import read_table
 from grader.reading.printed.written import parse_printed
-from grader.reading.saved.tables import read_grid
 from grader.reading.values import Formula, Found, Numbers, Unreadable
 
 # "6×6", "1×4 int32 row vector", "Diagonal Matrix", "logical": what may stand between a name and its rows.

@@ -5,11 +5,11 @@ import re
 from grader.reading.errors import CodeError, LimitError, ReadError
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.formulas.products import has_only_symbols
-from grader.reading.formulas.scope import looks_like_joint
 from grader.reading.printed.lines import NOISE, Lines, starts_afresh
 from grader.reading.printed.remarks import without_equation
 from grader.reading.printed.statements import gather, split_at_commas
 from grader.reading.printed.written import parse_printed
+from grader.reading.scope import looks_like_joint
 from grader.reading.values import Formula, Numbers, has_joints
 
 FORMULA_CUE = re.compile(r"(?:sin|cos|tan) ?\(|(?:\b|_)d*+(?:q|th|theta|θ|c|s)_?\d")

@@ -8,8 +8,8 @@ from grader.reading.limits import Total
 from grader.reading.printed.lines import Lines
 from grader.reading.printed.rows import split_row
 from grader.reading.printed.written import parse_printed
-from grader.reading.saved.yaml_tree import parse_yaml
 from grader.reading.values import Formula, Numbers, squeezed_shape
+from grader.reading.yaml_tree import parse_yaml
 
 _ITEM = re.compile(r"( *+)(?:- )++(?=\S)")
 _BULLET = re.compile(r"^( *+)[*•] ", re.MULTILINE)

@@ -3,7 +3,7 @@
 import re
 from collections import deque
 
-from grader.reading.captions import is_neutral
+from grader.reading.names import is_neutral
 from grader.reading.printed.commands import Label
 
 _PIECES = r"sol(?:ution|n)?|config(?:uration)?|case|branch|option|row|col(?:umn)?|joint|link|step|point|waypoint|sample"

@@ -21,6 +21,7 @@ from grader.reading.printed.commands import Label
 from grader.reading.printed.comments import pasted_output
 from grader.reading.printed.equations import read_equations
 from grader.reading.printed.functions import Functions
+from grader.reading.printed.grids import read_grid
 from grader.reading.printed.labels import Labelled, heading_of, split_label, split_sentence, tidy_name, without_emphasis
 from grader.reading.printed.layouts import indent_of, is_displayed, is_piece_below, may_be_shifted_formula, opens_struct
 from grader.reading.printed.lines import PROMPT, Lines
@@ -33,7 +34,6 @@ from grader.reading.printed.rows import starts_decimal_rows
 from grader.reading.printed.statements import gather
 from grader.reading.printed.tables import read_table, starts_table
 from grader.reading.printed.words import KEYWORD, read_words
-from grader.reading.saved.tables import read_grid
 from grader.reading.values import Formula, Numbers, Unreadable, Value
 
 _OUTPUT_PROMPT = re.compile(r"\s*+Out ?\[\d++\]: ?")

@@ -7,10 +7,10 @@ from grader.reading.errors import ReadError, cut_short
 from grader.reading.formulas.latex import to_plain
 from grader.reading.limits import Total
 from grader.reading.printed.columns import is_formula_row, split_formula_row
+from grader.reading.printed.grids import Grid
 from grader.reading.printed.lines import Lines, starts_afresh
 from grader.reading.printed.rows import check_end, is_column_heading, split_row
 from grader.reading.printed.tex import as_name
-from grader.reading.saved.tables import Grid
 
 _BARS = "|│┃║"
 _BAR = re.compile(f"[{_BARS}]")

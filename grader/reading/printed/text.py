@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from grader.reading.decoding import normalise
 from grader.reading.errors import SAVE_INSTEAD, ReadError, UnrelatedError, excerpt
-from grader.reading.file import File, Format
 from grader.reading.limits import Total
 from grader.reading.printed import tex
 from grader.reading.printed.bodies import LITERAL, read_body
@@ -16,7 +15,6 @@ from grader.reading.printed.sides import IS_CODE
 from grader.reading.printed.written import parse_printed
 from grader.reading.values import Formula, Found, Numbers, Unreadable, is_mere_code
 
-SCRIPT_SUFFIXES = (".m", ".py")
 _CODE_ONLY = f"This is code with no results in it, and code is never run. Run it and paste the output. {SAVE_INSTEAD}"
 # A line with computed numbers in it, which is not ended or commented as code is.
 _RESULTS = re.compile(r"^[^\n%#]{0,200}?\d[.,]\d{4}[^\n]*+(?<!;)$", re.MULTILINE)
@@ -69,10 +67,3 @@ def value_of_text(text: str) -> Numbers | Formula:
     if value is None or lines:
         raise ReadError("This text is not one number, matrix or formula. Store char(J) or str(J).")
     return value
-
-
-def _read(file: File) -> list[Found]:
-    return read_text(file.text, is_script=file.suffix in SCRIPT_SUFFIXES)
-
-
-FORMAT = Format("Text", (".txt", ".log", ".md"), lambda _: True, _read)

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from grader.reading.formulas.scope import joint_stem, looks_like_joint
 from grader.reading.limits import Total
 from grader.reading.printed.assembly import assemble
 from grader.reading.printed.commands import Label
 from grader.reading.printed.pieces import Shown
 from grader.reading.printed.restating import is_trial, with_earlier
+from grader.reading.scope import joint_stem, looks_like_joint
 from grader.reading.values import Formula, Found, Numbers, Unreadable, is_mere_code, is_scalar
 
 _MOST_EARLIER = 20

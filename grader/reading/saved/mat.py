@@ -15,10 +15,10 @@ import scipy.io
 import scipy.sparse
 from scipy.io.matlab import MatlabFunction, MatlabObject, MatlabOpaque
 
+from grader.reading.archive import inflate
 from grader.reading.errors import LimitError, ReadError, damaged
 from grader.reading.limits import MAX_ARRAY_ENTRIES, Total, check_nesting, check_shape
 from grader.reading.saved import octave
-from grader.reading.saved.archive import inflate
 from grader.reading.saved.mat_strings import read_string
 from grader.reading.saved.tree import Opaque, Stored, arrange
 from grader.reading.values import Array, Unreadable

@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from grader.reading.names import words_of
+
 # A topic's name, the beginnings of the words that speak of it, and the symbols that textbooks give it.
 _TOPICS = (
     ("singular values", r"singular val|sigma|svd|sv\b|eig", r"S|s"),
@@ -38,12 +40,6 @@ _METHODS = {
 }
 _BY_WORD = [(topic, re.compile(rf"\b(?:{words})")) for topic, words, _ in _TOPICS]
 _BY_SYMBOL = [(topic, re.compile(symbols)) for topic, _, symbols in _TOPICS]
-_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
-
-
-def words_of(text: str) -> list[str]:
-    """`endEffector_pose2` is end, Effector and pose."""
-    return _WORD.findall(text)
 
 
 @lru_cache(maxsize=1024)

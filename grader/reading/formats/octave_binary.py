@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from grader.reading.errors import LimitError, ReadError, damaged
-from grader.reading.file import File, Format
+from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total, check_nesting, check_shape
 from grader.reading.saved import octave
 from grader.reading.saved.tree import Opaque, Stored, arrange, variables_in
@@ -157,4 +157,4 @@ def _read(file: File) -> list[Found]:
     return variables_in(read_octave_binary(file.data))
 
 
-FORMAT = Format("Octave binary", (".mat",), _recognises, _read)
+FORMAT = Format("Octave binary", (".mat",), _read, _recognises, priority=Priority.SIGNATURE)

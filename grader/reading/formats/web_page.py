@@ -22,7 +22,8 @@ _HIDDEN = {"script", "style", "title"}
 _PROMPT = re.compile(r"(?:In|Out)\s?\[[\d\s]*+\]:")
 
 
-def read_html(text: str) -> list[Found]:
+def _read(file: File) -> list[Found]:
+    text = file.text
     Total.TAGS.spend(text.count("<"))
     page = _Page()
     try:
@@ -117,11 +118,7 @@ def _formula(tag: str, attributes: dict[str, str]) -> str:
 
 
 def _recognises(file: File) -> bool:
-    return file.suffix in FORMAT.suffixes or bool(_STARTS_LIKE_HTML.match(file.text))
+    return bool(file.text) and (file.suffix in FORMAT.suffixes or bool(_STARTS_LIKE_HTML.match(file.text)))
 
 
-def _read(file: File) -> list[Found]:
-    return read_html(file.text)
-
-
-FORMAT: Format = Format("Web page", (".html", ".htm"), _recognises, _read)
+FORMAT: Format = Format("Web page", (".html", ".htm"), _read, _recognises, is_document=True)

@@ -4,21 +4,10 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-from grader.reading.names import folded, plain
-from grader.reading.topics import topics_in, topics_of_answer, words_of
-from grader.reading.wanted import Wanted
+from grader.reading.matching.topics import topics_in, topics_of_answer
+from grader.reading.matching.wanted import Wanted
+from grader.reading.names import NUMBERED_PARTS, PREPOSITIONS, folded, is_neutral, plain
 
-_NUMBERED = r"part|task|question|problem|exercise|section|step|appendix|figure|table|case|item|ex|hw|homework"
-_PREPOSITIONS = r"of|at|for|from|with|in|by|to|on|using|vs|versus|minus|times|near|between|against|than|and|via"
-# Words that say nothing of which value is meant.
-_NEUTRAL = re.compile(
-    rf"(?:{_NUMBERED}|{_PREPOSITIONS}|the|an?|my|our|we|i|is|are|as|it|its|this|here|so|thus|hence|then|therefore|be"
-    r"|values?|results?|resulting|answers?|ans|outputs?|out|entries|elements|components|contents?|solutions?|data"
-    r"|matrix|vector|array|table|final|computed|calculated|obtained|obtains?|gets?|got|found|finds?|gives?|given"
-    r"|numeric|numerical|numerically|symbolic|simplified|evaluated|expression|formula|rounded|decimals?|printing"
-    r"|following|follows|below|shape|size|rows?|columns?|x|double|float|dtype|ndarray|all|equals?|which|that|yields)",
-    re.IGNORECASE,
-)
 # A caption with one of these is about something made from the answer, unless the answer's own name has it.
 _MADE_FROM = re.compile(
     r"\b(?:inver(?!se (?:kin|dyn))|pseudo|transpos|err(?=ors?\b|\b)|differ(?=ence)(?<!finite differ)|det(?=\b|erminant)"
@@ -35,19 +24,14 @@ _OPERAND_AFTER = re.compile(rf"""(?:\s*[*/^@·×]\s*[\w({{-]|'(?![\s\w]*')|\.T\b
 _OPERAND_BEFORE = re.compile(rf"(?:[\w)]\s*[*/^@·×]\s*|(?:^|\s)(?=\D){_SYMBOL}\s*[-+]\s*|\w\(|^-|\|)$")
 # The order of a vector's entries, as in `quat (w, x, y, z)`.
 _COMPONENTS = re.compile(r"(?<=\w) [(\[][a-z](?:[,; ]{1,2}[a-z])++[)\]]")
-_AFTER_NUMBERED = re.compile(rf"\b(?:{_NUMBERED})\s*\d*\s*\(?$", re.IGNORECASE)
-_PREPOSITION = re.compile(rf"\b(?:{_PREPOSITIONS})\b", re.IGNORECASE)
-_DIRECT_OBJECT = re.compile(rf"\b(?:{_PREPOSITIONS})\s+(?:the\s+)?\W?$", re.IGNORECASE)
+_AFTER_NUMBERED = re.compile(rf"\b(?:{NUMBERED_PARTS})\s*\d*\s*\(?$", re.IGNORECASE)
+_PREPOSITION = re.compile(rf"\b(?:{PREPOSITIONS})\b", re.IGNORECASE)
+_DIRECT_OBJECT = re.compile(rf"\b(?:{PREPOSITIONS})\s+(?:the\s+)?\W?$", re.IGNORECASE)
 
 
 def is_caption(name: str) -> bool:
     """Whether a value goes by some words, and not by a variable's name."""
     return not name.isidentifier() or (not name.isascii() and bool(_UNSPACED_SCRIPT.search(name)))
-
-
-def is_neutral(caption: str) -> bool:
-    """Whether a caption, such as "The result (4x4) is", could stand above any value."""
-    return all(_NEUTRAL.fullmatch(word) for word in words_of(caption))
 
 
 @lru_cache(maxsize=512)

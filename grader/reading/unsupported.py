@@ -2,9 +2,8 @@
 
 import re
 
-from grader.reading.errors import SAVE_INSTEAD, ReadError, UnrelatedError
+from grader.reading.errors import PICKLED, SAVE_INSTEAD, ReadError, UnrelatedError
 from grader.reading.file import File
-from grader.reading.saved.npy import PICKLED
 
 PICTURE = f"A picture cannot be read. Copy the text from the Command Window and paste that. {SAVE_INSTEAD}"
 _BY_SIGNATURE = (

@@ -4,8 +4,8 @@ from typing import Any
 
 from grader.reading.errors import damaged
 from grader.reading.file import File, Format
+from grader.reading.formats.json_file import STARTS_LIKE_JSON, parse_json
 from grader.reading.printed.cells import Cells
-from grader.reading.saved.jsonfile import STARTS_LIKE_JSON, parse_json
 from grader.reading.saved.tree import variables_in
 from grader.reading.values import Found
 
@@ -54,7 +54,7 @@ def _text(source: object) -> str:
 
 def _recognises(file: File) -> bool:
     if file.suffix == ".ipynb":
-        return True
+        return bool(file.text.strip())
     return bool(STARTS_LIKE_JSON.match(file.text)) and '"nbformat"' in file.text
 
 
@@ -65,4 +65,4 @@ def _read(file: File) -> list[Found]:
     return variables_in(document)
 
 
-FORMAT = Format("Jupyter notebook", (".ipynb",), _recognises, _read)
+FORMAT = Format("Jupyter notebook", (".ipynb",), _read, _recognises, is_document=True)

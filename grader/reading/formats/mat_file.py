@@ -5,7 +5,7 @@ import struct
 from typing import Literal
 
 from grader.reading.errors import damaged
-from grader.reading.file import File, Format
+from grader.reading.file import File, Format, Priority
 from grader.reading.isolation import isolated
 from grader.reading.saved.tree import variables_in
 from grader.reading.values import Found
@@ -51,4 +51,4 @@ def _read(file: File) -> list[Found]:
     return variables_in(isolated.read(version, file.data))
 
 
-FORMAT = Format("MAT-file", (".mat",), _recognises, _read)
+FORMAT = Format("MAT-file", (".mat",), _read, _recognises, priority=Priority.SIGNATURE)

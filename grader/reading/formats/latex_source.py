@@ -34,10 +34,10 @@ _MARKUP = [
 ]
 
 
-def read_latex_source(source: str) -> list[Found]:
+def _read(file: File) -> list[Found]:
     """The values in a report's equations, tables and listings."""
-    Total.TEXT.spend(len(source))
-    preamble, _, body = source.rpartition(_BEGIN)
+    Total.TEXT.spend(len(file.text))
+    preamble, _, body = file.text.rpartition(_BEGIN)
     macros = {macro[1]: macro for macro in _MACRO.finditer(preamble)}
     # Prose and listings take turns.
     parts = _LISTING.split(body)
@@ -79,11 +79,8 @@ def _with_caption_on_top(text: str) -> str:
 
 
 def _recognises(file: File) -> bool:
-    return file.suffix in FORMAT.suffixes or (file.text.lstrip().startswith("\\documentclass") and _BEGIN in file.text)
+    starts_like_latex = file.text.lstrip().startswith("\\documentclass") and _BEGIN in file.text
+    return starts_like_latex or (file.suffix in FORMAT.suffixes and bool(file.text))
 
 
-def _read(file: File) -> list[Found]:
-    return read_latex_source(file.text)
-
-
-FORMAT: Format = Format("LaTeX", (".tex",), _recognises, _read)
+FORMAT: Format = Format("LaTeX", (".tex",), _read, _recognises)

@@ -5,20 +5,20 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from grader.reading.formulas.scope import joint_numbers_in
+from grader.reading.scope import joint_numbers_in
 from grader.reading.values import Formula, Found, Value
 
-_STEM = rb"(?:q|theta|th)_?"
+_STEM = r"(?:q|theta|th)_?"
 # syms, sym(), symbols(), Symbol() and symarray(). A fixed first letter makes the search quick.
-_DECLARATION = re.compile(rb"ym(?:s |bols? ?\(|array ?\(|\()[^\n]{0,200}")
-_LISTED = re.compile(rb"\b%b(\d\d?)\b(?!:)" % _STEM)
+_DECLARATION = re.compile(r"ym(?:s |bols? ?\(|array ?\(|\()[^\n]{0,200}")
+_LISTED = re.compile(rf"\b{_STEM}(\d\d?)\b(?!:)")
 # symbols('q0:6'), symbols('q:6'), symarray('q', 6), and Symbol(f'q{i}') for i in range(6).
-_SPAN = re.compile(rb"\b%b\(?(\d?):(\d\d?)" % _STEM)
-_ARRAY = re.compile(rb"ymarray ?\(\W{1,2}%b\W{1,2}, ?()(\d\d?)\)" % _STEM)
-_LOOP = re.compile(rb"\b%b(?:\{\w\}|%%d\W{1,4}%% ?\w\b).{0,40}range\((?:(\d), ?)?(\d\d?)\)" % _STEM)
+_SPAN = re.compile(rf"\b{_STEM}\(?(\d?):(\d\d?)")
+_ARRAY = re.compile(rf"ymarray ?\(\W{{1,2}}{_STEM}\W{{1,2}}, ?()(\d\d?)\)")
+_LOOP = re.compile(rf"\b{_STEM}(?:\{{\w\}}|%d\W{{1,4}}% ?\w\b).{{0,40}}range\((?:(\d), ?)?(\d\d?)\)")
 
 
-def declared_joints(code: bytes) -> set[int]:
+def declared_joints(code: str) -> set[int]:
     """The numbers of the joint symbols that some code declares."""
     numbers: set[int] = set()
     for declaration in _DECLARATION.findall(code):

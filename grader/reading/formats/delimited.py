@@ -6,10 +6,9 @@ import re
 
 from grader.reading.decoding import normalise
 from grader.reading.errors import ReadError
-from grader.reading.file import File, Format
+from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total
-from grader.reading.printed.text import SCRIPT_SUFFIXES
-from grader.reading.saved.tables import Grid, read_grid
+from grader.reading.printed.grids import Grid, read_grid
 from grader.reading.values import Found
 
 _SAMPLE = 100_000
@@ -92,15 +91,11 @@ def _cells(row: list[str]) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def _recognises(file: File) -> bool:
-    return file.suffix not in SCRIPT_SUFFIXES
-
-
 def _read(file: File) -> list[Found] | None:
     delimiter = find_delimiter(file.text, is_declared_table=file.suffix in FORMAT.suffixes)
     if delimiter is None:
         return None
-    return read_delimited(file.text, delimiter) or None
+    return read_delimited(file.text, delimiter)
 
 
-FORMAT: Format = Format("CSV", (".csv", ".tsv"), _recognises, _read)
+FORMAT: Format = Format("CSV", (".csv", ".tsv"), _read, lambda file: True, Priority.GENERAL)

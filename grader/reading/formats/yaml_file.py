@@ -5,12 +5,8 @@ from grader.reading.errors import UnrelatedError
 from grader.reading.file import File, Format
 from grader.reading.limits import Total
 from grader.reading.saved.tree import flatten
-from grader.reading.saved.yaml_tree import NotYamlError, parse_yaml
 from grader.reading.values import Found, Unreadable
-
-
-def _recognises(file: File) -> bool:
-    return file.suffix in FORMAT.suffixes
+from grader.reading.yaml_tree import NotYamlError, parse_yaml
 
 
 def _read(file: File) -> list[Found] | None:
@@ -28,4 +24,4 @@ def _read(file: File) -> list[Found] | None:
     return list(values.values())
 
 
-FORMAT: Format = Format("YAML", (".yaml", ".yml"), _recognises, _read)
+FORMAT = Format("YAML", (".yaml", ".yml"), _read)

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from grader.reading.errors import ReadError
-from grader.reading.formulas.program import run
-from grader.reading.formulas.scope import Scope
 from grader.reading.names import folded
+from grader.reading.program import run
+from grader.reading.scope import Scope
 from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, Value
 
 # A printout agrees with the workspace that it came from, to this share of the largest entry or to its last decimal.

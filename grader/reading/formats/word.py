@@ -3,13 +3,14 @@
 from xml.etree.ElementTree import Element
 
 from grader.reading.errors import UnrelatedError
-from grader.reading.file import File, Format
+from grader.reading.file import File, Format, Priority
 from grader.reading.formulas import omml
 from grader.reading.limits import check_brackets
 from grader.reading.markup import local_name, parse_xml
 from grader.reading.printed.text import read_text
 from grader.reading.values import Found, Unreadable, entry
 
+_DOCUMENT_PART = "word/document.xml"
 _CHARACTERS = {"br": "\n", "cr": "\n", "tab": "  ", "noBreakHyphen": "-"}
 # Settings, deleted text, and the second copy of a text box that is kept for older programs.
 _NOT_SHOWN = ("pPr", "rPr", "del", "moveFrom", "Fallback")
@@ -19,9 +20,8 @@ _PICTURES = (
 )
 
 
-def read_docx(document: bytes) -> list[Found]:
-    """The values in a Word file's `document.xml`."""
-    root = parse_xml(document, "Word document")
+def _read(file: File) -> list[Found]:
+    root = parse_xml(file.members[_DOCUMENT_PART](), "Word document")
     has_pictures = any(local_name(element) in ("pic", "imagedata") for element in root.iter())
     try:
         values = read_text(_text(root, 0))
@@ -65,11 +65,7 @@ def _table(table: Element, depth: int) -> str:
 
 
 def _recognises(file: File) -> bool:
-    return "word/document.xml" in file.members
+    return _DOCUMENT_PART in file.members
 
 
-def _read(file: File) -> list[Found]:
-    return read_docx(file.members["word/document.xml"]())
-
-
-FORMAT = Format("Word", (".docx",), _recognises, _read)
+FORMAT = Format("Word", (".docx",), _read, _recognises, priority=Priority.SIGNATURE, is_document=True)

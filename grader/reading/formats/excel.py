@@ -8,9 +8,9 @@ from typing import Any
 
 from grader.reading.decoding import normalise
 from grader.reading.errors import ReadError, UnrelatedError, damaged
-from grader.reading.file import File, Format
+from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total
-from grader.reading.saved.tables import Grid, read_grid
+from grader.reading.printed.grids import Grid, read_grid
 from grader.reading.values import Found
 
 _DEFAULT_TITLE = re.compile(r"(?:Sheet|Tabelle|Feuil|Hoja|Foglio|Planilha|Blad|Arkusz|Лист|工作表) ?\d*")
@@ -87,4 +87,4 @@ def _read(file: File) -> list[Found]:
     return values
 
 
-FORMAT = Format("Excel", (".xlsx",), _recognises, _read)
+FORMAT = Format("Excel", (".xlsx",), _read, _recognises, priority=Priority.SIGNATURE)

@@ -10,18 +10,14 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy_format
 
-from grader.reading.errors import ReadError, damaged
-from grader.reading.file import File, Format
+from grader.reading.archive import Members
+from grader.reading.errors import PICKLED, ReadError, damaged
+from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total, check_shape
-from grader.reading.saved.archive import Members
 from grader.reading.saved.tree import Stored, variables_in
 from grader.reading.values import Found, Unreadable
 
 _KIND = "numpy file"
-PICKLED = (
-    "This holds pickled Python objects, which are never loaded. "
-    "Save np.array(J, dtype=float), or str(J) for a formula, with np.savez('answers.npz', J=...)."
-)
 
 
 def read_npy(data: bytes) -> Stored:
@@ -68,4 +64,4 @@ def _read(file: File) -> list[Found]:
     return variables_in(_read_npz(file.members) if file.members else read_npy(file.data))
 
 
-FORMAT = Format("numpy", (".npz", ".npy"), _recognises, _read)
+FORMAT = Format("numpy", (".npz", ".npy"), _read, _recognises, priority=Priority.SIGNATURE)

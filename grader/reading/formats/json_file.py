@@ -6,7 +6,7 @@ from typing import Any
 
 from grader.reading.decoding import normalise
 from grader.reading.errors import LimitError, ReadError
-from grader.reading.file import File, Format
+from grader.reading.file import File, Format, Priority
 from grader.reading.limits import MAX_STRUCT_DEPTH, Total
 from grader.reading.saved.tree import variables_in
 from grader.reading.values import Found
@@ -72,4 +72,4 @@ def _read(file: File) -> list[Found] | None:
     return variables_in(document)
 
 
-FORMAT = Format("JSON", (".json",), _recognises, _read)
+FORMAT = Format("JSON", (".json",), _read, _recognises, priority=Priority.GENERAL)

@@ -8,13 +8,13 @@ from difflib import SequenceMatcher
 from itertools import combinations
 from typing import NamedTuple
 
-from grader.reading.agreement import has_unknown_symbols
-from grader.reading.captions import find_mention, is_made_from
-from grader.reading.formulas.scope import Scope
-from grader.reading.names import folded
-from grader.reading.topics import methods_in, topics_in, topics_of_answer, topics_of_symbol, words_of
+from grader.reading.matching.agreement import has_unknown_symbols
+from grader.reading.matching.captions import find_mention, is_made_from
+from grader.reading.matching.topics import methods_in, topics_in, topics_of_answer, topics_of_symbol
+from grader.reading.matching.wanted import Wanted, readings_for
+from grader.reading.names import folded, words_of
+from grader.reading.scope import Scope
 from grader.reading.values import Formula, Found, Numbers, Value, is_placeholder, is_scalar
-from grader.reading.wanted import Wanted, readings_for
 
 MOST_OFFERED = 6
 _MOST_TO_RANK = 500

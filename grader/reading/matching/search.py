@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from types import MappingProxyType
 
-from grader.reading.agreement import contradict, has_unknown_symbols, is_blank, last_words, settle
-from grader.reading.candidates import MOST_OFFERED, Candidate, candidates_from, full_name, only_final, rank
-from grader.reading.captions import is_caption, names_answer
-from grader.reading.formulas.scope import Scope
+from grader.reading.matching.agreement import contradict, has_unknown_symbols, is_blank, last_words, settle
+from grader.reading.matching.candidates import MOST_OFFERED, Candidate, candidates_from, full_name, only_final, rank
+from grader.reading.matching.captions import is_caption, names_answer
+from grader.reading.matching.wanted import Wanted, could_answer, readings_for
 from grader.reading.names import folded
+from grader.reading.scope import Scope
 from grader.reading.values import Found, Reading, Unreadable, is_mere_code, is_scalar
-from grader.reading.wanted import Wanted, could_answer, readings_for
 
 # The values whose names are equally close to an answer's.
 Tier = list[Found]

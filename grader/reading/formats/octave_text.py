@@ -139,4 +139,4 @@ def _read_file(file: File) -> list[Found]:
     return variables_in(read_octave_text(file.text))
 
 
-FORMAT = Format("Octave text", (".mat", ".txt"), _recognises, _read_file)
+FORMAT = Format("Octave text", (".mat", ".txt"), _read_file, _recognises)

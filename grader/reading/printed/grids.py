@@ -6,15 +6,15 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from operator import itemgetter
 
-from grader.reading.captions import is_neutral
 from grader.reading.errors import ReadError, excerpt
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.formulas.notation import NUMBER
 from grader.reading.limits import Total, check_shape
+from grader.reading.names import is_neutral
+from grader.reading.printed.annotations import without_annotations
 from grader.reading.printed.labels import tidy_name
 from grader.reading.printed.written import parse_printed
-from grader.reading.saved.annotations import without_annotations
 from grader.reading.values import Found, Unreadable, Value, attempt, entry
 
 Grid = list[list[str]]

@@ -1,0 +1,1 @@
+"""Pair the values that were read with the answers that an assignment asks for."""
