@@ -7,6 +7,7 @@ import numpy as np
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.verdict import Diagnosis, Verdict
 from grader.diagnosis.history import History
+from grader.diagnosis.search.declared import declared_alterations
 from grader.diagnosis.slips.copied import example_slips
 from grader.diagnosis.slips.layout import TOO_FEW_DIGITS, TRANSPOSED
 from grader.diagnosis.slips.units import in_other_units
@@ -31,7 +32,8 @@ def explain_property(
     rounding = float(submitted.rounding.max())
     if 1e-4 < rounding < _COARSEST and passes(problem, values, rounding / 2):
         return Verdict(diagnoses=(TOO_FEW_DIGITS.diagnosis(),))
-    for alteration in [*history.alterations, *example_slips(problem, history.example, submitted.task.inputs)]:
+    copied = example_slips(problem, history.example, submitted.task.inputs)
+    for alteration in [*history.alterations, *copied, *declared_alterations(submitted.task.kind)]:
         altered = alteration.apply(problem)
         try:
             if passes(altered, values, 0.0):

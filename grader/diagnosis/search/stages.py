@@ -7,6 +7,7 @@ The search is bounded by the number of hypotheses, never by the clock, so that a
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from operator import attrgetter
 
 import numpy as np
@@ -16,6 +17,7 @@ from grader.diagnosis.altering.edits import build_of
 from grader.diagnosis.effort import took_work
 from grader.diagnosis.search.amount_fits import amount_slips
 from grader.diagnosis.search.column_fits import column_findings
+from grader.diagnosis.search.declared import declared_alterations, declared_answers
 from grader.diagnosis.search.evidence import count_supporting, value_with
 from grader.diagnosis.search.families import Family, common_families, is_searched_on_arms, rarer_families
 from grader.diagnosis.search.matching import reproduces
@@ -55,6 +57,8 @@ def _familiar(trial: Trial) -> Iterator[Verdict]:
         if match:
             yield after_layout(match.given, history.verdict_for(alteration))
     yield from _of_the_method(trial, problem, Verdict())
+    if not trial.task.traits.is_costly:
+        yield from (finding.verdict for finding in trial.of_alterations(declared_alterations(trial.task.kind)))
     for alteration in history.alterations:
         if value_with(alteration, trial.task, problem) is not None:
             yield from _of_the_method(trial, alteration.apply(problem), history.verdict_for(alteration))
@@ -65,7 +69,8 @@ def _of_the_method(trial: Trial, problem: Problem, besides: Verdict) -> list[Ver
     # A right pose or Jacobian shows that the student knows which way the joints move.
     knows_the_directions = any(submitted.task.states for submitted in trial.history.right)
     found = []
-    for diagnosis, match in trial.matches(trial.task.method_slips(problem)):
+    wrong_answers = chain(trial.task.method_slips(problem), declared_answers(trial.task, problem))
+    for diagnosis, match in trial.matches(wrong_answers):
         if not (diagnosis.code == JOINT_SIGN.code and knows_the_directions):
             found.append(after_layout(match.given, replace(besides, diagnoses=(diagnosis, *besides.diagnoses))))
     return sorted(found, key=lambda verdict: len(verdict.diagnoses))

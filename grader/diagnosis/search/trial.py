@@ -162,7 +162,7 @@ class Trial:
         is_borne_out = digits >= alteration.rarity + MARGIN
         if is_borne_out and rank <= COMMON:
             return Finding(rank, verdict)
-        others = [other for other in self.history.all_wrong if other.task is not self.task]
+        others = [other for other in self.history.all_wrong if other.task.name != self.task.name]
         support = count_supporting(alteration, others)
         if support:
             # What this answer left in doubt, the others have settled.

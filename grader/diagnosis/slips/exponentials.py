@@ -8,7 +8,7 @@ import numpy as np
 
 from grader.diagnosis.altering.arms import Arms
 from grader.diagnosis.altering.products import Frames
-from grader.diagnosis.slip import UNUSUAL, Hypothesis, Slip, WrongAnswers
+from grader.diagnosis.slip import UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.factors import FACTOR_COUNT, FACTOR_ORDER
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from reference import Chain, inverse_pose
@@ -87,13 +87,6 @@ class Exponentials(Arms):
         others = {"body": in_body, "swapped": np.hstack([omega, v])}
         axes = _by_way(methods, "axes", axes, others)
         return axes[:, None, :, :3], axes[:, None, :, 3:]
-
-
-def slipped_poses(arm: Chain, q: Array) -> WrongAnswers:
-    """The tool's pose at the configurations `q`, (K, n), by each method."""
-    arms = Exponentials(arm)
-    for hypothesis, poses in zip(arms.hypotheses, arms.walk(q).poses, strict=True):
-        yield hypothesis.diagnosis, poses[:, -1]
 
 
 def _by_way(methods: list[Method], step: str, right: Array, others: dict[str, Array]) -> Array:

@@ -2,11 +2,14 @@
 
 from abc import abstractmethod
 
+from grader.answers.arrays import ArrayAnswer
 from grader.checking.question import Question
+from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.follow_through import follow_through
 from grader.kinds.arm.jacobian import earlier_jacobians, is_tools_jacobian
+from grader.kinds.arm.other_rows import with_other_rows
 from grader.kinds.base import OnRows
 from grader.kinds.values import AtConfiguration
 from grader.problem.problem import Problem
@@ -25,6 +28,10 @@ class FromJacobian(AtConfiguration, OnRows):
 
     def shows_no_more_than(self, other: Question) -> bool:
         return is_tools_jacobian(other, self.at, self.row_numbers)
+
+    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        found = super().explain(submitted, seen, history)
+        return found if found.diagnoses else with_other_rows(submitted, self.rows) or found
 
     def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         for name, jacobian in earlier_jacobians(history, problem, problem.inputs[self.at], self.at, self.row_numbers):

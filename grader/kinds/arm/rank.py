@@ -13,6 +13,7 @@ from grader.checking.wording import a_shape, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.slips.follow_through import follows_from
 from grader.kinds.arm.jacobian import earlier_jacobians
+from grader.kinds.arm.other_rows import with_other_rows
 from grader.kinds.base import OnRows, Reads, Task
 from grader.problem.in_metres import in_metres
 from grader.problem.problem import Problem
@@ -66,16 +67,7 @@ class Rank(Task, OnRows):
         for name, jacobians in earlier_jacobians(history, problem, problem.inputs[self.at], self.at, self.row_numbers):
             if _agrees(submitted, self._ranks(jacobians)):
                 return replace(follows_from(name), message=seen.message)
-        return self._of_half_the_rows(submitted) or seen
-
-    def _of_half_the_rows(self, submitted: ArrayAnswer) -> Verdict | None:
-        """A guess of all threes often gives the same, so this earns nothing."""
-        if len(self.rows) < 6:
-            return None
-        halves = np.split(submitted.problem.jacobian(self.at), 2, axis=-2)
-        if not any(_agrees(submitted, rank_tests(half).rank) for half in halves):
-            return None
-        return Verdict(message="These are the ranks of three of the Jacobian's rows alone. Take all six rows.")
+        return with_other_rows(submitted, self.rows) or seen
 
     def working(self, sheet: Worksheet) -> Working:
         yield prose(r"""

@@ -16,14 +16,14 @@ from grader.checking.verdict import Diagnosis, Verdict
 from grader.checking.wording import places
 from grader.diagnosis.history import History
 from grader.diagnosis.slip import WrongAnswers
-from grader.diagnosis.slips.follow_through import follow_through, follows_from
+from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH, follow_through, follows_from
 from grader.diagnosis.slips.layout import rows_swapped
 from grader.diagnosis.slips.units import other_angle_unit
 from grader.expressions import ExpressionError, Scope, parse
 from grader.kinds.base import BlindSpot, Foreseen
 from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, mistake_code
 from grader.kinds.expression.earlier_answers import in_its_shape
-from grader.kinds.expression.formula_slips import MOST_WORK_ON_ARMS, edited_values, slip_over_time
+from grader.kinds.expression.formula_slips import MOST_WORK_ON_ARMS, edited_values, explain_as_built_in, slip_over_time
 from grader.kinds.expression.free_symbols import at_hidden_inputs
 from grader.kinds.expression.links import Written
 from grader.kinds.expression.specs import form_of_value
@@ -263,7 +263,10 @@ class FormulaTask(ExpressedTask, ValueTask):
                 return self._on_their_wrong_table(submitted, wrong) or seen
         submitted = next(self._versions(submitted))
         found = super().explain(submitted, seen, history)
-        if found.names_a_cause or self.up_to:
+        if self.up_to or any(map(found.has, (*self.foreseen, FOLLOW_THROUGH.code))):
+            return found
+        found = explain_as_built_in(self, submitted, seen, history) or found
+        if found.names_a_cause:
             return found
         right = right_answers(self, submitted)
         diagnosis = slip_over_time(self, submitted, self.as_asked(submitted.values, right)[0], right.answers[0])

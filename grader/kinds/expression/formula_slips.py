@@ -2,19 +2,25 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from grader.answers.arrays import ArrayAnswer
-from grader.checking.verdict import Diagnosis
+from grader.checking.verdict import Diagnosis, Verdict
+from grader.diagnosis.history import History
 from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.calls import ATAN_FOR_ATAN2
-from grader.diagnosis.slips.exponentials import slipped_poses
 from grader.diagnosis.slips.expressions import Alike, edited
 from grader.diagnosis.slips.timing import timing_slip
 from grader.expressions import Defined, ExpressionError, Scope, parse
+from grader.expressions.registry import Function
+from grader.kinds.arm.jacobian import Jacobian
+from grader.kinds.arm.pose import Pose, Position
 from grader.kinds.expression.base import ExpressedTask
 from grader.kinds.expression.links import Written
+from grader.kinds.values import ValueTask
 from grader.problem.problem import Problem
 from reference.batch import Array
 
@@ -24,6 +30,8 @@ _MOST_WORK = 40_000
 MOST_WORK_ON_ARMS = 80_000
 # So many of the definitions that a task uses are edited too.
 _MOST_DEFINITIONS = 3
+# The kinds whose values authors often write out as formulas.
+_BUILT_IN: dict[str, type[ValueTask]] = {"pose": Pose, "position": Position, "jacobian": Jacobian}
 
 
 def edited_values(task: ExpressedTask, text: str, problem: Problem) -> WrongAnswers:
@@ -34,7 +42,6 @@ def edited_values(task: ExpressedTask, text: str, problem: Problem) -> WrongAnsw
             careless = task.scope(problem)
             careless.context.atan_for_atan2 = True
             yield ATAN_FOR_ATAN2, task.value_of(expression, problem, careless)
-    yield from _of_the_exponentials(task, problem)
     alike = _names_alike(task, scope)
     scope.context.max_work = scope.context.work + _MOST_WORK
     for diagnosis, other in edited(text, alike):
@@ -63,18 +70,33 @@ def slip_over_time(task: ExpressedTask, submitted: ArrayAnswer, given: Array, ri
     return timing_slip(times, given.reshape(len(times), -1), right.reshape(len(times), -1), rounding)
 
 
-def _of_the_exponentials(task: ExpressedTask, problem: Problem) -> WrongAnswers:
-    """Where the tool's pose is made of earlier answers, a slip in a student's own exp does not come through the arm."""
-    if not any(function.name == "screw_exp" for function in task.links.functions):
-        return
-    right = task.solve(problem)
-    for name in task.inputs:
-        q = np.atleast_2d(problem.inputs[name])
-        if q.shape[1:] != (problem.chain.n,):
-            continue
-        poses = problem.chain.fk(q)
-        if poses.size == right.size and np.allclose(poses.ravel(), right.ravel()):
-            yield from slipped_poses(problem.chain, q)
+def explain_as_built_in(task: ExpressedTask, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict | None:
+    """The cause that a built-in kind finds, if the formula's value is the one that this kind asks for.
+
+    An author may write the tool's pose in closed form, or as a product of earlier answers. Altering the arm then does
+    not change the formula as it changes a student's answer, so the search on the formula itself misses those slips.
+    """
+    if submitted.varies or task.is_costly or any(function.uses_arm for function in _own_functions(task)):
+        return None
+    right = task.solve(submitted.problem)
+    joint_inputs = [
+        name for name in task.inputs if submitted.problem.inputs[name].shape == (submitted.problem.chain.n,)
+    ]
+    for at, (kind, kind_class) in product(joint_inputs, _BUILT_IN.items()):
+        built_in = kind_class.model_validate({"name": task.name, "kind": kind, "at": at, "tolerance": task.tolerance})
+        # The problem is made anew, since it remembers each answer by its task's name.
+        problem = submitted.problem.changed()
+        value = built_in.solve(problem)
+        if value.shape == right.shape and np.allclose(value, right):
+            found = built_in.explain(replace(submitted, task=built_in, problem=problem), seen, history)
+            return found if found.names_a_cause else None
+    return None
+
+
+def _own_functions(task: ExpressedTask) -> list[Function]:
+    """The functions that the task's value calls directly, and not through the names that it uses."""
+    assert task.written
+    return [call.function for call in task.written.expression.calls.values()]
 
 
 def _definitions(task: ExpressedTask, problem: Problem) -> list[str]:
