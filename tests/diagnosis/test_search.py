@@ -7,6 +7,7 @@ import pytest
 
 from grader.assignments import draw_variant, parse_assignment
 from grader.marking import grade
+from reference import Chain
 from tests.diagnosis.programs import KR10, PUMA, SCREWS, THREE_LINKS, TWO_LINKS, answers_with, marked, program, told
 from tests.diagnosis.sheets import marked_on, said
 from tests.marking.handing_in import codes, pasted, results, saved, student
@@ -134,4 +135,19 @@ def test_every_right_entry_is_named_if_any_is():
 def test_ranks_of_half_the_rows_are_told_and_earn_nothing():
     me = student("kr10-jacobian")
     got = results(me, {"rank_probe": np.full(len(me.inputs["q_probe"]), 3)})["rank_probe"]
-    assert ("three of the Jacobian's rows" in got.message, got.score) == (True, 0)
+    assert ("rows of the Jacobian. Use all six rows" in got.message, got.score) == (True, 0)
+
+
+def test_a_value_made_from_other_rows_is_told_and_earns_nothing():
+    ets, q = "Rz(q1) Tz(0.35) Ry(q2) Tx(0.8) Ry(q3) Tx(0.6)", [0.43, -0.81, 0.27]
+    task = {"name": "s", "kind": "singular_values", "rows": "linear"}
+    of_all_rows = np.linalg.svd(Chain.from_ets(ets).jacobian(q), compute_uv=False)
+    got = marked_on({"robot": {"ets": ets}, "inputs": {"q": q}, "tasks": [task]}, {"s": of_all_rows})["s"]
+    assert ("answer for all six rows" in got.message, got.score) == (True, 0)
+
+
+def test_a_position_in_closed_form_gets_the_diagnoses_of_a_position():
+    tasks = [{"name": "p", "kind": "formula", "value": "[0.8 * cos(q[0]), 0.8 * sin(q[0]), 0.35 + q[1]]"}]
+    sheet = {"robot": {"ets": "Rz(q1) Tz(0.35) Tz(q2) Tx(0.8)"}, "inputs": {"q": [0.43, 0.27]}, "tasks": tasks}
+    slides_along_x = [1.07 * np.cos(0.43), 1.07 * np.sin(0.43), 0.35]
+    assert "Joint 2 (q2) acts along x" in said(marked_on(sheet, {"p": slides_along_x})["p"])

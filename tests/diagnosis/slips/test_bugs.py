@@ -1,5 +1,7 @@
 """One bug in a plain program for each way that a slip is found, and what the student must be told."""
 
+from functools import cache
+
 import pytest
 
 from tests.diagnosis.programs import (
@@ -141,9 +143,15 @@ IN_THE_STRUCTURE = [
 BUGS = IN_THE_CHAIN + IN_THE_COLUMNS + IN_THE_RECIPE + IN_AN_AUTHORS_FORMULA + OF_A_NEARBY_QUESTION + IN_THE_STRUCTURE
 
 
+@cache
+def result_of_bug(bug):
+    program, name, _, _, *changes = bug
+    return marked(program, {name: answers_with(program, *changes)[name]})[name]
+
+
 @pytest.mark.parametrize("bug", BUGS, ids=lambda bug: f"{bug[2]}: {bug[3]}")
 def test_a_bug_is_told_from_one_answer_alone(bug):
-    program, name, code, words, *changes = bug
-    result = marked(program, {name: answers_with(program, *changes)[name]})[name]
+    _, _, code, words, *_ = bug
+    result = result_of_bug(bug)
     assert words in told(result).get(code, ""), told(result)
     assert 0 < result.score < result.max_score
