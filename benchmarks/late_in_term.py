@@ -16,6 +16,7 @@ from sqlalchemy import insert, select
 
 from grader.cli.storage import open_database
 from grader.course import demo
+from grader.course.actions.recording import staff_action
 from grader.course.bulk import importing
 from grader.course.bulk.lms_zip import LmsZip
 from grader.course.homework import editing
@@ -39,7 +40,7 @@ _GRADED_STUDENTS, _COPIES, _SUBMISSIONS_A_STUDENT = 50, 19, 10
 _SKETCH = "  - {name: sketch, kind: manual, rubric: [{text: Axes, points: 3}, {text: Labels, points: 1}]}\n"
 # A copy's ids are those of its original, plus a multiple of this.
 _ID_STEP = 10_000
-_ID_COLUMNS = ("id", "user_id", "submission_id", "classmate_id", "repeat_of")
+_ID_COLUMNS = ("id", "user_id", "submission_id", "classmate_id", "repeat_of", "counted_id", "first_graded_id")
 
 
 def stored_course():
@@ -111,12 +112,13 @@ def _mark_by_hand(session, marker, homework):
     text = editing.version_text(session, homework.id, homework.version).replace("\ntasks:\n", f"\ntasks:\n{_SKETCH}")
     editing.edit_homework(session, marker, homework, text, based_on=homework.version)
     item = rubrics.rubrics_of(session, homework.id)["sketch"][0]
-    same = {"task": "sketch", "start": 0, "item_ids": [item.id], "share": item.share, "author_id": marker.id}
+    same = {"task": "sketch", "start": 0, "item_ids": [item.id], "points": item.points, "author_id": marker.id}
     marks = []
     for script in scripts.pile_of(session, homework).scripts[:: 2 if homework.id == BUSIEST else 1]:
         newest_id = script.standing.newest_finished_id
         marks.append(same | {"submission_id": newest_id, "seen_through": newest_id, "comment": "Neat.", "revision": 1})
-    session.execute(insert(HandMark), marks)
+    with staff_action(session, marker, homework, "Marked by hand: sketch"):
+        session.execute(insert(HandMark), marks)
     for largest in causes.groups_of(session, homework)[:1]:
         causes.give(session, marker, homework, largest.task, largest.cause, causes.Gift("See the notes.", 0.25))
 

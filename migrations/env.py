@@ -3,8 +3,10 @@
 from typing import Literal
 
 from alembic import context
+from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, TypeDecorator
 
+from grader.course.marks.upgrading import store_first_marks
 from grader.course.models import Base
 from grader.course.settings import Settings
 from grader.course.storage.database import connect
@@ -20,7 +22,12 @@ def _migrate(connection: Connection) -> None:
         connection=connection, target_metadata=Base.metadata, render_as_batch=True, render_item=_render_plain_types
     )
     with context.begin_transaction():
+        migration = context.get_context()
+        # What a mark was shown as depends on the release that last opened the database.
+        context.config.attributes["starting_revision"] = migration.get_current_revision()
         context.run_migrations()
+        if migration.get_current_revision() == ScriptDirectory.from_config(context.config).get_current_head():
+            store_first_marks(connection)
 
 
 if given := context.config.attributes.get("connection"):

@@ -36,6 +36,7 @@ class KeptWorld:
         copy_database(self._original, self._working)
         try:
             yield worlds.World(self._working.model_copy(), self._sessions, self._app_for)
+            worlds.check_stored_marks(self._sessions)
         finally:
             self._engine.dispose()
 

@@ -8,11 +8,14 @@ from datetime import timedelta
 from functools import cache, cached_property
 from pathlib import Path
 
+from sqlalchemy import select
 from werkzeug.security import generate_password_hash
 
 from grader.assignments import builtin_text
 from grader.course.homework import editing
 from grader.course.homework.variants import variant_of
+from grader.course.marks.standings import Standings
+from grader.course.marks.storing import differences_from_stored
 from grader.course.models import Homework, Role, Submission, now
 from grader.course.people import accounts, courses
 from grader.course.storage import schema
@@ -74,6 +77,12 @@ def opened(settings):
         engine.dispose()
         if "app" in vars(world):
             world.app_engine.dispose()
+
+
+def check_stored_marks(sessions):
+    """Whatever a test did, each stored mark must be what its submissions, marks by hand and rules give."""
+    with sessions() as session:
+        assert differences_from_stored(Standings(session, session.scalars(select(Homework)).all())) == []
 
 
 class World:

@@ -12,6 +12,11 @@ from grader.course.models.homework import SavedForm
 _REMEMBERED_FOR = timedelta(minutes=10)
 
 
+def next_url_of(session: Session, user_id: int, key: str) -> str | None:
+    """Where the form with this key led, if it has been saved."""
+    return session.scalar(select(SavedForm.next_url).filter_by(user_id=user_id, key=key))
+
+
 def commit_once(session: Session, user_id: int, key: str, next_url: str) -> str:
     """Commit the session's changes, or drop them if the form with this key has been saved already.
 
@@ -24,7 +29,7 @@ def commit_once(session: Session, user_id: int, key: str, next_url: str) -> str:
         session.commit()
     except IntegrityError:
         session.rollback()
-        first_url = session.scalar(select(SavedForm.next_url).filter_by(user_id=user_id, key=key))
+        first_url = next_url_of(session, user_id, key)
         if first_url is None:
             raise
         return first_url

@@ -11,7 +11,9 @@ from flask import Response, flash, g, redirect, request, send_file
 from flask.typing import ResponseReturnValue
 
 from grader.course import saved_forms
+from grader.course.actions.recording import effects_so_far
 from grader.course.errors import CourseError
+from web.common import confirming
 from web.common.services import db
 
 PAGE_SIZE = 100
@@ -42,12 +44,19 @@ def page_of(rows: Sequence[Item]) -> Page[Item]:
 
 
 def saved(message: str, url: str) -> ResponseReturnValue:
-    """Commit, and go on to `url` with the message. The second request of a double click commits nothing."""
-    if "form_key" in request.form and "user" in g:
-        url = saved_forms.commit_once(db(), g.user.id, _fingerprint_of_request(), url)
+    """Commit, and go on to `url` with the message. The second request of a double click commits nothing.
+
+    If the form was sent by a button named `ask_first` and moves marks or deadlines, show that instead of committing.
+    """
+    effects = effects_so_far(db())
+    key = _fingerprint_of_request() if "form_key" in request.form and "user" in g else None
+    if confirming.must_ask(effects) and not (key and saved_forms.next_url_of(db(), g.user.id, key)):
+        return confirming.preview_page(effects, url)
+    if key:
+        url = saved_forms.commit_once(db(), g.user.id, key, url)
     else:
         db().commit()
-    flash(message, "done")
+    flash(message, "undoable" if effects.action_ids else "done")
     return redirect(url, 303)
 
 

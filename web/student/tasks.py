@@ -8,6 +8,7 @@ from grader.course.homework import disclosures, worked_solutions
 from grader.course.homework.editing import assignment_of, homework_of
 from grader.course.homework.terms import terms_of
 from grader.course.homework.variants import variant_of
+from grader.course.marks.history import history_of
 from grader.course.marks.results import shows_scores, visible_score
 from grader.course.marks.standings import Standings, standing_of
 from grader.course.models import Homework, Role, User, now
@@ -66,6 +67,7 @@ def _task_page(homework: Homework, user: User) -> ResponseReturnValue:
         homework=homework,
         subject=user,
         standing=standing_of(db(), homework, user.id),
+        mark_changes=history_of(db(), homework.id, user.id),
         **problem_context(assignment, variant),
     )
     return page, form_status()

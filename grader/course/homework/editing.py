@@ -11,10 +11,13 @@ from sqlalchemy.orm import Session, joinedload
 from grader.assignments import Assignment, AssignmentError, builtin_ids, builtin_text, parse_assignment
 from grader.assignments.loading import with_their_lines
 from grader.course import audit
+from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.homework.deadlines import local_time
 from grader.course.homework.extensions import extend as extend
+from grader.course.locks import lock
 from grader.course.marks import rubrics
+from grader.course.marks.storing import Cause, store_marks
 from grader.course.models import (
     Counted,
     Course,
@@ -22,10 +25,14 @@ from grader.course.models import (
     Feedback,
     Homework,
     HomeworkVersion,
+    MarkChange,
     Override,
+    StaffAction,
+    StoredMark,
     StoredVariant,
     Submission,
     Telltale,
+    UndoRow,
     User,
     WorkedSolution,
 )
@@ -50,6 +57,9 @@ _PARTS_OF_A_DRAFT = (
     OpenScript,
     RubricItem,
     HomeworkVersion,
+    StoredMark,
+    MarkChange,
+    StaffAction,
 )
 
 
@@ -138,6 +148,7 @@ def edit_homework(session: Session, actor: User | None, homework: Homework, text
     if text == version_text(session, homework.id, homework.version):
         return
     assignment = validated(text)
+    lock(session, homework)
     advanced = session.scalar(
         update(Homework)
         .where(Homework.id == homework.id, Homework.version == based_on)
@@ -148,6 +159,7 @@ def edit_homework(session: Session, actor: User | None, homework: Homework, text
         raise CourseError("Someone saved another version meanwhile. Copy your text, reload, and merge the two.")
     session.execute(delete(StoredVariant).where(StoredVariant.homework_id == homework.id, StoredVariant.provisional))
     _store_version(session, actor, homework, text)
+    store_marks(session, [homework], None, Cause("The assignment was edited", actor.id if actor else None))
 
 
 def _store_version(session: Session, actor: User | None, homework: Homework, text: str) -> None:
@@ -166,6 +178,8 @@ def delete_draft(session: Session, actor: User, homework: Homework) -> None:
         session.scalar(select(exists().where(one.homework_id == homework.id))) for one in holders
     ):
         raise CourseError("Only a draft with no submissions or marks can be deleted. Unpublish it to hide it.")
+    own_actions = select(StaffAction.id).where(StaffAction.homework_id == homework.id)
+    session.execute(delete(UndoRow).where(UndoRow.action_id.in_(own_actions)))
     for part in _PARTS_OF_A_DRAFT:
         session.execute(delete(part).where(part.homework_id == homework.id))
     session.delete(homework)
@@ -177,18 +191,24 @@ def rules_of(homework: Homework) -> Rules:
     return Rules(**{field.name: getattr(homework, field.name) for field in fields(Rules)})
 
 
-def set_rules(session: Session, actor: User | None, homework: Homework, rules: Rules) -> None:
-    """Change the rules, and note each change in the audit trail."""
+def check_rules(rules: Rules) -> None:
+    """Refuse rules that contradict each other."""
     if rules.opens_at and rules.due_at and rules.due_at <= rules.opens_at:
         raise CourseError("The due time must come after the opening time.")
     if rules.feedback_after_close and not rules.due_at:
         raise CourseError("Feedback after closing needs a due time. Set one, or show feedback at once.")
+
+
+def set_rules(session: Session, actor: User | None, homework: Homework, rules: Rules) -> None:
+    """Change the rules, and note each change in the audit trail."""
+    check_rules(rules)
     changes = []
-    for field in fields(rules):
-        old, new = getattr(homework, field.name), getattr(rules, field.name)
-        if old != new:
-            setattr(homework, field.name, new)
-            changes.append(f"{field.name.replace('_', ' ')} {_shown(old, homework)} → {_shown(new, homework)}")
+    with staff_action(session, actor, homework, "The dates or rules were changed"):
+        for field in fields(rules):
+            old, new = getattr(homework, field.name), getattr(rules, field.name)
+            if old != new:
+                setattr(homework, field.name, new)
+                changes.append(f"{field.name.replace('_', ' ')} {_shown(old, homework)} → {_shown(new, homework)}")
     if changes:
         audit.record(session, actor, homework.course_id, "rules", f"“{homework.title}”: {'; '.join(changes)}")
 

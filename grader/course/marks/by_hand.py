@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from sqlalchemy.orm import Session
 
 from grader.course import audit
+from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.marks import rubrics
-from grader.course.marks.scales import share_of
 from grader.course.marks.sheets import Line, Sheet, first_of_attempt, sheet_of
 from grader.course.models import Submission, User, now
 from grader.course.models.marks import HandMark
@@ -42,24 +42,30 @@ def save(
     session: Session, actor: User, submission: Submission, entries: Sequence[Entry], *, seen_through: int | None = None
 ) -> None:
     """Save all the entries or none. `seen_through` is the id of the student's newest submission that the marker saw."""
-    rubrics.lock(session, submission.homework)
-    sheet = sheet_of(session, submission)
-    newest_id = sheet.standing.newest_finished_id
-    seen_through = newest_id if seen_through is None else min(seen_through, newest_id)
-    for entry in entries:
-        line = _checked_line(sheet, entry)
-        if entry.based_on != line.revision:
-            _check_is_sent_twice(actor, line, entry)
-            continue
-        _write(session, actor, sheet, line, entry, seen_through)
+    reason = f"Marked by hand: {', '.join(entry.task for entry in entries)}"
+    with staff_action(session, actor, submission.homework, reason, user_ids=[submission.user_id]):
+        sheet = sheet_of(session, submission)
+        newest_id = sheet.standing.newest_finished_id
+        seen_through = newest_id if seen_through is None else min(seen_through, newest_id)
+        for entry in entries:
+            line = _checked_line(sheet, entry)
+            if entry.based_on != line.revision:
+                _check_is_sent_twice(actor, line, entry)
+                continue
+            _write(session, actor, sheet, line, entry, seen_through)
 
 
 def confirm(
     session: Session, actor: User, submission: Submission, tasks: Collection[str], *, seen_through: int
 ) -> None:
     """Let the marks of these manual tasks stand for work that was handed in again, up to submission `seen_through`."""
+    reason = "The marks by hand were kept after a later hand-in"
+    with staff_action(session, actor, submission.homework, reason, user_ids=[submission.user_id]):
+        _confirm(session, actor, submission, tasks, seen_through)
+
+
+def _confirm(session: Session, actor: User, submission: Submission, tasks: Collection[str], seen_through: int) -> None:
     homework = submission.homework
-    rubrics.lock(session, homework)
     sheet = sheet_of(session, submission)
     seen_through = min(seen_through, sheet.standing.newest_finished_id)
     for name, line in sheet.lines.items():
@@ -117,14 +123,14 @@ def _write(session: Session, actor: User, sheet: Sheet, line: Line, entry: Entry
     else:
         mark.submission_id = first_of_attempt(submission)
         if entry.points is not None:
-            start = line.graders_share  # the marker has seen what the grader gives now, and knows better
+            start = line.automatic_points  # the marker has seen what the grader gives now, and knows better
     mark.start = start
     mark.item_ids = sorted(item_ids)
     mark.extra = None
     if entry.points is not None:
         # Kept as a difference, so that a later change to one of the items still reaches this student.
-        by_items = start + sum(item.share for item in line.rubric if item.id in item_ids)
-        mark.extra = share_of(entry.points, task.points) - by_items
+        by_items = start + sum(item.points for item in line.rubric if item.id in item_ids)
+        mark.extra = entry.points - by_items
     mark.comment = entry.comment.strip()
     mark.seen_through = max(seen_through, mark.seen_through)
     mark.author, mark.updated_at = actor, now()

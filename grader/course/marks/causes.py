@@ -10,11 +10,11 @@ from sqlalchemy.orm import Session
 
 from grader.assignments import Task
 from grader.course import audit
+from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.homework.editing import assignment_of
 from grader.course.marks import rubrics
 from grader.course.marks.dashboard import Row, causes_in, class_rows
-from grader.course.marks.standings import Standings
 from grader.course.models import GRADE_STANDS, Grade, Homework, Submission, User, now
 from grader.course.models.marks import HandMark, RubricItem
 
@@ -67,7 +67,11 @@ def give(session: Session, actor: User, homework: Homework, task: Task, cause: s
 
     It is a rubric item like any other. An answer that a marker has looked at by itself keeps what they gave it.
     """
-    rubrics.lock(session, homework)
+    with staff_action(session, actor, homework, f"Credit for a common mistake in {task.name}"):
+        return _give(session, actor, homework, task, cause, gift)
+
+
+def _give(session: Session, actor: User, homework: Homework, task: Task, cause: str, gift: Gift) -> int:
     item = _item_for(rubrics.rubrics_of(session, homework.id)[task.name], cause)
     text, points, based_on = gift
     if based_on != (item.revision if item else 0):
@@ -78,7 +82,7 @@ def give(session: Session, actor: User, homework: Homework, task: Task, cause: s
         rubrics.change_item(session, actor, homework, task, item, text, points)
     rubric = rubrics.rubrics_of(session, homework.id)[task.name]
     marks = {mark.submission_id: mark for mark in rubrics.marks_on(session, homework.id, task.name)}
-    for submission_id, graders_share in _attempts_with(session, homework, task.name, cause).items():
+    for submission_id, automatic_points in _attempts_with(session, homework, task.name, cause).items():
         mark = marks.get(submission_id)
         if not _may_get(item, mark):
             continue
@@ -86,8 +90,8 @@ def give(session: Session, actor: User, homework: Homework, task: Task, cause: s
             mark = HandMark(submission_id=submission_id, task=task.name, item_ids=[], comment="")
             mark.seen_through = mark.revision = 0
             session.add(mark)
-        if mark.share is None:
-            mark.start = graders_share
+        if mark.points is None:
+            mark.start = automatic_points
         mark.item_ids = [*mark.item_ids, item.id]
         mark.author_id, mark.updated_at = actor.id, now()
         mark.revision += 1
@@ -115,16 +119,14 @@ def _marks_by_task(session: Session, homework: Homework) -> dict[tuple[int, str]
 
 
 def _attempts_with(session: Session, homework: Homework, task: str, cause: str) -> dict[int, float]:
-    """With the share that the grader gave. Attempts that do not count are among them: the credit may make them."""
-    standings = Standings(session, [homework])
-    query = select(Submission.id, Submission.repeat_of, Grade.version, Grade.verdicts, Grade.task_scores)
+    """With the points that the grader gave. Attempts that do not count are among them: the credit may make them."""
+    query = select(Submission.id, Submission.repeat_of, Grade.verdicts, Grade.task_scores)
     query = query.join(Grade, GRADE_STANDS).where(Submission.homework_id == homework.id)
-    shares = {}
-    for submission_id, repeat_of, version, verdicts, task_scores in session.execute(query):
+    points = {}
+    for submission_id, repeat_of, verdicts, task_scores in session.execute(query):
         if task in verdicts and cause in causes_in(verdicts[task]):
-            scale = standings.scale(homework.id, version)
-            shares[repeat_of or submission_id] = scale.graders_share(task, task_scores or {})
-    return shares
+            points[repeat_of or submission_id] = (task_scores or {}).get(task, 0.0)
+    return points
 
 
 def _examples(session: Session, one_of_each: dict[tuple[str, str], Row]) -> dict[tuple[str, str], str]:

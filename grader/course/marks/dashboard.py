@@ -9,7 +9,6 @@ from statistics import median
 from sqlalchemy.orm import Session
 
 from grader.course.homework.editing import assignment_of, homework_of
-from grader.course.marks.scales import share_of
 from grader.course.marks.standings import Attempt, Standing, Standings
 from grader.course.models import Enrolment, Homework, State
 from grader.course.people import courses, search
@@ -46,7 +45,7 @@ class Row:
         score = self.standing.score
         if score is None:
             return None
-        share = share_of(score, self.standing.terms.homework.max_score)
+        share = score / self.standing.mark.out_of if self.standing.mark.out_of else 0.0
         return min(BANDS - 1, int(BANDS * share + 1e-9))
 
     @property

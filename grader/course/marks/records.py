@@ -2,91 +2,104 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import from_json
-from sqlalchemy import ColumnElement, Select, SQLColumnExpression, Text, bindparam, cast, select
+from sqlalchemy import Select, Text, bindparam, cast, select
 from sqlalchemy.orm import Session
 
-from grader.course.models import Grade, HomeworkVersion, Override, Submission
+from grader.course.models import Grade, Homework, HomeworkVersion, Override, Submission
 from grader.course.models.marks import HandMark
 
 # The same as GRADE_STANDS. The "+ 0" makes SQLite take the index that holds the score, and leave the reports on disk.
 _SCORE_STANDS = (Grade.submission_id == Submission.id) & (Grade.number + 0 == Submission.grade_number)
 
+_Query = Select[*tuple[Any, ...]]
 
-def _is_among(grade_ids: Sequence[int]) -> ColumnElement[bool]:
-    # Written into the statement, since the number of bound parameters is limited.
-    return Grade.id.in_(bindparam("ids", grade_ids, literal_execute=True))
+
+class _Queries(NamedTuple):
+    """One query in two forms. They run for every upload, so they are built once."""
+
+    for_everyone: _Query
+    for_some: _Query
+
+
+def _in_both_forms(query: _Query, model: type[Submission | Override]) -> _Queries:
+    for_everyone = query.where(model.homework_id.in_(bindparam("homework")))
+    return _Queries(for_everyone, for_everyone.where(model.user_id.in_(bindparam("users"))))
+
+
+_ATTEMPTS = _in_both_forms(
+    select(Submission.homework_id, Submission.user_id, Submission.id, Submission.received_at, Submission.state)
+    .add_columns(Submission.repeat_of, Grade.id, Grade.score)
+    .outerjoin(Grade, _SCORE_STANDS)
+    .where(~Submission.is_check, ~Submission.is_excluded)
+    .order_by(Submission.received_at, Submission.id),
+    Submission,
+)
+_HAND_MARKS = _in_both_forms(
+    select(Submission.homework_id, HandMark.submission_id, HandMark.task)
+    .add_columns(HandMark.points, HandMark.start, HandMark.seen_through)
+    .join_from(HandMark, Submission)
+    .where(HandMark.points.is_not(None)),
+    Submission,
+)
+_OVERRIDES = _in_both_forms(
+    select(Override.homework_id, Override.user_id, Override.score)
+    .add_columns(Override.covers_through, Override.excused, Override.reason)
+    .order_by(Override.id),
+    Override,
+)
+_CURRENT_TEXTS = (
+    select(Homework.id, HomeworkVersion.text)
+    .join(HomeworkVersion, (HomeworkVersion.homework_id == Homework.id) & (HomeworkVersion.number == Homework.version))
+    .where(Homework.id.in_(bindparam("homework")))
+)
+# The ids are written into the statement, since the number of bound parameters is limited.
+_TASK_SCORES = select(Grade.id, cast(Grade.task_scores, Text)).where(
+    Grade.id.in_(bindparam("grades", literal_execute=True))
+)
 
 
 @dataclass(frozen=True)
 class Records:
-    """What is stored of some homework, for some users or, with None, for everyone."""
+    """What marks are calculated from, in some homework: for some users or, with None, for everyone."""
 
     session: Session
     homework_ids: Collection[int]
     user_ids: Collection[int] | None
 
-    def texts(self) -> dict[tuple[int, int], str]:
-        """The assignment file, by a homework's id and a version."""
-        query = select(HomeworkVersion.homework_id, HomeworkVersion.number, HomeworkVersion.text)
-        rows = self._all(query.where(HomeworkVersion.homework_id.in_(self.homework_ids)))
-        return {(homework_id, number): text for homework_id, number, text in rows}
+    def current_texts(self) -> dict[int, str]:
+        """Each homework's assignment file, by the homework's id."""
+        return dict(self._rows(_CURRENT_TEXTS, homework=list(self.homework_ids)))
 
     def attempts(self) -> Sequence[Any]:
-        """Each submission that is no check, with its grade's id, score and version. Oldest first."""
-        query = (
-            select(Submission.homework_id, Submission.user_id, Submission.id, Submission.received_at, Submission.state)
-            .add_columns(Submission.repeat_of, Grade.id, Grade.score, Grade.version)
-            .outerjoin(Grade, _SCORE_STANDS)
-            .where(~Submission.is_check)
-            .order_by(Submission.received_at, Submission.id)
-        )
-        return self._wanted(query, Submission)
+        """Each submission that can count, with its grade's id and score. Oldest first."""
+        return self._wanted(_ATTEMPTS)
 
     def hand_marks(self) -> Sequence[Any]:
-        """Those that give points."""
-        query = (
-            select(Submission.homework_id, HandMark.submission_id, HandMark.task)
-            .add_columns(HandMark.share, HandMark.start, HandMark.seen_through)
-            .join_from(HandMark, Submission)
-            .where(HandMark.share.is_not(None))
-        )
-        return self._wanted(query, Submission)
+        """The marks by hand that give points, and not only a comment."""
+        return self._wanted(_HAND_MARKS)
 
     def overrides(self) -> Sequence[Any]:
-        """Oldest first."""
-        query = (
-            select(Override.homework_id, Override.user_id, Override.score, Override.out_of)
-            .add_columns(Override.covers_through, Override.excused, Override.reason)
-            .order_by(Override.id)
-        )
-        return self._wanted(query, Override)
+        """Overrides, excusals and their withdrawals. Oldest first."""
+        return self._wanted(_OVERRIDES)
 
     def task_scores(self, grade_ids: Sequence[int]) -> dict[int, dict[str, float]]:
         """For each of these grades, its score in each task."""
-        return self._of_grades(Grade.task_scores, grade_ids)
+        # pydantic's parser is several times as quick as the one that the drivers use.
+        return {grade_id: from_json(text or "{}") for grade_id, text in self._rows(_TASK_SCORES, grades=grade_ids)}
 
     def verdicts(self, grade_ids: Sequence[int]) -> dict[int, dict[str, list[str]]]:
         """For each of these grades, each task's status and diagnosis codes."""
-        return self._of_grades(Grade.verdicts, grade_ids)
+        query = _TASK_SCORES.with_only_columns(Grade.id, cast(Grade.verdicts, Text))
+        return {grade_id: from_json(text) for grade_id, text in self._rows(query, grades=grade_ids)}
 
-    def versions(self, grade_ids: Sequence[int]) -> dict[int, int]:
-        """For each of these grades, the version of the homework that gave it."""
-        return dict(self._all(select(Grade.id, Grade.version).where(_is_among(grade_ids))))
+    def _wanted(self, queries: _Queries) -> Sequence[Any]:
+        if self.user_ids is None:
+            return self._rows(queries.for_everyone, homework=list(self.homework_ids))
+        return self._rows(queries.for_some, homework=list(self.homework_ids), users=list(self.user_ids))
 
-    def _of_grades(self, json_column: SQLColumnExpression[Any], grade_ids: Sequence[int]) -> dict[int, Any]:
-        rows = self._all(select(Grade.id, cast(json_column, Text)).where(_is_among(grade_ids)))
-        # pydantic's parser is several times as quick as the one that the drivers use.
-        return {grade_id: from_json(text or "{}") for grade_id, text in rows}
-
-    def _wanted(self, query: Select[*tuple[Any, ...]], model: type[Submission | Override]) -> Sequence[Any]:
-        query = query.where(model.homework_id.in_(self.homework_ids))
-        if self.user_ids is not None:
-            query = query.where(model.user_id.in_(self.user_ids))
-        return self._all(query)
-
-    def _all(self, query: Select[*tuple[Any, ...]]) -> Sequence[Any]:
+    def _rows(self, query: _Query, **values: object) -> Sequence[Any]:
         self.session.flush()
-        return self.session.connection().execute(query).all()
+        return self.session.connection().execute(query, values).all()

@@ -19,7 +19,7 @@ _ALWAYS_SHOWN = ("name", "max_score", "answer", "suggestion", "candidates", "is_
 
 @dataclass(frozen=True)
 class Result:
-    """A submission's feedback. Its points are the homework's present ones, with the marks made by hand."""
+    """A submission's feedback. Its points include the marks made by hand."""
 
     terms: Terms
     standing: Standing
@@ -30,8 +30,6 @@ class Result:
     raw_score: float | None
     score: float | None
     max_score: float
-    # Whether the homework's points were edited after this was graded.
-    is_rescaled: bool
     # As in a stored report, with `is_pending` and `by_hand`. One whose verdict is withheld has the status "read".
     tasks: list[dict[str, Any]]
     unused: list[dict[str, str]]
@@ -64,7 +62,6 @@ def result_of(session: Session, submission: Submission, at: datetime, *, is_staf
         raw_score=raw_score,
         score=score,
         max_score=submission.homework.max_score,
-        is_rescaled=sheet.scale.then.by_grader != sheet.scale.present.by_grader,
         tasks=tasks,
         unused=report.get("unused", []),
         notes=report.get("notes", []),
@@ -74,43 +71,36 @@ def result_of(session: Session, submission: Submission, at: datetime, *, is_staf
 def _marked_tasks(sheet: Sheet, reported: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The report's tasks as they count, and the present tasks that staff mark and the report does not know."""
     tasks = {task["name"]: task for task in reported if task["status"] != "pending"}
-    for name, task in tasks.items():
-        factor = sheet.scale.factor
-        tasks[name] = task | {
-            "score": round(task["score"] * factor, 4),
-            "max_score": round(task["max_score"] * factor, 4),
-        }
     pending = sheet.standing.pending_tasks
     for name, line in sheet.lines.items():
         if line.task.marked_by_hand:
             blank = TaskResult(name, "pending", 0.0, line.task.points).to_json()
-            tasks[name] = _with_mark(blank, line, line.task.points) | {"is_pending": name in pending}
+            tasks[name] = _with_mark(blank, line) | {"is_pending": name in pending}
         elif line.mark:
-            worth = round(sheet.scale.worth(name), 4)
-            task = tasks.get(name) or TaskResult(name, "missing", 0.0, worth).to_json()
-            tasks[name] = _with_mark(task, line, worth)
+            task = tasks.get(name) or TaskResult(name, "missing", 0.0, line.task.points).to_json()
+            tasks[name] = _with_mark(task, line)
     order = {name: place for place, name in enumerate(sheet.lines)}
     return sorted(tasks.values(), key=lambda task: order.get(task["name"], len(order)))
 
 
-def _with_mark(task: dict[str, Any], line: Line, worth: float) -> dict[str, Any]:
+def _with_mark(task: dict[str, Any], line: Line) -> dict[str, Any]:
     if line.mark is None or not (line.has_points_by_hand or line.given_items or line.mark.comment):
         return task
     by_hand = {
-        "rubric": [{"text": item.text, "points": round(item.share * worth, 4)} for item in line.given_items],
+        "rubric": [{"text": item.text, "points": round(item.points, 4)} for item in line.given_items],
         "comment": line.mark.comment,
         "graders_score": None if line.task.marked_by_hand else task["score"],
     }
-    if line.share is None or not line.has_points_by_hand:
+    if line.points is None or not line.has_points_by_hand:
         return task | {"by_hand": by_hand}
-    return task | {"by_hand": by_hand, "score": round(line.share * worth, 4), "status": _status_of(line.share)}
+    points = round(line.points, 4)
+    return task | {"by_hand": by_hand, "score": points, "status": _status_of(points, task["max_score"])}
 
 
-def _status_of(share: float) -> str:
-    share = round(share, 6)
-    if share == 1:
+def _status_of(points: float, out_of: float) -> str:
+    if points >= round(out_of, 4):
         return "correct"
-    return "partial" if share else "wrong"
+    return "partial" if points else "wrong"
 
 
 def _shown(task: dict[str, Any], feedback: Feedback) -> dict[str, Any]:

@@ -6,8 +6,10 @@ from sqlalchemy import exists, func, select, update
 from sqlalchemy.orm import Session, contains_eager, joinedload
 
 from grader.course import audit
+from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
-from grader.course.marks import by_hand, rubrics
+from grader.course.locks import lock
+from grader.course.marks import by_hand
 from grader.course.marks.sheets import sheet_of
 from grader.course.marks.standings import standing_of
 from grader.course.models import Enrolment, Homework, Override, RegradeRequest, Submission, User, now
@@ -29,6 +31,7 @@ def override(
     Unless it is final, a better mark that the student earns afterwards takes its place: after the submission that it
     is `about`, or else after their newest.
     """
+    lock(session, homework)
     if score is not None and not 0 <= score <= homework.max_score:
         raise CourseError(f"The mark must be from 0 to {homework.max_score:g}.")
     new = Override(score=score, out_of=homework.max_score, reason=reason)
@@ -49,12 +52,14 @@ def excuse(session: Session, actor: User, homework: Homework, student: User, rea
 def _add(session: Session, actor: User, homework: Homework, student: User, new: Override, outcome: str) -> None:
     if not new.reason.strip():
         raise CourseError("Give a reason. The student will see it.")
+    lock(session, homework)
     before = standing_of(session, homework, student.id)
     was = "no mark" if before.score is None else f"{before.score:g}"
     if before.is_excused:
         was = "excused"
     new.homework_id, new.user_id, new.author = homework.id, student.id, actor
-    session.add(new)
+    with staff_action(session, actor, homework, f"Set by staff: {new.reason}", user_ids=[student.id]):
+        session.add(new)
     summary = f"“{homework.title}” for {student.login}: {was} → {outcome}. {new.reason}"
     audit.record(session, actor, homework.course_id, "override", summary)
 
@@ -73,7 +78,7 @@ def override_stamp(session: Session, homework: Homework, user_id: int) -> str:
 
 def check_stamp(session: Session, homework: Homework, user_id: int, stamp: str) -> None:
     """Refuse an override from someone who has not seen the last one, or the present points."""
-    rubrics.lock(session, homework)
+    lock(session, homework)
     if stamp != override_stamp(session, homework, user_id):
         raise CourseError(
             "Nothing was saved: this mark was overridden, or the points were edited, while you had it open. "
@@ -109,6 +114,14 @@ def answer(
 
     Neither holds back a later and better attempt.
     """
+    submission, reason = request.submission, "Answer to a regrade request"
+    with staff_action(session, actor, submission.homework, reason, user_ids=[submission.user_id]):
+        _answer(session, actor, request, reply, new_score, task)
+
+
+def _answer(
+    session: Session, actor: User, request: RegradeRequest, reply: str, new_score: float | None, task: str | None
+) -> None:
     unanswered = update(RegradeRequest).where(RegradeRequest.id == request.id, RegradeRequest.answer.is_(None))
     answered = unanswered.values(answer=reply, answered_at=now(), answered_by_id=actor.id, is_unread=True)
     if session.scalar(answered.returning(RegradeRequest.id)) is None:

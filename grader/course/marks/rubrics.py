@@ -4,24 +4,18 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from grader.assignments import Assignment, Task
 from grader.course import audit
+from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
-from grader.course.marks.scales import share_of
 from grader.course.models import Homework, Submission, User
 from grader.course.models.marks import HandMark, RubricItem
 
 MAX_ITEMS = 60
 MAX_ITEM_LENGTH = 500
-
-
-def lock(session: Session, homework: Homework) -> None:
-    """Make markers, edits and regrades of one homework take turns until the commit. Uploads do not wait."""
-    session.execute(update(Homework).where(Homework.id == homework.id).values(version=Homework.version))
-    session.refresh(homework)
 
 
 def rubrics_of(session: Session, homework_id: int) -> dict[str, list[RubricItem]]:
@@ -50,29 +44,29 @@ def holder_counts(session: Session, homework_id: int) -> dict[int, int]:
 
 
 def add_up(mark: HandMark, task: Task, rubric: Sequence[RubricItem]) -> None:
-    """Work out the mark's share from its start, its items and what was typed."""
-    shares = [item.share for item in rubric if item.id in mark.item_ids]
+    """Work out the mark's points from its start, its items and what was typed."""
+    amounts = [item.points for item in rubric if item.id in mark.item_ids]
     # An item that is worth nothing marks a manual task, but leaves any other to the grader.
-    has_points = bool(mark.item_ids) if task.marked_by_hand else any(shares)
+    has_points = bool(mark.item_ids) if task.marked_by_hand else any(amounts)
     if has_points or mark.extra is not None:
-        total = mark.start + sum(shares) + (mark.extra or 0.0)
-        mark.share = min(max(total, 0.0), 1.0)
+        total = mark.start + sum(amounts) + (mark.extra or 0.0)
+        mark.points = round(min(max(total, 0.0), task.points), 10)
     else:
-        mark.share = None
+        mark.points = None
 
 
 def add_item(
     session: Session, actor: User, homework: Homework, task: Task, text: str, points: float, *, cause: str | None = None
 ) -> RubricItem:
     """A new item, or the one that says the same already. Hold the `lock`."""
-    text, share = _checked(task, text, points)
+    text = _checked_text(task, text, points)
     rubric = rubrics_of(session, homework.id)[task.name]
     for item in rubric:
-        if (item.text, item.cause) == (text, cause) and math.isclose(item.share, share):
+        if (item.text, item.cause) == (text, cause) and math.isclose(item.points, points):
             return item
     if len(rubric) >= MAX_ITEMS:
         raise CourseError(f"The rubric of {task.name} is full, with {MAX_ITEMS} items. Remove one, or write a comment.")
-    item = RubricItem(homework_id=homework.id, task=task.name, text=text, share=share, cause=cause)
+    item = RubricItem(homework_id=homework.id, task=task.name, text=text, points=points, cause=cause)
     session.add(item)
     session.flush()
     _note(session, actor, homework, item, f"added “{text}” ({points:+g})")
@@ -91,35 +85,38 @@ def change_item(
     session: Session, actor: User, homework: Homework, task: Task, item: RubricItem, text: str, points: float
 ) -> None:
     """Reword an item or change its points, for everyone who has it. Hold the `lock`."""
-    was = f"“{item.text}” ({item.share * task.points:+g})"
-    item.text, item.share = _checked(task, text, points)
-    item.revision += 1
-    _note(session, actor, homework, item, f"{was} → “{item.text}” ({points:+g})")
-    _add_up_again(session, homework, task)
+    was = f"“{item.text}” ({item.points:+g})"
+    with staff_action(session, actor, homework, f"An item in the rubric of {task.name} was changed"):
+        item.text, item.points = _checked_text(task, text, points), points
+        item.revision += 1
+        _note(session, actor, homework, item, f"{was} → “{item.text}” ({points:+g})")
+        add_up_again(session, homework, task)
 
 
 def remove_item(session: Session, actor: User, homework: Homework, task: Task, item: RubricItem) -> None:
     """Take an item from the rubric, and from everyone who has it. Hold the `lock`."""
-    item.removed = True
-    item.revision += 1
-    _note(session, actor, homework, item, f"removed “{item.text}”")
-    _add_up_again(session, homework, task)
+    with staff_action(session, actor, homework, f"An item was removed from the rubric of {task.name}"):
+        item.removed = True
+        item.revision += 1
+        _note(session, actor, homework, item, f"removed “{item.text}”")
+        add_up_again(session, homework, task)
 
 
-def _checked(task: Task, text: str, points: float) -> tuple[str, float]:
+def _checked_text(task: Task, text: str, points: float) -> str:
     text = " ".join(text.split())
     if not 0 < len(text) <= MAX_ITEM_LENGTH:
         raise CourseError(f"Say what the rubric item is for, in at most {MAX_ITEM_LENGTH} characters.")
     if not -task.points <= points <= task.points:
         raise CourseError(f"A rubric item of {task.name} can add or take off at most {task.points:g} points.")
-    return text, share_of(points, task.points)
+    return text
 
 
 def _note(session: Session, actor: User, homework: Homework, item: RubricItem, change: str) -> None:
     audit.record(session, actor, homework.course_id, "rubric", f"“{homework.title}”, {item.task}: {change}")
 
 
-def _add_up_again(session: Session, homework: Homework, task: Task) -> None:
+def add_up_again(session: Session, homework: Homework, task: Task) -> None:
+    """Work out the points of every mark by hand in one task, after its rubric has changed."""
     rubric = rubrics_of(session, homework.id)[task.name]
     for mark in marks_on(session, homework.id, task.name):
         add_up(mark, task, rubric)
@@ -134,11 +131,11 @@ def follow_version(session: Session, homework: Homework, assignment: Assignment)
         own_items = [item for item in items if item.task == task.name]
         if own_items or task.rubric:
             _follow_file(session, homework, task, own_items)
-            _add_up_again(session, homework, task)
+            add_up_again(session, homework, task)
 
 
 def _check_marked_tasks_stay(session: Session, homework: Homework, assignment: Assignment) -> None:
-    has_content = HandMark.share.is_not(None) | (HandMark.comment != "")
+    has_content = HandMark.points.is_not(None) | (HandMark.comment != "")
     marked = select(HandMark.task).join(Submission).where(Submission.homework_id == homework.id, has_content)
     names = [task.name for task in assignment.tasks]
     lost = session.scalar(marked.where(HandMark.task.not_in(names)).limit(1))
@@ -150,7 +147,7 @@ def _check_marked_tasks_stay(session: Session, homework: Homework, assignment: A
 
 
 def _follow_file(session: Session, homework: Homework, task: Task, items: Sequence[RubricItem]) -> None:
-    wanted = {line.text: share_of(line.points, task.points) for line in task.rubric}
+    wanted = {line.text: line.points for line in task.rubric}
     known = {item.file_text for item in items}
     new_texts = [text for text in wanted if text not in known]
     gone = [item for item in items if item.file_text not in wanted]
@@ -164,17 +161,17 @@ def _follow_file(session: Session, homework: Homework, task: Task, items: Sequen
             item.removed, item.file_text = True, None
         for text in new_texts:
             item = RubricItem(homework_id=homework.id, task=task.name, text=text, file_text=text)
-            item.share = item.file_share = wanted[text]
+            item.points = item.file_points = wanted[text]
             session.add(item)
     for item in items:
-        if item.file_text and item.file_share != wanted[item.file_text]:
-            item.share = item.file_share = wanted[item.file_text]
+        if item.file_text and item.file_points != wanted[item.file_text]:
+            item.points = item.file_points = wanted[item.file_text]
             item.revision += 1
 
 
 def copy(session: Session, source: Homework, target: Homework) -> None:
     """Give a new copy of a homework the rubrics as staff left them."""
     session.execute(delete(RubricItem).where(RubricItem.homework_id == target.id))
-    copied = ("task", "text", "share", "file_text", "file_share", "cause", "removed")
+    copied = ("task", "text", "points", "file_text", "file_points", "cause", "removed")
     for item in session.scalars(select(RubricItem).filter_by(homework_id=source.id).order_by(RubricItem.id)).all():
         session.add(RubricItem(homework_id=target.id, **{name: getattr(item, name) for name in copied}))

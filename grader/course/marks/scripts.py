@@ -8,7 +8,8 @@ from typing import NamedTuple
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, joinedload, selectinload
 
-from grader.course.marks import documents, rubrics
+from grader.course.locks import lock
+from grader.course.marks import documents
 from grader.course.marks.sheets import Line
 from grader.course.marks.standings import Standing, Standings
 from grader.course.models import Enrolment, Homework, State, Submission, SubmittedFile, User, now
@@ -83,7 +84,7 @@ def submissions_in(session: Session, homework_id: int, user_id: int) -> Sequence
 
 def take(session: Session, marker: User, homework: Homework, user_id: int, task: str = "") -> list[OpenScript]:
     """Note that a marker has this student's work on screen. Gives the colleagues who have it too."""
-    rubrics.lock(session, homework)
+    lock(session, homework)
     session.execute(delete(OpenScript).filter_by(homework_id=homework.id, marker_id=marker.id))
     session.add(OpenScript(homework_id=homework.id, marker_id=marker.id, user_id=user_id, task=task))
     return [held for held in _held_by_colleagues(session, marker, homework, task) if held.user_id == user_id]
@@ -93,7 +94,7 @@ def take_next(
     session: Session, marker: User, homework: Homework, scripts: Sequence[Script], task: str = ""
 ) -> Script | None:
     """The first of these that waits for a marker, and that no colleague has on screen."""
-    rubrics.lock(session, homework)
+    lock(session, homework)
     held_ids = {held.user_id for held in _held_by_colleagues(session, marker, homework, task)}
     for script in scripts:
         if script.waits_for(task) and script.member.user_id not in held_ids:

@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session, joinedload
 
 from grader.assignments import Task
 from grader.course.homework.editing import assignment_of
+from grader.course.marks.points import Adjustment
 from grader.course.marks.rubrics import rubrics_of
-from grader.course.marks.scales import Adjustment, Scale
 from grader.course.marks.standings import Standing, Standings
 from grader.course.models import Grade, Submission
 from grader.course.models.marks import HandMark, RubricItem
@@ -19,33 +19,28 @@ from grader.course.submissions.grading import standing_grade
 
 @dataclass(frozen=True)
 class Line:
-    """One of the homework's present tasks. Shares are fractions of its points."""
+    """One of the homework's present tasks."""
 
     task: Task
     # The task's entry in the stored report, if it has one.
     report: dict[str, Any] | None
-    graders_share: float
+    automatic_points: float
     mark: HandMark | None
     rubric: Sequence[RubricItem]
 
     @property
     def has_points_by_hand(self) -> bool:
         """Whether staff gave points, rather than nothing or a mere comment."""
-        return self.mark is not None and self.mark.share is not None
-
-    @property
-    def share(self) -> float | None:
-        """What counts. None for a manual task that is not marked."""
-        if self.mark is None or self.mark.share is None:
-            return None if self.task.marked_by_hand else self.graders_share
-        if self.task.marked_by_hand:
-            return self.mark.share
-        return Adjustment(self.mark.share, self.mark.start).over(self.graders_share)
+        return self.mark is not None and self.mark.points is not None
 
     @property
     def points(self) -> float | None:
-        """What counts, before any late penalty."""
-        return None if self.share is None else round(self.share * self.task.points, 4)
+        """What counts, before any late penalty. None for a manual task that is not marked."""
+        if self.mark is None or self.mark.points is None:
+            return None if self.task.marked_by_hand else self.automatic_points
+        if self.task.marked_by_hand:
+            return self.mark.points
+        return Adjustment(self.mark.points, self.mark.start).over(self.automatic_points)
 
     @property
     def start(self) -> float:
@@ -53,9 +48,9 @@ class Line:
         if self.mark and self.has_points_by_hand:
             return self.mark.start
         if not self.task.marked_by_hand:
-            return self.graders_share
-        shares = [item.share for item in self.rubric if item.share]
-        return 1.0 if shares and max(shares) < 0 else 0.0
+            return self.automatic_points
+        amounts = [item.points for item in self.rubric if item.points]
+        return self.task.points if amounts and max(amounts) < 0 else 0.0
 
     @property
     def given_items(self) -> list[RubricItem]:
@@ -75,7 +70,6 @@ class Sheet:
     submission: Submission
     standing: Standing
     grade: Grade | None
-    scale: Scale
     lines: dict[str, Line]
 
 
@@ -84,7 +78,6 @@ def sheet_of(session: Session, submission: Submission) -> Sheet:
     homework = submission.homework
     standings = Standings(session, [homework], submission.user_id)
     grade = standing_grade(session, submission) if submission.grade_number else None
-    scale = standings.scale(homework.id, grade.version if grade else homework.version)
     reports = {task["name"]: task for task in grade.report["tasks"]} if grade else {}
     task_scores = {name: report["score"] for name, report in reports.items()}
     marks = _students_marks(session, submission)
@@ -97,11 +90,11 @@ def sheet_of(session: Session, submission: Submission) -> Sheet:
         lines[task.name] = Line(
             task=task,
             report=reports.get(task.name),
-            graders_share=scale.graders_share(task.name, task_scores),
+            automatic_points=task_scores.get(task.name, 0.0),
             mark=on_task[-1] if on_task else None,
             rubric=rubrics[task.name],
         )
-    return Sheet(submission, standings.of(homework, submission.user_id), grade, scale, lines)
+    return Sheet(submission, standings.of(homework, submission.user_id), grade, lines)
 
 
 def first_of_attempt(submission: Submission) -> int:
@@ -113,5 +106,5 @@ def _students_marks(session: Session, submission: Submission) -> Sequence[HandMa
     """The one that counts comes last: with points, on the newest work. Merging two people can leave a task several."""
     own = (Submission.homework_id == submission.homework_id, Submission.user_id == submission.user_id)
     query = select(HandMark).join(Submission).where(*own)
-    query = query.order_by(HandMark.share.is_not(None), Submission.received_at, Submission.id)
+    query = query.order_by(HandMark.points.is_not(None), Submission.received_at, Submission.id)
     return session.scalars(query.options(joinedload(HandMark.author)).execution_options(populate_existing=True)).all()

@@ -1,4 +1,4 @@
-"""How one student's attempts, marks by hand, lateness and override make their final mark. No database access."""
+"""How one student's attempts, marks by hand, lateness and override make their mark. No database access."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from grader.course.homework.deadlines import Terms
+from grader.course.marks.mark import Mark
 from grader.course.models import Counted, Feedback, State
 from grader.course.submissions.repeats import COSTS_ATTEMPT
 
@@ -17,8 +18,7 @@ class Attempt(NamedTuple):
     received_at: datetime
     state: str
     grade_id: int | None
-    # For the tasks that the grader marks: on the homework's present points, with the staff's adjustments, before any
-    # late penalty.
+    # The points of the automatically marked tasks, with the staff's adjustments, before any late penalty.
     raw_score: float | None
     # False for one that holds only work for the staff to read, such as a drawing.
     has_answers: bool
@@ -42,7 +42,7 @@ class ManualMark(NamedTuple):
 
 
 class SetMark(NamedTuple):
-    """The override in force, on the homework's present points. One with no score excuses the student."""
+    """The override in force. One with no score excuses the student."""
 
     score: float | None
     reason: str
@@ -52,8 +52,9 @@ class SetMark(NamedTuple):
 
 @dataclass(slots=True)
 class Standing:
-    """One student in one homework. `score` is their final mark."""
+    """One student in one homework: their stored mark, and all that it is calculated from."""
 
+    mark: Mark
     terms: Terms
     attempts: Sequence[Attempt]  # oldest first
     override: SetMark | None
@@ -68,7 +69,28 @@ class Standing:
 
     @property
     def score(self) -> float | None:
-        """The final mark, or what there is of it while part is pending. None if there is none, or it is excused."""
+        """The stored mark, or what there is of it while part is pending. None if there is none, or it is excused."""
+        return self.mark.score
+
+    def calculate_mark(self) -> Mark:
+        """What the mark should be, for `store_marks` to store."""
+        counted = self.counted
+        graded_ids = (attempt.submission_id for attempt in self.attempts if attempt.grade_id)
+        return Mark(
+            score=self.calculate_score(),
+            out_of=self.terms.homework.max_score,
+            is_excused=self.is_excused,
+            is_overridden=self.is_overridden,
+            is_held_down=self.is_held_down,
+            days_late=self.days_late,
+            pending_names=" ".join(self.pending_tasks),
+            counted_id=counted.submission_id if counted else None,
+            first_graded_id=next(graded_ids, None),
+            newest_finished_id=self.newest_finished_id,
+        )
+
+    def calculate_score(self) -> float | None:
+        """The score that these attempts, marks by hand and override give. Pages show `score` instead."""
         if self.override is None:
             return self.earned
         rival = self._beats_override()
@@ -97,7 +119,7 @@ class Standing:
         """Whether the mark would be higher without its override."""
         if self.override is None or self.is_excused:
             return False
-        return (self.earned or 0.0) > (self.score or 0.0)
+        return (self.earned or 0.0) > (self.calculate_score() or 0.0)
 
     @property
     def pending_tasks(self) -> list[str]:

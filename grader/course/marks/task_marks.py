@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from grader.course.marks.points import points_in_task
 from grader.course.marks.standings import Standing, Standings
 from grader.course.models import Homework
 
@@ -16,17 +17,16 @@ def task_marks(
     points = standings.points(homework)
     counted = [standing.counted for standing in students]
     grade_ids = [attempt.grade_id for attempt in counted if attempt and attempt.grade_id]
-    versions, task_scores = standings.records.versions(grade_ids), standings.records.task_scores(grade_ids)
+    task_scores = standings.records.task_scores(grade_ids)
     rows = []
     for standing, attempt in zip(students, counted, strict=True):
-        row: list[float | None] = [None] * len(points.by_grader)
+        row: list[float | None] = [None] * len(points.automatic)
         if attempt and attempt.grade_id:
             scores = task_scores[attempt.grade_id]
-            scale = standings.scale(homework.id, versions[attempt.grade_id])
             adjustments = standings.adjustments(attempt.submission_id)
-            row = [scale.points(task, scores, adjustments.get(task)) for task in points.by_grader]
+            row = [points_in_task(task, scores, adjustments) for task in points.automatic]
         for task in points.by_hand:
             mark = standing.manual_marks.get(task)
             row.append(mark.points if mark else None)
         rows.append(row)
-    return [*points.by_grader, *points.by_hand], rows
+    return [*points.automatic, *points.by_hand], rows

@@ -14,6 +14,7 @@ from grader.course.models.homework import (
 )
 from grader.course.models.marks import ClassmateMatch, Override, RegradeRequest
 from grader.course.models.people import AccessLink, ApiToken, AuditEvent, Course, Enrolment, Role, Secret, User
+from grader.course.models.stored_marks import MarkChange, StaffAction, StoredMark, UndoRow
 from grader.course.models.work import (
     GRADE_STANDS,
     Grade,
@@ -39,15 +40,19 @@ __all__ = [
     "GradeSource",
     "Homework",
     "HomeworkVersion",
+    "MarkChange",
     "Override",
     "RegradeRequest",
     "Role",
     "Secret",
+    "StaffAction",
     "State",
+    "StoredMark",
     "StoredVariant",
     "Submission",
     "SubmittedFile",
     "Telltale",
+    "UndoRow",
     "User",
     "WorkedSolution",
     "lms",

@@ -24,7 +24,7 @@ class Override(Base):
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     created_at: Mapped[datetime] = mapped_column(default=now)
     score: Mapped[float | None]
-    # The homework's points when the score was set. If they are edited, the score keeps its proportion.
+    # The homework's points when the score was set.
     out_of: Mapped[float | None]
     # Submissions with a higher id may beat the score. None: it stands over them all.
     covers_through: Mapped[int | None]
@@ -42,11 +42,11 @@ class RubricItem(Base):
     homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"), index=True)
     task: Mapped[str]
     text: Mapped[str]
-    # A fraction of the task's points, so that it follows an edit of them. Negative for a deduction.
-    share: Mapped[float]
-    # For an item from the assignment file, what the file says. Staff may have changed `text` and `share` since.
+    # Negative for a deduction.
+    points: Mapped[float]
+    # For an item from the assignment file, what the file says. Staff may have changed `text` and `points` since.
     file_text: Mapped[str | None]
-    file_share: Mapped[float | None]
+    file_points: Mapped[float | None]
     # For an item that was given to a group of wrong answers, their diagnosis code.
     cause: Mapped[str | None]
     # The row stays, so that the file does not bring the item back and its id is never used again.
@@ -57,8 +57,7 @@ class RubricItem(Base):
 class HandMark(Base):
     """What staff gave one task of one submission. It lies beside the grades, so no regrade can touch it.
 
-    A student has one mark for a manual task, on the submission whose lateness it takes. Amounts are fractions of the
-    task's points.
+    A student has one mark for a manual task, on the submission whose lateness it takes.
     """
 
     __tablename__ = "hand_marks"
@@ -66,13 +65,13 @@ class HandMark(Base):
 
     submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"))
     task: Mapped[str]
-    # What the rubric's items are added to: the grader's share at the time or, for a manual task, 0 or 1.
+    # What the rubric's items are added to: the automatic points at the time or, for a manual task, 0 or full marks.
     start: Mapped[float]
     item_ids: Mapped[list[int]] = mapped_column(JSON)
     # What typed points add beyond the items. None if none were typed.
     extra: Mapped[float | None]
     # The sum of the three, kept for the gradebook. None for a mere comment.
-    share: Mapped[float | None]
+    points: Mapped[float | None]
     comment: Mapped[str]
     # The id of the student's newest submission that the marker had before them. 0 for a mark given to a group.
     seen_through: Mapped[int]

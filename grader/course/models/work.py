@@ -35,6 +35,8 @@ class Submission(Base):
     stored_at: Mapped[datetime] = mapped_column(default=now, nullable=True)
     # A free "what did you read?" check: read, never marked.
     is_check: Mapped[bool] = mapped_column(default=False)
+    # Kept, but in no mark: it came in an LMS's zip whose import is not confirmed yet, or was undone.
+    is_excluded: Mapped[bool] = mapped_column(default=False, server_default=false())
     state: Mapped[str] = mapped_column(default=State.QUEUED, index=True)
     # The number of the grade that stands, or 0.
     grade_number: Mapped[int] = mapped_column(default=0)
@@ -90,6 +92,7 @@ class GradeSource(StrEnum):
     UPLOAD = "upload"
     REGRADE = "regrade"
     UNDO = "undo"
+    UPGRADE = "upgrade"  # holds the points that an earlier release showed
 
 
 class Grade(Base):

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from grader.course import audit
+from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.models import Course, Enrolment, Role, User
 from grader.course.people import accounts, links, passes
@@ -35,7 +36,8 @@ def update_course(session: Session, actor: User, course: Course, title: str, tim
     if (title, time_zone) != (course.title, course.time_zone):
         summary = f"Changed “{course.title}” in {course.time_zone} to “{title}” in {time_zone}"
         audit.record(session, actor, course.id, "course", summary)
-        course.title, course.time_zone = title, time_zone
+        with staff_action(session, actor, course, "The course's time zone or title was changed"):
+            course.title, course.time_zone = title, time_zone
 
 
 def all_courses(session: Session) -> Sequence[Course]:

@@ -4,14 +4,15 @@ from sqlalchemy import Column, ColumnElement, Select, UniqueConstraint, delete, 
 from sqlalchemy.orm import Session
 
 from grader.course import audit
+from grader.course.actions.recording import make_final, staff_action
 from grader.course.errors import CourseError
-from grader.course.models import ClassmateMatch, Enrolment, Homework, Role, StoredVariant, Submission, User
+from grader.course.models import ClassmateMatch, Course, Enrolment, Homework, Role, StoredVariant, Submission, User
 from grader.course.models.people import AccessLink, Pass
 from grader.course.people import erasing, members, records
 from grader.course.people.passes import Bearer
 
 # These would let whoever could enter one account into the other. The enrolment is merged field by field.
-NEVER_MOVED = frozenset({"passes", "access_links", "outbox", "enrolments"})
+NEVER_MOVED = frozenset({"passes", "access_links", "outbox", "enrolments", "marks"})
 # Made from a student's own numbers, so they go with the account whose work was done on those numbers.
 TIED_TO_THE_NUMBERS = frozenset({"variants", "telltales", "worked_solutions"})
 # A person has one row of these for each key. Where both accounts have one, the kept account's stays.
@@ -35,6 +36,14 @@ def merge(session: Session, actor: Bearer, duplicate: Enrolment, kept: Enrolment
 
 def move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -> None:
     """`merge`, for a caller that knows the two to be one person, and has checked `clash_of`."""
+    course = session.get_one(Course, kept.course_id)
+    reason, why_final = "Two accounts of one person were merged", "A merge of two accounts is final."
+    with staff_action(session, actor, course, reason, user_ids=[kept.user_id], why_final=why_final):
+        make_final(session, course.id, "The student's accounts were merged afterwards.", user_ids=[duplicate.user_id])
+        _move(session, actor, duplicate, kept)
+
+
+def _move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -> None:
     summary = f"Merged {duplicate.user.name} ({duplicate.user.login}) into {kept.user.name} ({kept.user.login})"
     audit.record(session, actor, kept.course_id, "roster", summary)
     session.flush()

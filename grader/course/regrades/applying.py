@@ -1,5 +1,6 @@
 """Applying a regrade, and undoing it. Each is one transaction, and only ever adds grades."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, case, func, insert, literal, select, update
@@ -7,6 +8,8 @@ from sqlalchemy.orm import Session, aliased
 
 from grader import marking
 from grader.course.errors import CourseError
+from grader.course.locks import lock
+from grader.course.marks.storing import Cause, store_marks
 from grader.course.models import Grade, GradeSource, Homework, State, Submission, User, now
 from grader.course.models.regrades import Regrade, RegradeItem, Result, Stage
 from grader.course.regrades import preview, runs
@@ -17,8 +20,8 @@ _NO_SYNC = {"synchronize_session": False}
 
 
 def apply(session: Session, actor: User | None, regrade: Regrade, *, never_lower: bool = False) -> None:
+    homework = _locked_homework(session, regrade)
     runs.move(session, regrade, (Stage.READY,), Stage.APPLIED, never_lower=never_lower)
-    _lock_homework(session, regrade)
     if reason := why_stale(session, regrade):
         raise CourseError(reason)
     regrade.applied_at = now()
@@ -36,13 +39,14 @@ def apply(session: Session, actor: User | None, regrade: Regrade, *, never_lower
         grade_number=case((is_graded, _latest_number(Submission.id)), else_=0),
         reading=case((is_graded, Submission.reading), else_=RegradeItem.report),
     )
+    store_marks(session, homework, None, Cause("Regraded", actor.id if actor else None))
     runs.drop_reports(session, regrade)
     runs.note(session, actor, regrade, "Applied", ", lowering no grade" if never_lower else "")
 
 
 def undo(session: Session, actor: User | None, regrade: Regrade) -> None:
+    homework = _locked_homework(session, regrade)
     runs.move(session, regrade, (Stage.APPLIED,), Stage.UNDONE)
-    _lock_homework(session, regrade)
     if later_id := _built_upon_by(session, regrade):
         raise CourseError(f"Regrade {later_id} has changed some of these grades since. Undo that one first.")
     old_grade = (Grade.submission_id == RegradeItem.submission_id) & (Grade.number == RegradeItem.old_number)
@@ -54,6 +58,7 @@ def undo(session: Session, actor: User | None, regrade: Regrade) -> None:
         message=RegradeItem.old_message,
         grade_number=case((RegradeItem.old_number > 0, _latest_number(Submission.id)), else_=0),
     )
+    store_marks(session, homework, None, Cause("A regrade was undone", actor.id if actor else None))
     runs.note(session, actor, regrade, "Undid")
 
 
@@ -76,10 +81,13 @@ def why_stale(session: Session, regrade: Regrade) -> str | None:
     return None
 
 
-def _lock_homework(session: Session, regrade: Regrade) -> None:
+def _locked_homework(session: Session, regrade: Regrade) -> Sequence[Homework]:
     """Edits and other regrades of this homework wait for the commit. Uploads do not."""
-    reached = select(Homework.id).where(Homework.id.in_(runs.homework_ids(regrade))).order_by(Homework.id)
-    session.execute(reached.with_for_update(key_share=True))
+    reached = select(Homework).where(Homework.id.in_(runs.homework_ids(regrade)))
+    homework = session.scalars(reached.order_by(Homework.course_id, Homework.id)).all()
+    for one in homework:
+        lock(session, one)
+    return homework
 
 
 def _taken(regrade: Regrade) -> tuple[ColumnElement[bool], ...]:

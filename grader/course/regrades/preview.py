@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from grader.course.marks.points import adjusted_score
 from grader.course.marks.standings import Standing, Standings
 from grader.course.models import Grade, Homework, Submission, User
 from grader.course.models.regrades import Regrade, RegradeItem, Result
@@ -80,7 +80,7 @@ class Preview:
 
 
 def preview(session: Session, regrade: Regrade) -> Preview:
-    """Both marks are on the homework's present points, and hold the marks made by hand."""
+    """Both marks hold the marks made by hand."""
     ordered = sorted(changes(session, regrade), key=lambda one: (one.difference >= 0, -abs(one.difference), one.name))
     failures = (
         select(Submission.id, User.name, User.login, Homework.title, RegradeItem.reason)
@@ -114,7 +114,7 @@ def changes(session: Session, regrade: Regrade) -> Iterator[Change]:
         standings = Standings(session, [homework], regrade.user_id)
         for user_id, items in students.items():
             standing = standings.of(homework, user_id)
-            rescores = [_rescore(standings, homework, item) for item in items]
+            rescores = [_rescore(standings, item) for item in items]
             yield Change(
                 homework=homework,
                 name=items[0].name,
@@ -127,12 +127,12 @@ def changes(session: Session, regrade: Regrade) -> Iterator[Change]:
             )
 
 
-def _rescore(standings: Standings, homework: Homework, item: Any) -> Rescore:
-    on_present_points = partial(standings.raw_score, homework.id, item.submission_id)
+def _rescore(standings: Standings, item: Any) -> Rescore:
+    adjustments = standings.adjustments(item.submission_id)
     before = None
     if item.old_score is not None:
-        before = on_present_points(item.old_score, item.old_version, item.old_task_scores)
-    after = on_present_points(item.score, item.version, item.task_scores)
+        before = adjusted_score(item.old_score, item.old_task_scores or {}, adjustments)
+    after = adjusted_score(item.score, item.task_scores or {}, adjustments)
     return Rescore(item.id, item.submission_id, before, after, item.reason, item.withheld)
 
 
@@ -144,7 +144,7 @@ def _mark(standing: Standing, rescores: Sequence[Rescore], *, taking: Sequence[R
         score = scores.get(attempt.submission_id, attempt.raw_score)
         grade_id = attempt.grade_id or _NO_ID_YET
         attempts.append(attempt._replace(raw_score=score, grade_id=None if score is None else grade_id))
-    return replace(standing, attempts=attempts).score
+    return replace(standing, attempts=attempts).calculate_score()
 
 
 def _lowering(standing: Standing, rescores: Sequence[Rescore]) -> list[Rescore]:

@@ -10,7 +10,8 @@ from datetime import timedelta
 from sqlalchemy import bindparam, exists, func, select, true
 from sqlalchemy.orm import Session, joinedload
 
-from grader.course.lms import changes
+from grader.course import locks
+from grader.course.marks.storing import Cause, store_marks
 from grader.course.models import Homework, State, Submission, now
 from grader.course.storage.database import STORAGE_ERRORS, Sessions, engine_of
 from grader.course.submissions import claims, grading, tries
@@ -22,7 +23,8 @@ _ADVICE = "Your files are stored and no attempt was used. Send only your answers
 _WITH_HOMEWORK = (
     select(Submission)
     .where(Submission.id == bindparam("submission"))
-    .options(joinedload(Submission.homework, innerjoin=True).lazyload(Homework.course))
+    .options(joinedload(Submission.homework, innerjoin=True))
+    .execution_options(populate_existing=True)
 )
 
 
@@ -107,7 +109,8 @@ def _grade_or_fail(session: Session, claim: claims.Claim, pace: tries.Pace) -> b
     cause = tries.why_give_up(claim.tries, claim.crashes)
     if cause is None:
         try:
-            _finish(session, claim, submission, _evaluate(session, submission, pace))
+            while not _finish(session, claim, submission, _evaluate(session, submission, pace)):
+                _log.info("Grading again: the assignment or its student changed meanwhile")
             return True
         except (Exception, tries.OutOfTime) as error:
             if tries.is_outage(error):
@@ -128,10 +131,21 @@ def _evaluate(session: Session, submission: Submission, pace: tries.Pace) -> gra
         return grading.evaluate(work)
 
 
-def _finish(session: Session, claim: claims.Claim, submission: Submission, outcome: grading.Outcome) -> None:
+def _finish(session: Session, claim: claims.Claim, submission: Submission, outcome: grading.Outcome) -> bool:
+    """Record the outcome and store the mark. False if the outcome is out of date, and nothing was recorded."""
+    graded_for = submission.user_id
+    locks.share_course(session, submission.homework.course_id)
+    if session.scalar(_WITH_HOMEWORK, {"submission": submission.id}) is None:
+        session.commit()
+        return True  # its student was erased meanwhile
+    is_current = (submission.user_id, submission.homework.version) == (graded_for, outcome.version)
+    if not is_current and outcome.state is not State.FAILED:
+        session.commit()
+        return False
+    locks.lock_student(session, submission.user_id)
     is_recorded = grading.record(session, submission, outcome)
     if is_recorded and not submission.is_check:
-        changes.note_student(session, submission.homework_id, submission.user_id)
+        store_marks(session, [submission.homework], [submission.user_id], Cause("Handed in", submission.user_id))
     claims.end_turn(session, claim)
     session.commit()
     if is_recorded:
@@ -139,3 +153,4 @@ def _finish(session: Session, claim: claims.Claim, submission: Submission, outco
         fields = {"submission": submission.id, "state": outcome.state, "tries": claim.tries, "seconds": seconds}
         level = logging.ERROR if outcome.state is State.FAILED else logging.INFO
         _log.log(level, "Finished", extra={"fields": fields})
+    return True

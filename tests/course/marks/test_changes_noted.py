@@ -45,6 +45,6 @@ def test_each_way_to_change_a_mark_is_noted(desk):
         before = desk.standing()
         change()
         after = desk.standing()
-        assert (after.score, after.is_pending) != (before.score, before.is_pending), name
+        assert after.mark != before.mark, name
         with desk.acting() as (session, *_):
             assert session.execute(delete(LmsChange)).rowcount, name

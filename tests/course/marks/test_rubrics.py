@@ -20,7 +20,7 @@ def marked(desk):
 
 def rubric(desk, homework_id=HOMEWORK):
     with desk.acting() as (session, *_):
-        return [(item.text, item.share) for item in rubrics.rubrics_of(session, homework_id)["sketch"]]
+        return [(item.text, item.points) for item in rubrics.rubrics_of(session, homework_id)["sketch"]]
 
 
 def test_a_change_reaches_everyone_who_has_the_item(desk, marked):
@@ -34,7 +34,7 @@ def test_a_change_reaches_everyone_who_has_the_item(desk, marked):
 
 def test_a_change_in_the_file_reaches_them_too(desk, marked):
     desk.edit(rubric="[{text: The z axes, points: 2}, {text: Labels, points: 2}]")
-    assert (marked(), rubric(desk)) == ([2, 1.5, 2], [("The z axes", 0.5), ("Labels", 0.5)])
+    assert (marked(), rubric(desk)) == ([2, 1.5, 2], [("The z axes", 2), ("Labels", 2)])
     desk.edit(rubric="[{text: Labels, points: 4}]")
     assert marked() == [0, 0, 4]
 
@@ -43,12 +43,12 @@ def test_an_edit_of_something_else_keeps_what_staff_changed(desk):
     desk.change_item("sketch", "Axes", "The z axes", 2)
     desk.change_item("sketch", "Labels")
     desk.edit(pose=3)
-    assert rubric(desk) == [("The z axes", 0.5)]
+    assert rubric(desk) == [("The z axes", 2)]
 
 
-def test_marks_follow_the_points_of_their_task(desk, marked):
+def test_items_follow_the_file_and_typed_points_are_not_scaled(desk, marked):
     desk.edit(sketch=8, rubric="[{text: Axes, points: 6}, {text: Labels, points: 2}]")
-    assert marked() == [6, 5, 2]
+    assert marked() == [6, 5.5, 2]
 
 
 def test_a_rubric_of_deductions_starts_from_full_marks(world):
@@ -70,4 +70,4 @@ def test_a_copy_has_the_rubric_as_staff_left_it(desk):
     with desk.acting() as (session, actor, homework):
         target = editing.add_homework(session, actor, homework.course, assignment_text())
         rubrics.copy(session, homework, target)
-    assert rubric(desk, target.id) == [("Axes", 0.75), ("Labels", 0.25), ("Untidy", -0.25)]
+    assert rubric(desk, target.id) == [("Axes", 3), ("Labels", 1), ("Untidy", -1)]

@@ -10,7 +10,7 @@ from grader.assignments import Assignment, builtin_ids, builtin_text, draw_varia
 from grader.assignments.builtin_guide import FIRST_COURSE, STRONGER_FORMS
 from grader.course.errors import CourseError
 from grader.course.homework import disclosures, editing
-from grader.course.homework.locks import lock
+from grader.course.locks import lock
 from grader.course.people import courses
 from grader.course.text_files import decode
 from web.common.access import INSTRUCTORS, course_for, homework_for

@@ -6,7 +6,7 @@ from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.course.homework import next_term
-from grader.course.homework.locks import lock
+from grader.course.locks import lock
 from grader.course.people import courses
 from web.common.access import INSTRUCTORS, course_for
 from web.common.responses import form_status, saved, showing_refusal

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from grader.course.homework import disclosures, extensions
 from grader.course.homework.choosing import choose_students
 from grader.course.homework.deadlines import Terms
-from grader.course.homework.terms import ClassTerms
+from grader.course.homework.terms import ClassTerms, terms_of
 from grader.course.models import Course, Enrolment, Homework, User, now
 from grader.course.people import courses
 from web.common.access import INSTRUCTORS, course_for, homework_for, member_of
@@ -35,11 +35,12 @@ def extend_one(homework_id: int, user_id: int) -> ResponseReturnValue:
     member, form = member_of(homework.course_id, user_id), forms.ExtensionForm()
     if form.validate():
         with showing_refusal():
-            standing = extensions.locked_extension(db(), homework, member.user)
-            extensions.extend(db(), me(), homework, member.user, **form.merged_with(standing))
-            _settle_disclosures(homework, [member.user])
+            with extensions.extending(db(), me(), homework, [member.user]):
+                stored = extensions.extension_of(db(), homework, member.user)
+                extensions.extend(db(), me(), homework, member.user, **form.merged_with(stored))
+                _settle_disclosures(homework, [member.user])
             return saved("The extension is saved.", url_for(".record", homework_id=homework_id, user_id=user_id))
-    terms = ClassTerms(db(), [homework], user_id).of(homework, user_id)
+    terms = terms_of(db(), homework, user_id)
     return render_template("homework/extension.html", homework=homework, member=member, terms=terms, form=form), 422
 
 
@@ -52,8 +53,9 @@ def extend_many(homework_id: int) -> ResponseReturnValue:
     if form.validate_on_submit():
         with showing_refusal():
             chosen = choose_students(students, ticked_ids, request.form.getlist("sections"), form.listed.data or "")
-            extensions.extend_many(db(), me(), homework, chosen, form.due_at.data, form.extra_attempts.data)
-            _settle_disclosures(homework, chosen)
+            with extensions.extending(db(), me(), homework, chosen):
+                extensions.extend_many(db(), me(), homework, chosen, form.due_at.data, form.extra_attempts.data)
+                _settle_disclosures(homework, chosen)
             return saved(f"Extended for {_names(chosen)}.", url_for(".extend_many", homework_id=homework_id))
     class_terms = ClassTerms(db(), [homework])
     everyone = [(student.user, class_terms.of(homework, student.user_id)) for student in students]

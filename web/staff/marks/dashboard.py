@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from grader.course.errors import CourseError
 from grader.course.marks import classmates, reviews
 from grader.course.marks.dashboard import Selection, class_rows, dashboard_of
+from grader.course.marks.history import history_of
 from grader.course.marks.standings import standing_of
 from grader.course.models import Enrolment, Homework, User
 from grader.course.submissions import queue
@@ -75,6 +76,7 @@ def _record_page(homework: Homework, member: Enrolment, override_form: forms.Ove
         homework=homework,
         member=member,
         standing=standing_of(db(), homework, member.user_id),
+        mark_changes=history_of(db(), homework.id, member.user_id),
         overrides=reviews.overrides_of(db(), homework.id, member.user_id),
         override_form=override_form,
     )

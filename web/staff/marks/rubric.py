@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from grader.assignments import Task
 from grader.course.errors import CourseError
 from grader.course.homework.editing import assignment_of
+from grader.course.locks import lock
 from grader.course.marks import causes, rubrics
 from grader.course.models import Homework
 from web.common.access import STAFF, homework_for
@@ -47,7 +48,7 @@ def rubric(homework_id: int) -> ResponseReturnValue:
 
 def _edit_rubric(homework: Homework, task: Task, form: ItemForm) -> str:
     text, points = form.text.data or "", form.points.data or 0.0
-    rubrics.lock(db(), homework)
+    lock(db(), homework)
     item_id = request.form.get("item", type=int)
     if item_id is None:
         rubrics.add_item(db(), me(), homework, task, text, points)

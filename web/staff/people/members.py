@@ -6,7 +6,7 @@ from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.course.homework.editing import homework_of
-from grader.course.homework.locks import lock
+from grader.course.locks import lock
 from grader.course.marks.standings import Standings
 from grader.course.models import Enrolment, Role
 from grader.course.people import courses, invitations, links, mail, members, outbox, search

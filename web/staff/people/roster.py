@@ -3,7 +3,7 @@
 from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from grader.course.homework.locks import lock
+from grader.course.locks import lock
 from grader.course.models import Course
 from grader.course.people.roster import columns, rows, table
 from grader.course.people.roster.plan import apply_import, plan_import

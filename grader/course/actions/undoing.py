@@ -1,0 +1,110 @@
+"""Lists a course's staff actions, and takes one back."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlalchemy import UniqueConstraint, delete, insert, select, update
+from sqlalchemy.orm import Session, joinedload
+
+from grader.course import audit
+from grader.course.actions.recording import staff_action
+from grader.course.actions.snapshots import UNDOABLE, Undoable, Values, stored_values
+from grader.course.errors import CourseError
+from grader.course.homework import editing
+from grader.course.marks import rubrics
+from grader.course.models import Course, Homework, StaffAction, UndoRow, User, now
+from grader.course.models.base import Instant
+
+_CHANGED_SINCE = (
+    "This cannot be undone now, because the same thing was changed again afterwards. "
+    "Undo the later change first, or set it by hand."
+)
+
+
+def actions_in(
+    session: Session, course_id: int, actor_id: int | None = None, *, offset: int, limit: int
+) -> Sequence[StaffAction]:
+    """A course's staff actions, newest first: those of one person or, by default, of everyone."""
+    names = map(joinedload, (StaffAction.homework, StaffAction.user, StaffAction.actor))
+    query = select(StaffAction).filter_by(course_id=course_id).options(*names)
+    if actor_id is not None:
+        query = query.filter_by(actor_id=actor_id)
+    return session.scalars(query.order_by(StaffAction.id.desc()).offset(offset).limit(limit)).all()
+
+
+def undo(session: Session, actor: User | None, action: StaffAction, *, is_instructor: bool = True) -> None:
+    """Put back what an action changed. Work that was handed in since then stays, and is marked by the old rules.
+
+    The undo is a staff action too, so it has a preview and can be undone in turn.
+    """
+    place = action.homework or session.get_one(Course, action.course_id)
+    rows = session.scalars(select(UndoRow).filter_by(action_id=action.id).order_by(UndoRow.id.desc())).all()
+    if not is_instructor and any(UNDOABLE[row.table_name].needs_instructor for row in rows):
+        raise CourseError("Only an instructor can undo a change to deadlines or rules.")
+    is_for_the_class = any(row.user_id is None for row in rows)
+    user_ids = None if is_for_the_class else {row.user_id for row in rows if row.user_id}
+    with staff_action(session, actor, place, f"Undone: {action.reason}", user_ids=user_ids):
+        session.refresh(action)
+        if action.undone_at:
+            raise CourseError("This has been undone already.")
+        if action.why_final:
+            raise CourseError(f"This cannot be undone. {action.why_final}")
+        for row in rows:
+            _put_back(session, UNDOABLE[row.table_name], row)
+        action.undone_at = now()
+        session.flush()
+        session.expire_all()
+        if isinstance(place, Homework):
+            _check_and_complete(session, place, {row.table_name for row in rows})
+        audit.record(session, actor, action.course_id, "undo", f"Undid change {action.id}")
+
+
+def _check_and_complete(session: Session, homework: Homework, table_names: set[str]) -> None:
+    """What was put back must fit in with what has changed since."""
+    if "homework" in table_names:
+        editing.check_rules(editing.rules_of(homework))
+    if table_names & {"rubric_items", "hand_marks"}:
+        for task in editing.assignment_of(session, homework).tasks:
+            rubrics.add_up_again(session, homework, task)
+
+
+def _put_back(session: Session, undoable: Undoable, row: UndoRow) -> None:
+    table = undoable.table
+    if row.after is None:
+        _add_again(session, undoable, row.before or {})
+        return
+    this_row = table.c.id == row.row_id
+    current = session.execute(select(table).where(this_row)).mappings().first()
+    if current is None or _differ(undoable, row.after, stored_values(undoable, current)):
+        raise CourseError(_CHANGED_SINCE)
+    if row.before is None and "removed" not in table.c:
+        session.execute(delete(table).where(this_row))
+        return
+    # A table with a `removed` column keeps its rows, since others still name their ids.
+    values = _as_columns(undoable, row.before or {"removed": True})
+    if "revision" in table.c:
+        values["revision"] = table.c.revision + 1  # so that a form which is still open notices
+    session.execute(update(table).where(this_row).values(values))
+
+
+def _add_again(session: Session, undoable: Undoable, values: Values) -> None:
+    table = undoable.table
+    for constraint in table.constraints:
+        if isinstance(constraint, UniqueConstraint):
+            same_key = [column == values[column.name] for column in constraint.columns]
+            if session.scalar(select(table.c.id).where(*same_key)):
+                raise CourseError(_CHANGED_SINCE)
+    session.execute(insert(table).values(_as_columns(undoable, values)))
+
+
+def _differ(undoable: Undoable, expected: Values, current: Values) -> bool:
+    return any(current[name] != value for name, value in expected.items() if name not in undoable.ignored)
+
+
+def _as_columns(undoable: Undoable, values: Values) -> Values:
+    """The reverse of `stored_values`."""
+    columns = undoable.table.c
+    return {
+        name: datetime.fromisoformat(value) if value and isinstance(columns[name].type, Instant) else value
+        for name, value in values.items()
+    }
