@@ -1,5 +1,6 @@
 """Lengths, angles and masses as a table gives them: `0.4`, `-L1/2`, `q2 + pi/2`, `90deg`, `sqrt(3)*L`."""
 
+import ast
 import math
 import re
 from collections.abc import Mapping
@@ -7,22 +8,15 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any, NamedTuple
 
-from reference import arithmetic
-from reference.errors import ChainError
+import numpy as np
+
+from reference import scalars
+from reference.errors import ChainError, ExpressionError
+from reference.grammar import NAME, error_at, read_tree
 
 Amount = float | str
 
-MAX_LENGTH = 200
-NAME = r"[^\W\d]\w*"
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-# A multiple of one name, such as -2 L1 / 3 or 90deg.
-_TERM = re.compile(
-    rf"""\s* (?P<sign>[-+])? \s*
-    (?: (?P<number>{_NUMBER}) \s* (?: \*? \s* (?P<unit>{NAME}) )? | (?P<name>{NAME}) ) \s*
-    (?: \* \s* (?P<times>{_NUMBER}) \s* )?
-    (?: / \s* (?P<over>{_NUMBER}) \s* )?""",
-    re.VERBOSE,
-)
+MAX_LENGTH = 400
 
 
 class Term(NamedTuple):
@@ -44,17 +38,17 @@ class Term(NamedTuple):
         """The parameters and joints that the term depends on."""
         if self.name is None:
             return frozenset()
-        used = arithmetic.names_in(self.name) if self.is_arithmetic else frozenset([self.name])
-        return used - {"pi"}
+        return _names_in(self.name)
 
     def __str__(self) -> str:
         if self.name is None:
             return f"{self.factor:.12g}"
         if self.name == "pi":
             return f"{180 * self.factor:.12g}deg"
+        name = f"({self.name})" if re.search("%|//", self.name) else self.name
         if abs(self.factor) == 1:
-            return self.name if self.factor > 0 else f"-{self.name}"
-        return f"{self.factor:.12g}*{self.name}"
+            return name if self.factor > 0 else f"-{name}"
+        return f"{self.factor:.12g}*{name}"
 
 
 def parse_amount(amount: Amount) -> tuple[Term, ...]:
@@ -78,39 +72,71 @@ def parse_amount(amount: Amount) -> tuple[Term, ...]:
 def _parse_text(text: str) -> tuple[Term, ...]:
     if len(text) > MAX_LENGTH:
         raise ChainError(f"An amount has at most {MAX_LENGTH} characters; {text[:20]!r}... has {len(text)}.")
-    plain = text.replace("°", "deg").replace("π", "pi").replace("−", "-")
     try:
-        return _multiples(plain) or _arithmetic_terms(plain)
-    except (ValueError, ZeroDivisionError):
-        raise ChainError(
-            f"Cannot read {text!r}. Write a sum of terms such as 0.4, -L1/2, q2 + pi/2, 90deg or sqrt(3)*L^2. "
-            f"The functions are {', '.join(arithmetic.FUNCTIONS)}."
-        ) from None
+        tree = tree_of(text)
+        scalars.names_in(tree, text)
+        terms = tuple(term_of(addend, text, sign) for sign, addend in addends(tree))
+    except ExpressionError as error:
+        raise ChainError(str(error)) from None
+    for term in terms:
+        if not term.names:
+            Values({}).of_term(term)
+    return terms
 
 
-def _multiples(text: str) -> tuple[Term, ...]:
-    """The terms of a sum of multiples of single names, or nothing if the text is more than that."""
-    terms: list[Term] = []
-    position = 0
-    while position < len(text):
-        match = _TERM.match(text, position)
-        if match is None or (terms and not match["sign"]):
-            return ()
-        factor = float(match["number"] or 1) * float(match["times"] or 1) / float(match["over"] or 1)
-        if match["sign"] == "-":
-            factor = -factor
-        name = match["unit"] or match["name"]
-        terms.append(Term(factor / 180, "pi") if name == "deg" else Term(factor, name))
-        position = match.end()
-    return tuple(terms)
+@lru_cache(maxsize=1024)
+def tree_of(text: str) -> ast.expr:
+    """The syntax tree of an amount. A parameter may have any name, even `lambda`."""
+    return read_tree(text, keywords=())
 
 
-def _arithmetic_terms(text: str) -> tuple[Term, ...]:
-    terms: list[Term] = []
-    for sign, addend in arithmetic.addends(arithmetic.parse_arithmetic(text)):
-        for term in _multiples(addend) or [Term(1.0, addend)]:
-            terms.append(Term(sign * term.factor, term.name))
-    return tuple(terms)
+@lru_cache(maxsize=1024)
+def _names_in(text: str) -> frozenset[str]:
+    return scalars.names_in(tree_of(text), text)
+
+
+def addends(node: ast.expr, sign: int = 1) -> list[tuple[int, ast.expr]]:
+    """The terms of a sum, each with its sign."""
+    match node:
+        case ast.BinOp(op=ast.Add()):
+            return addends(node.left, sign) + addends(node.right, sign)
+        case ast.BinOp(op=ast.Sub()):
+            return addends(node.left, sign) + addends(node.right, -sign)
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
+            return addends(node.operand, -sign if isinstance(node.op, ast.USub) else sign)
+    return [(sign, node)]
+
+
+def term_of(addend: ast.expr, text: str, sign: int = 1) -> Term:
+    """A multiple of one name, such as -2*L/3 or 90deg, gives its factor and name. Anything else is kept as text."""
+    node, over = _without_last_number(addend, ast.Div)
+    node, times = _without_last_number(node, ast.Mult)
+    if over == 0:
+        raise error_at(addend, text, scalars.NOT_FINITE)
+    name = None
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult) and isinstance(node.right, ast.Name):
+        node, name = node.left, node.right.id
+    match addends(node):
+        case [(own_sign, ast.Constant(value=int() | float() as number))]:
+            factor = sign * own_sign * _as_float(number) * times / over
+        case [(own_sign, ast.Name(id=only_name))] if name is None:
+            factor, name = sign * own_sign * times / over, only_name
+        case _:
+            return Term(float(sign), ast.unparse(addend))
+    return Term(factor / 180, "pi") if name == "deg" else Term(factor, name)
+
+
+def _without_last_number(node: ast.expr, operation: type) -> tuple[ast.expr, float]:
+    """(x, 3) for x/3 or x*3. Where the node is no such operation, the number is 1."""
+    match node:
+        case ast.BinOp(right=ast.Constant(value=int() | float() as number)) if isinstance(node.op, operation):
+            return node.left, _as_float(number)
+    return node, 1.0
+
+
+def _as_float(number: float) -> float:
+    """A whole number may be too long for a float."""
+    return float(number) if number < 1e308 else math.inf
 
 
 class Values:
@@ -121,7 +147,7 @@ class Values:
     """
 
     def __init__(self, parameters: Mapping[str, Any]) -> None:
-        self.named: dict[str, Any] = {"pi": math.pi, **parameters}
+        self.named: dict[str, Any] = {**scalars.CONSTANTS, **parameters}
 
     def of_term(self, term: Term) -> Any:
         """The value of one term."""
@@ -129,7 +155,14 @@ class Values:
             return term.factor
         if term.name in self.named:
             return term.factor * self.named[term.name]
-        return term.factor * arithmetic.compute(term.name, self.named)
+        try:
+            with np.errstate(all="ignore"):
+                value = scalars.compute(tree_of(term.name), self.named)
+        except (ArithmeticError, TypeError):
+            value = math.nan
+        if isinstance(value, complex) or (isinstance(value, float) and not math.isfinite(value)):
+            raise ChainError(str(ExpressionError(scalars.NOT_FINITE, term.name, 0)))
+        return term.factor * (float(value) if isinstance(value, float) else value)
 
     def of(self, amount: Amount) -> Any:
         """The value of a whole amount."""

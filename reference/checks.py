@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from reference.amounts import NAME
 from reference.batch import is_symbolic
 from reference.errors import ChainError
+from reference.grammar import NAME
+from reference.scalars import CONSTANTS
 from reference.transforms import Transforms
 
 MAX_JOINTS = 32
@@ -16,7 +17,7 @@ MAX_JOINTS = 32
 
 def checked_parameters(parameters: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
     for name, value in parameters.items():
-        if name in ("pi", "deg"):
+        if name in CONSTANTS:
             raise ChainError(f"{name!r} is built in. Give the parameter another name.")
         if not is_symbolic(value) and not (isinstance(value, float | Real) and math.isfinite(value)):
             raise ChainError(f"Parameter {name!r} must be a finite number, not {value!r:.40}.")

@@ -9,8 +9,8 @@ import numpy as np
 import sympy
 from sympy import Expr, Matrix
 
-from reference import arithmetic
-from reference.amounts import Amount, Term, Values, parse_amount
+from reference import scalars
+from reference.amounts import Amount, Term, Values, parse_amount, tree_of
 from reference.batch import Array, is_symbolic
 from reference.frames import Segments
 from reference.geometry import Layout
@@ -33,14 +33,15 @@ def exact(value: Any) -> Expr:
 
 class ExactValues(Values):
     def __init__(self, arm: Model) -> None:
-        self.named = {"pi": sympy.pi, **{name: exact(value) for name, value in arm.parameters.items()}}
+        self.named = {name: exact(value) for name, value in arm.parameters.items()}
+        self.named |= {"pi": sympy.pi, "deg": sympy.pi / 180}
 
     def of_term(self, term: Term) -> Expr:
         if term.name is None:
             return exact(term.factor)
         if term.name in self.named:
             return exact(term.factor) * self.named[term.name]
-        return exact(term.factor) * arithmetic.compute(term.name, self.named, sympy, exact)
+        return exact(term.factor) * scalars.compute(tree_of(term.name), self.named, exact)
 
     def of(self, amount: Amount) -> Expr:
         return sympy.Add(*map(self.of_term, parse_amount(amount)))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -55,6 +55,15 @@ def motion_along(direction: Sequence[float] | Array, joint: str, *, rotates: boo
 def parse_transforms(text: str) -> Transforms:
     """Read a product such as `Rz(q1) Tx(L1) Rz(q2 - pi/2)`."""
     transforms: list[Transform] = []
+    for kind, amount in split_product(text):
+        transforms += elementary(kind, amount)
+        if len(transforms) > MAX_TRANSFORMS:
+            raise ChainError(f"An arm has at most {MAX_TRANSFORMS} elementary transforms.")
+    return tuple(transforms)
+
+
+def split_product(text: str) -> Iterator[tuple[str, str]]:
+    """Each factor of a product of transforms as its kind and its amount, such as ("Rz", "q2 - pi/2")."""
     text = text.strip()
     position = 0
     while position < len(text):
@@ -63,11 +72,8 @@ def parse_transforms(text: str) -> Transforms:
         if opening is None or end is None:
             rest = text[position:].lstrip()
             raise ChainError(f"Cannot read the transform at {rest[:30]!r}. Write it like Rz(q1) or Tx(0.4).")
-        transforms += elementary(opening[1], text[opening.end() : end])
-        if len(transforms) > MAX_TRANSFORMS:
-            raise ChainError(f"An arm has at most {MAX_TRANSFORMS} elementary transforms.")
+        yield opening[1], text[opening.end() : end]
         position = end + 1
-    return tuple(transforms)
 
 
 def _closing_bracket(text: str, start: int) -> int | None:

@@ -12,8 +12,11 @@ from grader.kinds.base import Objections
 from grader.problem.drawn import Drawn
 from grader.problem.errors import FieldError, FieldPath
 from grader.problem.problem import Problem
+from grader.problem.written_numbers import is_in_radians
+from reference.amounts import Term
 from reference.batch import Array
 from reference.geometry import generic_configuration
+from reference.units import LENGTHS
 from reference.urdf import gripper_warning
 
 # No angle in radians is as large as this, and no length in metres.
@@ -49,10 +52,21 @@ def _angles_of_the_arm(assignment: Assignment) -> Objections:
         if transform.rotates and name is None and abs(factor) > _MOST_RADIANS:
             yield path, _LOOKS_LIKE_DEGREES.format(factor)
             return
+        if transform.rotates and assignment.conventions.in_degrees and _is_plain_arithmetic(transform.amount):
+            yield path, f"The angle {name} is taken as radians. If it is in degrees, write ({name})*deg."
+            return
         is_bare_degrees = transform.rotates and name == "pi" and assignment.conventions.in_degrees
         if is_bare_degrees and np.isclose(abs(180 * factor), _QUARTER_TURNS, atol=0.005).any():
             yield path, f"The angle {180 * factor:g} is taken as degrees, but looks like radians. Write degrees."
             return
+
+
+def _is_plain_arithmetic(term: Term) -> bool:
+    """Such as sqrt(2)*30: it is no bare number, and nothing in it says which unit of angle it has."""
+    if not term.is_arithmetic or term.names:
+        return False
+    expression = parse(str(term.name))
+    return not is_in_radians(expression.tree, expression)
 
 
 def _given_angles(assignment: Assignment) -> Objections:
@@ -120,10 +134,12 @@ def _lengths(assignment: Assignment) -> Objections:
     anchors, _ = chain.joint_axes(np.zeros(chain.n))
     size = max(np.abs(anchors).max(), np.abs(chain.fk(np.zeros(chain.n))[:3, 3]).max())
     if assignment.conventions.lengths == "metres" and size > _MOST_METRES:
-        advice = "If its lengths are millimetres, add `conventions: {lengths: millimetres}`."
+        advice = "If its lengths are in another unit, say so, as in `conventions: {lengths: millimetres}`."
         yield ("robot",), f"This arm is {size:.0f} metres long. {advice}"
-    if assignment.conventions.lengths == "millimetres" and 0 < abs(chain.g0) < 100 and robot.bodies:
-        yield ("robot", "gravity"), f"Gravity is taken as {chain.g0:g} mm/s². For the Earth's, leave it out."
+    metre, unit = assignment.conventions.metre, LENGTHS[assignment.conventions.lengths].symbol
+    # The Moon's gravity is 1.6 m/s², so anything far less was probably written in metres.
+    if metre > 1 and 0 < abs(chain.g0) < 0.5 * metre and robot.bodies:
+        yield ("robot", "gravity"), f"Gravity is taken as {chain.g0:g} {unit}/s². For the Earth's, leave it out."
 
 
 def _gravity(assignment: Assignment, example: Problem) -> Objections:

@@ -3,9 +3,10 @@
 from grader.assignments.assignment import Assignment
 from grader.expressions import ExpressionError, parse
 from grader.kinds.base import Objections, Task
-from grader.problem.errors import FieldError
+from grader.problem.errors import FieldError, FieldPath
 from grader.problem.inputs import Fixed
 from grader.problem.names import GRAVITY
+from reference.units import SYMBOLS
 
 
 def link(assignment: Assignment) -> tuple[Assignment, list[FieldError]]:
@@ -15,6 +16,7 @@ def link(assignment: Assignment) -> tuple[Assignment, list[FieldError]]:
     except FieldError as error:
         return assignment, [error]
     mistakes = [FieldError(*found) for found in (*_clashing_names(assignment), *_in_definitions(assignment))]
+    mistakes = mistakes or [FieldError(*found) for found in _hidden_units(assignment)]
     if mistakes:
         return assignment, mistakes
     assignment = _with_fixed_targets(assignment)
@@ -53,6 +55,19 @@ def _in_definitions(assignment: Assignment) -> Objections:
         except ExpressionError as error:
             yield ("definitions", name), str(error)
         known.add(name)
+
+
+def _hidden_units(assignment: Assignment) -> Objections:
+    """A definition or a task that is named like a unit hides it in the whole file, also above its own line."""
+    expressions: list[tuple[FieldPath, str, str]] = [
+        (("definitions", name), text, name) for name, text in assignment.definitions.items()
+    ]
+    for index, task in enumerate(assignment.tasks):
+        expressions += [(("tasks", index, *path), text, task.name) for path, text, _ in task.expressions()]
+    in_order = [*assignment.definitions, *(task.name for task in assignment.tasks)]
+    for path, text, owner in expressions:
+        for name in parse(text).names & SYMBOLS.keys() & set(in_order[in_order.index(owner) :]):
+            yield path, f"{name} is a unit, but this file also gives the name {name} to something else. Rename that."
 
 
 def _with_fixed_targets(assignment: Assignment) -> Assignment:

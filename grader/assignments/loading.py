@@ -16,8 +16,10 @@ from grader.assignments.assignment import Assignment
 from grader.assignments.consistency import find_mistakes
 from grader.assignments.document import MAX_CHARACTERS, Document
 from grader.assignments.linking import link
+from grader.problem.conventions import Conventions
 from grader.problem.errors import AssignmentError, FieldError, FieldPath
 from grader.problem.fields import Section
+from grader.problem.written_numbers import FileUnits
 
 _MOST_MISTAKES = 10
 _BUILTIN = files(__package__) / "builtin"
@@ -32,6 +34,7 @@ _PLAIN_WORDS = {
     "string_pattern_mismatch": "Use up to 64 letters, digits, hyphens, dots and underscores.",
     "float_parsing": "Expected a number.",
     "float_type": "Expected a number.",
+    "int_from_float": "Expected a whole number.",
     "int_parsing": "Expected a whole number.",
     "union_tag_not_found": "Say which `kind` this is.",
 }
@@ -72,10 +75,8 @@ def parse_assignment(text: str) -> Assignment:
     document = Document(text.removeprefix("\ufeff"))
     if document.data.get("format") != "1":
         raise AssignmentError(document.locate(("format",), "This release reads `format: 1`. Start the file with that."))
-    conventions = document.data.get("conventions")
-    in_degrees = isinstance(conventions, dict) and conventions.get("angles") == "degrees"
     try:
-        assignment = Assignment.model_validate(document.data, context={"in_degrees": in_degrees})
+        assignment = Assignment.model_validate(document.data, context=_units_of(document))
     except ValidationError as error:
         raise _located(document, [_explain(document, details) for details in error.errors()]) from None
     assignment, mistakes = link(assignment)
@@ -83,6 +84,18 @@ def parse_assignment(text: str) -> Assignment:
     if mistakes:
         raise _located(document, [(mistake.path, mistake.problem) for mistake in mistakes])
     return assignment
+
+
+def _units_of(document: Document) -> FileUnits:
+    """What the file's numbers are read with. A mistake in these sections is reported when they are validated."""
+    try:
+        conventions = Conventions.model_validate(document.data.get("conventions", {}))
+    except ValidationError:
+        conventions = Conventions()
+    parameters = document.data.get("parameters")
+    return FileUnits(
+        conventions.in_degrees, conventions.metre, frozenset(parameters if isinstance(parameters, dict) else ())
+    )
 
 
 def located(text: str, mistakes: Sequence[FieldError]) -> AssignmentError:

@@ -20,6 +20,8 @@ class Context:
 
     chain: Chain | None = None
     angular_first: bool = False
+    # One metre, in the assignment's unit of length.
+    metre: float = 1.0
     max_work: float = MAX_WORK
     work: float = 0.0
     # How many arms `chain` stands for. A diagnosis tries many at once, each on its own rows of the batch.

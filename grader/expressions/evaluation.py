@@ -10,25 +10,17 @@ import numpy as np
 
 from grader.expressions import batches
 from grader.expressions.deferred import Deferred
-from grader.expressions.errors import ExpressionError, OutOfRange, describe
+from grader.expressions.errors import OutOfRange, describe
 from grader.expressions.registry import Function, Passing, Takes
 from grader.expressions.scope import Scope
-from grader.expressions.syntax import CONSTANTS, Expression, indices_of, is_new_axis
+from grader.expressions.syntax import Expression, indices_of, is_new_axis
 from reference.batch import Array
+from reference.errors import ExpressionError
+from reference.scalars import CONSTANTS, NOT_FINITE, OPERATORS
 
 _NODE_COST = 8
 _MAX_AXES = 8
-_ARITHMETIC: dict[type, Callable[[Array, Array], Array]] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
-    ast.Mult: np.multiply,
-    ast.Div: np.divide,
-    ast.FloorDiv: np.floor_divide,
-    ast.Mod: np.mod,
-    ast.Pow: np.power,
-    ast.BitAnd: np.logical_and,
-    ast.BitOr: np.logical_or,
-}
+_ARITHMETIC = OPERATORS | {ast.BitAnd: np.logical_and, ast.BitOr: np.logical_or}
 _COMPARISONS: dict[type, Callable[[Array, Array], Array]] = {
     ast.Lt: np.less,
     ast.LtE: np.less_equal,
@@ -38,7 +30,6 @@ _COMPARISONS: dict[type, Callable[[Array, Array], Array]] = {
     ast.Eq: lambda a, b: np.abs(a - b) <= 1e-9 * (1 + np.abs(b)),
     ast.NotEq: lambda a, b: np.abs(a - b) > 1e-9 * (1 + np.abs(b)),
 }
-_NOT_FINITE = "This is not a finite real number. Look for a division by zero, or a root or an acos out of range."
 
 
 def evaluate(expression: Expression, scope: Scope) -> Array:
@@ -81,7 +72,7 @@ class Evaluation:
 
     def _first_not_finite(self) -> ExpressionError:
         node = next(node for node, value in self.seen.items() if not np.isfinite(value).all())
-        return self.expression.error(_NOT_FINITE, node, is_out_of_range=True)
+        return self.expression.error(NOT_FINITE, node, is_out_of_range=True)
 
     def _compute(self, node: ast.expr, scope: Scope) -> Array:
         context = scope.context

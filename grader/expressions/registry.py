@@ -11,6 +11,10 @@ from reference.batch import Array
 
 # What an argument means. From this a plain input is known to hold angles, or to be the q of a student's formula.
 Role = Literal["q", "dq", "ddq", "angle", "length", "time", "effort", "like_result"]
+# What a value is. A count must be answered exactly. A complex number is held as a row of its two parts.
+ResultType = Literal["real", "count", "complex"]
+# What a function gives: one of those, or the type that its arguments share, or a count only if it is given counts.
+Result = ResultType | Literal["like_arguments", "count_of_counts"]
 
 
 class Passing(Enum):
@@ -64,6 +68,7 @@ class Function:
     signature: inspect.Signature
     takes: dict[str, Takes]
     units: units.Rule
+    result: Result
     cost: float  # of a call
     cost_per_row: float
     uses_arm: bool
@@ -108,7 +113,9 @@ class Topic:
     cost: float = 20
     cost_per_row: float = 0.05
 
-    def __call__(self, units: units.Rule = units.plain, *, name: str = "", effort: float = 1) -> Callable[[Run], Run]:
+    def __call__(
+        self, units: units.Rule = units.plain, *, name: str = "", effort: float = 1, result: Result = "real"
+    ) -> Callable[[Run], Run]:
         """`effort` is the function's cost as a multiple of what is usual for the topic."""
 
         def register(run: Run) -> Run:
@@ -120,6 +127,7 @@ class Topic:
                 signature=inspect.Signature(parameters),
                 takes={parameter.name: _takes(parameter.annotation) for parameter in parameters},
                 units=units,
+                result=result,
                 cost=effort * self.cost,
                 cost_per_row=effort * self.cost_per_row,
                 uses_arm=self.uses_arm,

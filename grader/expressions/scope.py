@@ -8,6 +8,7 @@ import numpy as np
 
 from grader.expressions.context import Context
 from reference.batch import Array
+from reference.units import LENGTHS, SYMBOLS
 
 
 class Definition(Protocol):
@@ -63,6 +64,12 @@ class Scope:
             return False
         return name in self.definitions if self.outer is None else self.outer.is_worked_out(name)
 
+    def is_unit(self, name: str) -> bool:
+        """Whether `name` stands for a unit here, such as cm. A file's own name takes a unit's place."""
+        if name in self.values or name in self.definitions:
+            return False
+        return name in SYMBOLS if self.outer is None else self.outer.is_unit(name)
+
     def batch_size(self, names: Iterable[str], apart_from: Iterable[str] = ()) -> int:
         """The longest batch among the given values that `names` depend on."""
         if self.context.arms > 1:
@@ -84,9 +91,12 @@ class Scope:
 
     def _find(self, name: str) -> Array:
         if self.outer is None:
-            if name not in self.definitions:
+            if name in self.definitions:
+                return self.definitions[name].value_in(self)
+            if name not in SYMBOLS:
                 raise ValueError(f"Nothing is called {name!r}.")
-            return self.definitions[name].value_in(self)
+            is_length = SYMBOLS[name] in LENGTHS.values()
+            return np.array([SYMBOLS[name].size * (self.context.metre if is_length else 1)])
         if self.is_worked_out(name) and (self.has_new_arm or self._sources_of(name) & self.values.keys()):
             return self.definitions[name].value_in(self)
         value = self.outer[name]

@@ -17,11 +17,6 @@ def spelled_out(tree: ast.expr) -> ast.expr:
 
 
 class _Shorthands(ast.NodeTransformer):
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        # Underscores stand where a prefix such as np. was.
-        node.id = node.id.lstrip("_")
-        return node
-
     def visit_List(self, node: ast.List) -> ast.expr:
         self.generic_visit(node)
         if not any(isinstance(entry, ast.Starred) for entry in node.elts):

@@ -1,34 +1,21 @@
-"""Text to a checked tree. Python's parser reads it, and only a small part of Python is let through."""
+"""Text to a checked expression: `reference.grammar` reads it, and only what the language has is let through."""
 
 import ast
-import math
 import re
-import warnings
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from grader.expressions.errors import ExpressionError, suggestion
 from grader.expressions.functions import FUNCTIONS, INSTEAD, SYNONYMS
 from grader.expressions.registry import Function, Passing
 from grader.expressions.shorthands import spelled_out
-
-MAX_CHARACTERS = 4000
-MAX_DEPTH = 80
-CONSTANTS = {"pi": math.pi, "deg": math.pi / 180}
+from reference.errors import ExpressionError
+from reference.grammar import MAX_DEPTH, error_at, read_tree, suggestion
+from reference.scalars import CONSTANTS, OPERATORS
+from reference.units import SYMBOLS
 
 _COSTLY = ("integrate", "iterate", "fsolve", "inverse_kinematics")
-_NUMPY_PREFIX = re.compile(r"\b(?:np|numpy|math|scipy)\.(?:linalg\.)?")
-# Habits from MATLAB and from paper, tried in turn on a text that Python cannot read.
-_HABITS = (
-    (r"[)\]\w]'(?!\w)", "Write a transpose as .T, and a word in double quotes."),
-    (r"\.[*/^]", "* and / work entry by entry already, and @ is the matrix product."),
-    (r";", "Write a matrix as a list of rows: [[1, 2], [3, 4]]."),
-    (r"\d\s*(?:deg|°)", "Write an angle in degrees as 30*deg."),
-    (r"&&|\|\|", "Join conditions with `and` or `or`."),
-    (r"\b\d+\.?(?![eE][-+]?\d)[A-Za-z(]", "Write a product with *, as in 2*x."),
-    (r"^\s*\w+\s*=(?!=)", "Leave out the name and the = sign. To compare, write ==."),
-)
-_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.FloorDiv, ast.Mod, ast.Pow, ast.MatMult, ast.BitAnd, ast.BitOr)
+_OPERATORS = (*OPERATORS, ast.MatMult, ast.BitAnd, ast.BitOr)
 _COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
 
 
@@ -67,56 +54,36 @@ class Expression:
 
     def error(self, problem: str, node: ast.AST, *, is_out_of_range: bool = False) -> ExpressionError:
         """An error at the place of `node`."""
-        # The parser counts bytes.
-        offset = len(self.text.encode()[: getattr(node, "col_offset", 0)].decode(errors="ignore"))
-        return ExpressionError(problem, self.text, offset, is_out_of_range=is_out_of_range)
+        return error_at(node, self.text, problem, is_out_of_range=is_out_of_range)
 
-    def check_names(self, known: set[str]) -> None:
-        """Raises ExpressionError at the first name that is not among `known`."""
-        unknown = self.names - known
+    def check_names(self, known: Collection[str], advice: str = "") -> None:
+        """Raises ExpressionError, with this advice, at the first name that is neither among `known` nor a unit."""
+        unknown = self.names - set(known)
         uses = [node for node in self.free_names if isinstance(node, ast.Name) and node.id in unknown]
-        if not uses:
+        first = min((node for node in uses if not self._is_unit(node)), key=lambda node: node.col_offset, default=None)
+        if first is None:
             return
-        first = min(uses, key=lambda node: node.col_offset)
         if first.id in FUNCTIONS:
             raise self.error(f"{first.id} is a function. Call it as {FUNCTIONS[first.id].usage}.", first)
-        hint = suggestion(first.id, known) or f" The names here are: {', '.join(sorted(known | {'pi'}))}."
-        if re.fullmatch(r"d{0,2}q[1-9]", first.id):
+        if re.fullmatch(r"d{0,2}q[1-9]", first.id) and first.id[:-1] in known:
             hint = f" An entry of a vector is {first.id[:-1]}[{int(first.id[-1]) - 1}], counted from 0."
-        raise self.error(f"Nothing is called {first.id!r}.{hint}", first)
+        else:
+            hint = suggestion(first.id, known) or f" The names here are: {', '.join(sorted({*known, 'pi'}))}."
+        raise self.error(f"Nothing is called {first.id!r}.{hint} {advice}".strip(), first)
+
+    def _is_unit(self, node: ast.Name) -> bool:
+        """`m` is a metre only straight after a number. Anywhere else it is more likely a mass that was forgotten."""
+        follows_a_number = re.search(r"[\d.]\s*$", self.text[: node.col_offset])
+        return node.id in SYMBOLS and (node.id != "m" or bool(follows_a_number))
 
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Expression:
     """Raises ExpressionError for anything that is not in the language."""
     text = text.strip()
-    if len(text) > MAX_CHARACTERS:
-        problem = f"An expression has at most {MAX_CHARACTERS:,} characters. Give its parts names under `definitions`."
-        raise ExpressionError(problem, text, MAX_CHARACTERS)
-    expression = Expression(text, _python_tree(text))
+    expression = Expression(text, spelled_out(read_tree(text)))
     _Checker(expression).check(expression.tree, depth=0)
     return expression
-
-
-def _python_tree(text: str) -> ast.expr:
-    if "#" in text:
-        raise ExpressionError("An expression cannot hold a comment.", text, text.index("#"))
-    # Each change keeps every character in its place, so that errors can point at the author's own text.
-    line = re.sub(r"[\0-\x1f]", " ", text)
-    line = _NUMPY_PREFIX.sub(lambda prefix: "_" * len(prefix[0]), line)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return spelled_out(ast.parse(line, mode="eval").body)
-    except (RecursionError, MemoryError, ValueError):
-        raise ExpressionError("The expression is nested too deeply, or is not plain text.", text, 0) from None
-    except SyntaxError as error:
-        for pattern, advice in _HABITS:
-            habit = re.search(pattern, re.sub(r"(?<![)\]\w])'\w+'", lambda word: " " * len(word[0]), line))
-            if habit:
-                raise ExpressionError(advice, text, habit.start()) from None
-        offset = error.offset - 1 if error.offset else len(text)
-        reason = error.msg.rstrip(".?")
-        raise ExpressionError(f"Cannot read this: {reason}. Check the brackets and commas.", text, offset) from None
 
 
 class _Checker:
@@ -145,9 +112,6 @@ class _Checker:
                 return self._all(node.elts, depth)
             case ast.UnaryOp():
                 return self.check(node.operand, depth)
-            case ast.BinOp(op=ast.BitXor()):
-                text = self.expression.text
-                raise ExpressionError("Write a power with **, not with ^.", text, text.index("^"))
             case ast.BinOp() if isinstance(node.op, _OPERATORS):
                 return self._all([node.left, node.right], depth)
             case ast.BoolOp():

@@ -12,6 +12,7 @@ from grader.expressions.registry import Passing, Takes
 from grader.expressions.scope import Scope
 from grader.expressions.syntax import Expression
 from reference.batch import Array
+from reference.units import LENGTHS, SYMBOLS
 
 # Gives the units of a name, in any shape that broadcasts to its value's.
 UnitsOfName = Callable[[str], units.Units]
@@ -43,8 +44,8 @@ class _Tracer:
 
     def _units(self, node: ast.expr, local: Mapping[str, Array]) -> units.Units:
         match node:
-            case ast.Name(id="deg"):
-                return units.ANGLE
+            case ast.Name() if node.id not in local and self.scope.is_unit(node.id):
+                return units.LENGTH if SYMBOLS[node.id] in LENGTHS.values() else units.ANGLE
             case ast.Name():
                 return local[node.id] if node.id in local else self.of_name(node.id)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd()):

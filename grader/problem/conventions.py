@@ -12,6 +12,7 @@ from pydantic import AfterValidator
 
 from grader.problem.fields import Number, Section
 from reference.batch import Array
+from reference.units import LENGTHS
 
 
 def _not_zero(direction: tuple[float, ...]) -> tuple[float, ...]:
@@ -20,12 +21,18 @@ def _not_zero(direction: tuple[float, ...]) -> tuple[float, ...]:
     return direction
 
 
+def _unit_of_length(name: str) -> str:
+    if name not in LENGTHS:
+        raise ValueError(f"Choose one of these units: {', '.join(LENGTHS)}.")
+    return name
+
+
 class Conventions(Section):
     """The defaults are those of the built-in assignments."""
 
     twist: Literal["linear_first", "angular_first"] = "linear_first"
     angles: Literal["radians", "degrees"] = "radians"
-    lengths: Literal["metres", "millimetres"] = "metres"
+    lengths: Annotated[str, AfterValidator(_unit_of_length)] = "metres"
     down: Annotated[tuple[Number, ...], AfterValidator(_not_zero)] = (0.0, 0.0, -1.0)
 
     @property
@@ -41,7 +48,7 @@ class Conventions(Section):
     @property
     def metre(self) -> float:
         """One metre, in the assignment's unit of length."""
-        return 1000.0 if self.lengths == "millimetres" else 1.0
+        return 1 / LENGTHS[self.lengths].size
 
     def to_radians(self, is_angle: ArrayLike) -> Array:
         """The factors that take written numbers to the grader's, given which of them are angles."""
@@ -70,8 +77,9 @@ class Conventions(Section):
                 "Angular rates are in degrees per second. A derivative by an angle, as in a Jacobian or in $M$, $C$ "
                 "and $g$, is per radian: turn rates into rad/s before you multiply by it."
             )
-        if self.lengths == "millimetres" and has_robot:
-            lines.append("Derived units follow from those: an acceleration is in mm/s², and a torque in kg mm²/s².")
+        if self.metre != 1 and has_robot:
+            unit = LENGTHS[self.lengths].symbol
+            lines.append(f"An acceleration is therefore in {unit}/s², and a torque in kg {unit}²/s².")
         lines.append(
             "Give at least four decimals, and five significant digits where an answer is small. A vector may be a row "
             "or a column."

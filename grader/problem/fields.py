@@ -1,17 +1,28 @@
 """The small types that the parts of an assignment file share."""
 
 import keyword
-import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    GetCoreSchemaHandler,
+    Tag,
+    ValidationInfo,
+)
+from pydantic_core import core_schema
 from typing_extensions import TypeAliasType
 
 from grader.expressions import parse
-from reference import ChainError
-from reference.amounts import Values, parse_amount
+from grader.problem.written_numbers import FileUnits, read_number, without_length_units
+from reference.scalars import CONSTANTS
 
 MAX_JOINTS = 12
 RowName = Literal["vx", "vy", "vz", "wx", "wy", "wz"]
@@ -22,7 +33,8 @@ _ROW_GROUPS = {"all": ROW_NAMES, "linear": ROW_NAMES[:3], "angular": ROW_NAMES[3
 _RESERVED = {
     *keyword.kwlist,
     *("case", "catch", "classdef", "do", "elseif", "end", "endfor", "endif", "function", "otherwise", "parfor"),
-    *("persistent", "spmd", "switch", "until", "pi", "deg", "np", "json", "sys"),
+    *("persistent", "spmd", "switch", "until", "np", "json", "sys"),
+    *CONSTANTS,
 }
 
 
@@ -35,6 +47,18 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler, /) -> Any:
+        """Every `float` and `int` field reads the authors' language, also in a kind of task that is added later."""
+        schema: Any = handler(source)
+        model = schema
+        # Validators of the whole section wrap its schema.
+        while model["type"] != "model" and "schema" in model:
+            model = model["schema"]
+        if model["type"] == "model" and not cls.__pydantic_complete__:
+            model["schema"] = _reading_expressions(model["schema"])
+        return schema
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Without the cached properties, which may no longer hold."""
         copy = super().model_copy(update=update, deep=deep)
@@ -43,20 +67,38 @@ class Section(BaseModel):
         return copy
 
 
+def _reading_expressions(schema: Any) -> Any:
+    """A pydantic schema in which each number may be written as an expression. Inner sections see to their own."""
+    if isinstance(schema, list | tuple):
+        return type(schema)(map(_reading_expressions, schema))
+    if not isinstance(schema, dict) or schema.get("type") == "model":
+        return schema
+    if schema.get("type") in ("float", "int"):
+        return core_schema.with_info_before_validator_function(_plain_number, schema)
+    return {key: part if key in ("default", "metadata") else _reading_expressions(part) for key, part in schema.items()}
+
+
+def _plain_number(value: Any, info: ValidationInfo) -> Any:
+    """For a number that is no angle, such as points or a tolerance."""
+    return read_number(value, replace(_file_units(info), in_degrees=False)) if _needs_reading(value) else value
+
+
 def _number(value: Any, info: ValidationInfo) -> Any:
-    """The context of validation says whether angles are in degrees. Then 90, 90deg and pi/2 are all 90."""
-    if not isinstance(value, str):
-        return value
-    in_degrees = bool(info.context and info.context.get("in_degrees"))
-    total = 0.0
-    try:
-        for term in parse_amount(value):
-            is_in_radians = _is_in_radians(term.name or "")
-            number = Values({}).of_term(term)
-            total += round(math.degrees(number), 10) if in_degrees and is_in_radians else number
-    except (ChainError, KeyError):
-        raise ValueError(f"Expected a number such as 0.4, -pi/2, 90deg or sqrt(2), not {value[:40]!r}.") from None
-    return total
+    return read_number(value, _file_units(info)) if _needs_reading(value) else value
+
+
+def _needs_reading(value: Any) -> bool:
+    """Whether the value is text that is more than a plain number."""
+    return isinstance(value, str) and not re.fullmatch(r"[-+]?[0-9]{1,20}(\.[0-9]*)?", value)
+
+
+def _file_units(info: ValidationInfo) -> FileUnits:
+    """The units of the file that is being validated."""
+    return info.context if isinstance(info.context, FileUnits) else FileUnits()
+
+
+def _in_time(text: str, info: ValidationInfo) -> str:
+    return without_length_units(text, _file_units(info))
 
 
 def _expression(value: Any) -> Any:
@@ -74,12 +116,6 @@ def _as_text(value: Any) -> str:
 
 def _list_or_number(value: Any) -> str:
     return "a list" if isinstance(value, list | tuple) else "a number"
-
-
-def _is_in_radians(arithmetic: str) -> bool:
-    """Whether it has pi or an inverse trigonometric function, other than within a sine, a cosine or a tangent."""
-    outside = re.sub(r"\b(sin|cos|tan)\(([^()]|\([^()]*\))*\)", "", arithmetic)
-    return bool(re.search(r"\b(pi|asin|acos|atan2?)\b", outside))
 
 
 def _name(name: str) -> str:
@@ -124,6 +160,7 @@ Range = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 Ranges = Annotated[tuple[Range, ...], Field(min_length=1), BeforeValidator(_one_or_many)]
 Rows = Annotated[tuple[RowName, ...], BeforeValidator(_row_names), AfterValidator(_in_order)]
 ExpressionText = Annotated[str, BeforeValidator(_expression)]
+ExpressionInTime = Annotated[str, Field(max_length=200), AfterValidator(_in_time)]
 Unit = Literal["angle", "length", "joints", "none"]
 # One unit for all entries, or one for each entry of a row.
 UnitOfEntries = Annotated[

@@ -26,5 +26,6 @@ def scope_for(problem: Problem, definitions: Mapping[str, Definition], *, swap_t
         values[name] = problem.inputs[name] if is_batch(problem, name) else problem.inputs[name][None]
     if GRAVITY in definitions:
         del values[GRAVITY]
-    angular_first = problem.assignment.conventions.angular_first != swap_twists
-    return Scope(Context(chain if chain.n else None, angular_first), values, definitions)
+    conventions = problem.assignment.conventions
+    angular_first = conventions.angular_first != swap_twists
+    return Scope(Context(chain if chain.n else None, angular_first, conventions.metre), values, definitions)

@@ -12,11 +12,11 @@ from grader.problem.choices import choose
 from grader.problem.conventions import Conventions
 from grader.problem.errors import FieldError
 from grader.problem.fields import MAX_JOINTS, Name, Number, Section
-from grader.problem.in_degrees import table_in_degrees, transforms_in_degrees
+from grader.problem.written_numbers import FileUnits, arm_amount
 from reference import Body, Chain, ChainError, dh
-from reference.amounts import parse_amount
 from reference.checks import checked_parameters
-from reference.transforms import parse_transforms
+from reference.errors import ExpressionError
+from reference.transforms import parse_transforms, split_product
 
 NOTATIONS = ("ets", "dh", "modified_dh", "screws", "urdf")
 MAX_ALTERNATIVES = 100
@@ -132,30 +132,34 @@ class Robot(Section):
         """The arm, without the limits of this section, which may differ from student to student."""
         if not self.notation:
             return Chain((), (), checked_parameters(parameters), ())
+        units = FileUnits(conventions.in_degrees, conventions.metre, frozenset([*parameters, *(self.joints or ())]))
         with mistakes_at("robot", "tool"):
-            tool = transforms_in_degrees(self.tool) if conventions.in_degrees else self.tool
+            tool = _product(self.tool, units)
             parse_transforms(tool)
         with mistakes_at("robot", self.notation):
-            chain = self._geometry(parameters, tool, conventions).with_down(conventions.down)
+            chain = self._geometry(parameters, tool, conventions, units).with_down(conventions.down)
             if chain.n > MAX_JOINTS:
                 raise ChainError(f"An arm has at most {MAX_JOINTS} joints, not {chain.n}.")
             chain.fk([0] * chain.n)
         with mistakes_at("robot", "gravity"):
-            chain = chain.with_g0(
-                self.gravity if "gravity" in self.model_fields_set else self.gravity * conventions.metre
-            )
+            is_given = "gravity" in self.model_fields_set
+            chain = chain.with_g0(_amounts(self.gravity, units) if is_given else self.gravity * conventions.metre)
+        bodies = []
+        for index, spec in enumerate(self.bodies):
+            with mistakes_at("robot", "bodies", index):
+                bodies.append(Body(*_amounts([spec.mass, spec.centre, spec.inertia], units)))
         with mistakes_at("robot", "bodies"):
-            return chain.with_bodies(self._bodies(parameters)) if self.bodies else chain
+            return chain.with_bodies(bodies) if bodies else chain
 
-    def _geometry(self, parameters: Mapping[str, float], tool: str, conventions: Conventions) -> Chain:
+    def _geometry(
+        self, parameters: Mapping[str, float], tool: str, conventions: Conventions, units: FileUnits
+    ) -> Chain:
         if self.ets is not None:
-            ets = transforms_in_degrees(self.ets) if conventions.in_degrees else self.ets
-            return Chain.from_ets(f"{ets} {tool}", parameters, joints=self.joints)
+            return Chain.from_ets(f"{_product(self.ets, units)} {tool}", parameters, joints=self.joints)
         if self.screws is not None:
-            axes = [axis[3:] + axis[:3] if conventions.angular_first else axis for axis in self.screws.axes]
-            return Chain.from_screws(
-                self.screws.home, axes, parameters, frame=self.screws.frame, joints=self.joints, tool=tool
-            )
+            home, axes = _amounts([self.screws.home, self.screws.axes], units)
+            axes = [axis[3:] + axis[:3] if conventions.angular_first else axis for axis in axes]
+            return Chain.from_screws(home, axes, parameters, frame=self.screws.frame, joints=self.joints, tool=tool)
         if self.urdf is not None:
             if "<" not in self.urdf:
                 raise ChainError(
@@ -165,21 +169,38 @@ class Robot(Section):
             # A URDF is in metres, whatever the conventions.
             in_metres = Chain.from_urdf(self.urdf, parameters, tip=self.tip)
             return in_metres.with_lengths_scaled(conventions.metre).with_tool(tool)
-        table = self.dh or self.modified_dh or ()
-        if conventions.in_degrees:
-            table = table_in_degrees(table, dh.modified_columns(table) if self.dh is None else dh.STANDARD)
+        rows = []
+        for index, row in enumerate(self.dh or self.modified_dh or ()):
+            with mistakes_at("robot", self.notation, index):
+                rows.append(_row(row, self._columns, units))
         build = Chain.from_modified_dh if self.dh is None else Chain.from_dh
-        return build(table, parameters, joints=self.joints, tool=tool)
+        return build(rows, parameters, joints=self.joints, tool=tool)
 
-    def _bodies(self, parameters: Mapping[str, float]) -> list[Body]:
-        bodies = []
-        for index, spec in enumerate(self.bodies):
-            with mistakes_at("robot", "bodies", index):
-                bodies.append(Body(spec.mass, spec.centre, spec.inertia))
-                used = set().union(*(term.names for amount in bodies[-1].amounts for term in parse_amount(amount)))
-                if not used <= parameters.keys():
-                    raise ChainError(f"{min(used - parameters.keys())!r} has no value. Add it to the parameters.")
-        return bodies
+    @property
+    def _columns(self) -> Mapping[str, str]:
+        return dh.modified_columns(self.modified_dh) if self.modified_dh else dh.STANDARD
+
+
+def _product(text: str, units: FileUnits) -> str:
+    """A product of transforms as `reference` takes it."""
+    factors = (f"{kind}({arm_amount(amount, units, is_angle=kind[0] in 'Rr')})" for kind, amount in split_product(text))
+    return " ".join(factors)
+
+
+def _row(row: Any, columns: Mapping[str, str], units: FileUnits) -> Any:
+    """A row of a DH table as `reference` takes it. One of the wrong length is left for `reference` to refuse."""
+    if not isinstance(row, Mapping):
+        if len(row) != len(columns):
+            return row
+        row = dict(zip(columns, row, strict=True))
+    return {name: arm_amount(cell, units, is_angle=name in ("theta", "alpha")) for name, cell in row.items()}
+
+
+def _amounts(value: Any, units: FileUnits) -> Any:
+    """A length or a mass, or lists of them to any depth, as `reference` takes them."""
+    if isinstance(value, list | tuple):
+        return [_amounts(part, units) for part in value]
+    return arm_amount(value, units)
 
 
 NO_ROBOT = Robot.model_construct()
@@ -190,7 +211,7 @@ def mistakes_at(*path: str | int) -> Iterator[None]:
     """Report the library's error at this field, or at the entry of it that the error names."""
     try:
         yield
-    except ChainError as error:
+    except (ChainError, ExpressionError) as error:
         entry = re.match(r"(Row|Screw axis|The mass of link|The inertia of link) (\d+)", str(error))
         if entry:
             path += ("axes",) if entry[1] == "Screw axis" else ()

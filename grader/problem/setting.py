@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from grader.expressions import parse
+from grader.expressions import ResultType, parse, result_type
 from grader.expressions.registry import Role
 from grader.expressions.usage import merged_roles, roles_of
 from grader.problem.conventions import Conventions
@@ -49,6 +49,14 @@ class Setting(Section):
     def givens(self) -> Givens:
         """The units of the parameters and inputs."""
         return find_givens(self.chain, self.parameters, self.inputs, self.roles())
+
+    @cached_property
+    def result_types(self) -> dict[str, ResultType]:
+        """For each definition, whether it is a count, a complex number or a real one."""
+        types: dict[str, ResultType] = {}
+        for name, text in self.definitions.items():
+            types[name] = result_type(parse(text), types)
+        return types
 
     def roles(self) -> dict[str, Role]:
         """What names are used as, where that shows."""

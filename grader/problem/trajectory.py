@@ -1,11 +1,12 @@
-"""Joint trajectories that an instructor writes as formulas in t."""
+"""Joint trajectories that an instructor writes as expressions in t."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from contextlib import suppress
 
 import numpy as np
 
-from grader.reading import Formula, Numbers, ReadError, Scope
+from grader import reading
+from grader.expressions import Context, ExpressionError, Scope, evaluate, parse
 from reference.batch import Array
 
 _STEP = 1e-3
@@ -15,30 +16,33 @@ _WEIGHTS = np.array([1, -8, 0, 8, -1]) / (12 * _STEP)
 
 
 def follow_trajectory(formulas: Sequence[str], times: Array) -> tuple[Array, Array]:
-    """Joint values and their rates, each (len(times), n)."""
-    around = (times[:, None] + _OFFSETS).reshape(-1, 1)
+    """Joint values and their rates, each (len(times), n). Raises ExpressionError."""
+    around = (times[:, None] + _OFFSETS).ravel()
     values = np.stack([_evaluate(formula, around).reshape(len(times), -1) for formula in formulas], axis=1)
     return values[..., 2], values @ _WEIGHTS
 
 
 def _evaluate(text: str, times: Array) -> Array:
-    formula = _parse(text)
-    if isinstance(formula, Formula):
-        values = formula.evaluate(Scope(["t"], times))
-    else:
-        values = np.resize(formula.array, len(times))
-    if np.prod(formula.shape) != 1 or not (np.abs(values) < 1e6).all() or np.imag(values).any():
-        raise ReadError(f"{text!r} must be one real, finite number at and around each of the times.")
-    return np.real(values)
+    try:
+        expression = parse(text)
+        expression.check_names({"t"})
+        values = evaluate(expression, Scope(Context(), {"t": times}))
+    except ExpressionError as error:
+        values = _in_students_notation(text, times, error)
+    if values[0].size != 1 or not (np.abs(values) < 1e6).all() or np.imag(values).any():
+        raise ExpressionError("This must be one real, finite number at and around each of the times.", text, 0)
+    return np.resize(np.real(values), len(times)).astype(float)
 
 
-@lru_cache(maxsize=256)
-def _parse(text: str) -> Formula | Numbers:
-    # The grammar takes a while to load, and most assignments have no trajectory.
+def _in_students_notation(text: str, times: Array, refusal: ExpressionError) -> Array:
+    """Versions 0.1 and 0.2 read a trajectory as they did a student's answer, so a stored file may hold `e^t`."""
+    # That reader takes a while to load, and few assignments need it.
     from grader.reading.formulas.literal import parse_value
 
-    formula = parse_value(text)
-    unknown = formula.symbols - {"t"} if isinstance(formula, Formula) else set()
-    if unknown:
-        raise ReadError(f"A trajectory is a formula in t alone, but this has {min(unknown)}.")
-    return formula
+    with suppress(reading.ReadError):
+        formula = parse_value(text)
+        if not isinstance(formula, reading.Formula):
+            return formula.array[None]
+        if formula.symbols <= {"t"}:
+            return formula.evaluate(reading.Scope(["t"], times[:, None]))
+    raise refusal

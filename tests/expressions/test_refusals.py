@@ -31,11 +31,12 @@ def error_of(text):
         ("1 + gravity", "gravity", "Call it as gravity(q)"),
         ("1 + torque(q)", "torque", "Call it as torque(q, dq, ddq)"),
         ("jacobian(q)' * F", ")'", "transpose as .T"),
-        ("F .* F", ".*", "entry by entry"),
         ("[1, 2; 3, 4]", ";", "list of rows"),
-        ("Rz(30deg)", "0deg", "30*deg"),
-        ("1 + 2L1", "2L1", "product with *"),
-        ("1 + L1^2", "^2", "with **"),
+        ("1 + L1 F", "F", "product with *"),
+        ("L1^2 + 1/2L1", "2L1", "two ways"),
+        ("[0 pi]", "0 pi", "comma"),
+        ("L1^2^3", "^3", "needs brackets"),
+        ("0.5*m*L1", "m*", "Nothing is called 'm'"),
         ("tau = F", "tau", "Leave out the name"),
         ("1 + (F", "(F", "brackets"),
         ("1 + F[3]", "F[3]", "Indices count from 0"),
@@ -47,7 +48,7 @@ def error_of(text):
         ("1 + sqrt(-F)", "sqrt", "not a finite real number"),
         ("-euler_angles(R, ZYZ)", "ZYZ", "a word in quotes"),
         ("-pose(q, 7)", "pose", "from 0 (the base) to 2"),
-        ("[1, 1, 1] + π", "π", "Nothing is called"),
+        ("90° + π^2 + θ", "θ", "Nothing is called"),
     ],
 )
 def test_a_mistake_gets_its_place_and_its_fix(text, place, fix):
@@ -86,7 +87,6 @@ def test_in_a_file_it_gets_its_line_and_field_too():
         "(a := 1)",
         "{1: 2}",
         "F.tofile(1)",
-        "2j",
     ],
 )
 def test_python_beyond_the_language_is_refused_unread(text):

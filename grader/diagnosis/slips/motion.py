@@ -9,8 +9,8 @@ import numpy as np
 from grader.checking.verdict import Diagnosis
 from grader.checking.wording import capitalised, numbered
 from grader.diagnosis.slip import Slip
+from grader.expressions import ExpressionError
 from grader.problem.trajectory import follow_trajectory
-from grader.reading import ReadError
 from reference.batch import Array
 
 WRONG_TRAJECTORY = Slip(
@@ -42,7 +42,7 @@ def other_motions(
         for mistyped in _mistyped(formula):
             try:
                 values, rates = follow_trajectory([mistyped], times)
-            except ReadError:
+            except ExpressionError:
                 continue
             yield diagnosis, np.where(is_joint, values, q), dq
             yield diagnosis, np.where(is_joint, values, q), np.where(is_joint, rates, dq)

@@ -2,6 +2,7 @@
 
 from grader.expressions.functions import algebra, arm, arrays, calculus, control, entries, motion, paths, poses
 from grader.expressions.registry import REGISTERED
+from reference import scalars
 
 TOPICS = (
     arm.kinematics,
@@ -19,13 +20,7 @@ TOPICS = (
 FUNCTIONS = REGISTERED
 # numpy's own spellings.
 SYNONYMS = {
-    "arcsin": "asin",
-    "arccos": "acos",
-    "arctan": "atan",
-    "arctan2": "atan2",
-    "absolute": "abs",
-    "deg2rad": "radians",
-    "rad2deg": "degrees",
+    **scalars.SYNONYMS,
     "identity": "eye",
     "matrix_rank": "rank",
     "svdvals": "singular_values",

@@ -147,7 +147,7 @@ def singular_vectors(context: Context, matrix: Matrix) -> Array:
     return np.asarray(np.linalg.svd(factorisable(context, matrix), full_matrices=False)[0])
 
 
-@algebra()
+@algebra(result="count")
 def rank(context: Context, matrix: Matrix, tolerance: Numbers | None = None) -> Array:
     """How many singular values exceed `tolerance` times the largest: 1e-9 unless given."""
     sigma = singular_values(context, matrix)

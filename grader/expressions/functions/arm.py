@@ -112,7 +112,7 @@ def joint_limits(context: Context) -> Array:
     return np.array(context.arm.sampling_range)[None]
 
 
-@kinematics()
+@kinematics(result="count")
 def within_limits(context: Context, q: Joints) -> Array:
     """Whether a configuration keeps the joint limits, to 0.0001. Whole turns do not count."""
     return for_each_row(context, lambda q: reference.within_limits(context.arm, q, 1e-4), q)

@@ -8,13 +8,13 @@ from grader.expressions import batches, units
 from grader.expressions.batches import entrywise, own_axis, same_batch, shape_of, transposed, whole_numbers
 from grader.expressions.context import Context
 from grader.expressions.errors import describe
-from grader.expressions.registry import Parts, Topic, Vector, Whole, WholeAlike
+from grader.expressions.registry import Parts, Result, Topic, Vector, Whole, WholeAlike
 from reference.batch import Array
 
 arrays = Topic("Arrays", cost=10, cost_per_row=0.02)
 
 
-@arrays(units.unchanged)
+@arrays(units.unchanged, result="like_arguments")
 def array(context: Context, x: WholeAlike) -> Array:
     """x itself: a list is an array already."""
     return x
@@ -57,7 +57,7 @@ def diag(context: Context, x: Whole) -> Array:
     return np.asarray(x[..., None] * np.eye(x.shape[1]))
 
 
-@arrays()
+@arrays(result="count")
 def range_(context: Context, start: int, stop: int | None = None) -> Array:
     """The whole numbers from `start` up to but not including `stop`. `range(n)` starts at 0."""
     if stop is None:
@@ -74,19 +74,19 @@ def linspace(context: Context, start: WholeAlike, end: WholeAlike, count: int) -
     return np.asarray(np.linspace(start, end, count, axis=1))
 
 
-@arrays()
+@arrays(result="count")
 def len_(context: Context, x: Whole) -> Array:
     """The number of rows, or of a vector's entries."""
     return np.array([float(x.shape[own_axis(x, 0)])])
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="count_of_counts")
 def transpose(context: Context, x: WholeAlike) -> Array:
     """The same as `x.T`."""
     return transposed(x)
 
 
-@arrays(units.shared)
+@arrays(units.shared, result="count_of_counts")
 def reshape(context: Context, x: WholeAlike, shape: Whole) -> Array:
     """The same entries, row by row, in another shape. One side may be −1."""
     sides = np.ravel(whole_numbers(shape)).tolist()
@@ -96,13 +96,13 @@ def reshape(context: Context, x: WholeAlike, shape: Whole) -> Array:
         raise ValueError(f"The entries of {describe(shape_of(x))} do not fill that shape.") from None
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="count_of_counts")
 def flatten(context: Context, x: WholeAlike) -> Array:
     """The same entries, row by row, as a vector."""
     return x.reshape(len(x), -1)
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="like_arguments")
 def concatenate(context: Context, parts: Parts, axis: int = 0) -> Array:
     """The parts, joined along an axis. A number counts as a vector of one."""
     if not parts:
@@ -116,20 +116,20 @@ def concatenate(context: Context, parts: Parts, axis: int = 0) -> Array:
         raise ValueError(f"These cannot be joined that way: {sizes}.") from None
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="count_of_counts")
 def stack(context: Context, parts: Parts, axis: int = 0) -> Array:
     """Parts of one size, along a new axis."""
     stacked = batches.stack(context, parts)
     return np.moveaxis(stacked, 1, own_axis(stacked, axis))
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="like_arguments")
 def roll(context: Context, x: WholeAlike, shift: int, axis: int = 0) -> Array:
     """The entries or rows, moved on by `shift` places. The last come round to the front."""
     return np.roll(x, shift, axis=own_axis(x, axis))
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="count_of_counts")
 def hstack(context: Context, parts: Parts) -> Array:
     """Numbers and vectors end to end, or matrices side by side. Beside a matrix, a vector is a column."""
     if any(part.ndim > 2 for part in parts):
@@ -137,13 +137,13 @@ def hstack(context: Context, parts: Parts) -> Array:
     return concatenate(context, parts, axis=-1)
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="like_arguments")
 def vstack(context: Context, parts: Parts) -> Array:
     """Matrices, or vectors as rows, one below another."""
     return concatenate(context, [part[:, None] if part.ndim == 2 else part for part in parts], axis=0)
 
 
-@arrays(units.rearranged)
+@arrays(units.rearranged, result="count_of_counts")
 def column_stack(context: Context, parts: Parts) -> Array:
     """Matrices, or vectors as columns, side by side."""
     return concatenate(context, [part[..., None] if part.ndim == 2 else part for part in parts], axis=-1)
@@ -156,51 +156,53 @@ def reduced(reduction: Callable[..., Array], x: Array, axis: int | None) -> Arra
     return reduction(x, axis=own_axis(x, axis))
 
 
-def _reduction(name: str, reduction: Callable[..., Array], summary: str, rule: units.Rule = units.shared) -> None:
+def _reduction(
+    name: str, reduction: Callable[..., Array], summary: str, rule: units.Rule = units.shared, result: Result = "real"
+) -> None:
     def run(context: Context, x: Whole, *, axis: int | None = None) -> Array:
         return reduced(reduction, x, axis)
 
     run.__doc__ = summary
-    arrays(rule, name=name)(run)
+    arrays(rule, name=name, result=result)(run)
 
 
-_reduction("sum", np.sum, "The sum of all entries, or along an axis.")
+_reduction("sum", np.sum, "The sum of all entries, or along an axis.", result="count_of_counts")
 _reduction("mean", np.mean, "The mean.")
 _reduction("median", np.median, "The median.")
 _reduction("std", np.std, "The standard deviation, with n in the denominator.")
 _reduction("var", np.var, "Its square.", units.plain)
-_reduction("prod", np.prod, "The product.")
-_reduction("argmin", np.argmin, "The index of the least entry, counted from 0.", units.plain)
-_reduction("argmax", np.argmax, "The index of the greatest entry.", units.plain)
-_reduction("all", np.all, "Whether a condition holds everywhere.")
-_reduction("any", np.any, "Whether a condition holds somewhere.")
+_reduction("prod", np.prod, "The product.", result="count_of_counts")
+_reduction("argmin", np.argmin, "The index of the least entry, counted from 0.", units.plain, result="count")
+_reduction("argmax", np.argmax, "The index of the greatest entry.", units.plain, result="count")
+_reduction("all", np.all, "Whether a condition holds everywhere.", result="count")
+_reduction("any", np.any, "Whether a condition holds somewhere.", result="count")
 
 
-@arrays(units.shared)
+@arrays(units.shared, result="count_of_counts")
 def min_(context: Context, x: WholeAlike, other: WholeAlike | None = None, *, axis: int | None = None) -> Array:
     """The least entry, or the lesser of two values."""
     return reduced(np.min, x, axis) if other is None else np.asarray(np.minimum(*entrywise(context, x, other)))
 
 
-@arrays(units.shared)
+@arrays(units.shared, result="count_of_counts")
 def max_(context: Context, x: WholeAlike, other: WholeAlike | None = None, *, axis: int | None = None) -> Array:
     """The greatest entry, or the greater of two values."""
     return reduced(np.max, x, axis) if other is None else np.asarray(np.maximum(*entrywise(context, x, other)))
 
 
-@arrays(units.shared)
+@arrays(units.shared, result="count_of_counts")
 def diff(context: Context, x: Whole, *, axis: int = -1) -> Array:
     """The differences of neighbouring entries. Those of a table's rows are `diff(x, axis=0)`."""
     return np.diff(x, axis=own_axis(x, axis))
 
 
-@arrays(units.unchanged)
+@arrays(units.unchanged, result="count_of_counts")
 def cumsum(context: Context, x: WholeAlike, *, axis: int = 0) -> Array:
     """The running sums."""
     return np.cumsum(x, axis=own_axis(x, axis))
 
 
-@arrays(units.shared, effort=5)
+@arrays(units.shared, effort=5, result="count_of_counts")
 def sort(context: Context, x: Vector) -> Array:
     """A vector's entries, the least first."""
     return np.sort(x)

@@ -14,7 +14,7 @@ control = Topic("Linear control", cost=60, cost_per_row=1)
 _COST_OF_A_REGULATOR = 1500
 
 
-@control()
+@control(result="complex")
 def poles(context: Context, matrix: Matrix) -> Array:
     """The eigenvalues as rows of a real and an imaginary part, the least real part first. A system is stable if
     `poles(A)[:, 0] < 0`."""
@@ -24,7 +24,7 @@ def poles(context: Context, matrix: Matrix) -> Array:
     return np.stack([values.real, values.imag], axis=-1)
 
 
-@control()
+@control(result="complex")
 def roots(context: Context, coefficients: Vector) -> Array:
     """Those of a polynomial whose highest power comes first, in the same form."""
     degree = coefficients.shape[-1] - 1

@@ -3,7 +3,6 @@
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer, squeezed, without_ones
@@ -15,13 +14,15 @@ from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.follow_through import follow_through
 from grader.diagnosis.slips.jacobians import slipped_jacobians
 from grader.diagnosis.slips.motion import other_motions, wrong_rates
+from grader.expressions import ExpressionError
 from grader.kinds.arm.jacobian import ROW_LABELS, earlier_jacobians
 from grader.kinds.base import Objections, OnRows, Reads
 from grader.kinds.values import ValueTask, apply
+from grader.problem.fields import ExpressionInTime
 from grader.problem.problem import Problem
 from grader.problem.setting import Setting
 from grader.problem.trajectory import follow_trajectory
-from grader.reading import Formula, ReadError
+from grader.reading import Formula
 from grader.rendering import plots
 from grader.rendering.blocks import figure, inline, prose, table, tuple_of
 from grader.rendering.worksheet import Working, Worksheet
@@ -36,7 +37,7 @@ class Twist(ValueTask, OnRows):
 
     kind: Literal["twist"]
     times: Annotated[str, Reads("times")] = "t"
-    trajectory: tuple[Annotated[str, Field(max_length=200)], ...]
+    trajectory: tuple[ExpressionInTime, ...]
 
     def objections(self, setting: Setting) -> Objections:
         if len(self.trajectory) != setting.chain.n:
@@ -45,13 +46,13 @@ class Twist(ValueTask, OnRows):
         for index, formula in enumerate(self.trajectory):
             try:
                 follow_trajectory([formula], np.array([0.7]))
-            except ReadError as error:
+            except ExpressionError as error:
                 yield ("trajectory", index), str(error)
 
     def flaw(self, problem: Problem) -> str | None:
         try:
             self._motion(problem)
-        except ReadError as error:
+        except ExpressionError as error:
             return str(error)
         return None
 
@@ -128,7 +129,7 @@ class Twist(ValueTask, OnRows):
         fine = np.union1d(np.linspace(times.min(), times.max(), 200), times)
         try:
             motion = follow_trajectory(self.trajectory, fine)
-        except ReadError:
+        except ExpressionError:
             # A trajectory such as 1/t need only be defined at the times that were asked for.
             fine = np.sort(times)
             motion = follow_trajectory(self.trajectory, fine)
