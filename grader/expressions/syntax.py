@@ -68,7 +68,8 @@ class Expression:
         if re.fullmatch(r"d{0,2}q[1-9]", first.id) and first.id[:-1] in known:
             hint = f" An entry of a vector is {first.id[:-1]}[{int(first.id[-1]) - 1}], counted from 0."
         else:
-            hint = suggestion(first.id, known) or f" The names here are: {', '.join(sorted({*known, 'pi'}))}."
+            listed = f" The names here are: {', '.join(sorted(known))}." if known else ""
+            hint = suggestion(first.id, known) or listed
         raise self.error(f"Nothing is called {first.id!r}.{hint} {advice}".strip(), first)
 
     def _is_unit(self, node: ast.Name) -> bool:

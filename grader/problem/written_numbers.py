@@ -38,7 +38,7 @@ def read_number(text: str, file: FileUnits) -> float:
     """The value of a field that holds one number. Under `angles: degrees`, 90, 90deg and pi/2 all give 90."""
     expression = parse(text)
     _refuse_parameters(expression, file)
-    expression.check_names(())
+    expression.check_names((), "Expected a number such as 0.4, -pi/2, 90deg or sqrt(2).")
     total = 0.0
     for sign, addend in addends(expression.tree):
         value = _value_of(addend, expression, file)

@@ -6,15 +6,18 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from reference.units import ANGLES, LENGTHS
+
 # For each written unit: what it measures, and its size in metres or radians.
 _WRITTEN = {
     "m": ("lengths", 1.0),
     "cm": ("lengths", 1e-2),
     "mm": ("lengths", 1e-3),
+    "inch": ("lengths", 0.0254),
     "rad": ("angles", 1.0),
     "deg": ("angles", math.pi / 180),
 }
-_ABBREVIATED = {"metres": "m", "millimetres": "mm", "radians": "rad", "degrees": "deg"}
+_ABBREVIATED = {name: unit.symbol for name, unit in (LENGTHS | ANGLES).items()}
 
 
 class Units(NamedTuple):

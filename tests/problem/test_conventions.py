@@ -80,7 +80,7 @@ def test_the_numbers_are_whole_degrees_and_millimetres(sheet):
         ("V_again", lambda V: np.roll(V, 3), "rows_swapped", "ω"),
         ("q_ik", np.radians, "degrees", "Give them in degrees"),
         ("rates", np.radians, "degrees", "Give them in degrees"),
-        ("T", lambda T: hand.pose(T[:3, :3], T[:3, 3] / 1000), "millimetres", "Work in millimetres"),
+        ("T", lambda T: hand.pose(T[:3, :3], T[:3, 3] / 1000), "millimetres", "Convert them to millimetres"),
     ],
 )
 def test_the_usual_convention_is_then_the_slip(sheet, right, name, slip, code, says):
