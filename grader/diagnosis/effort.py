@@ -1,4 +1,4 @@
-"""How much of an answer took work. Zeros, ones and numbers that were given take none."""
+"""Which entries of an answer had to be calculated. Zeros, ones and the numbers given in the task earn no credit."""
 
 import numpy as np
 
@@ -11,16 +11,16 @@ from reference.batch import Array
 # Half a unit of the fourth decimal, and a little more.
 _PASTED = 5.5e-5
 # The most entries of an answer that are looked at, which bounds the work on a long table.
-_MOST_ENTRIES = 400
+_MAX_ENTRIES = 400
 
 
 def took_work(values: Array, problem: Problem) -> Array:
-    """Flags the entries that are not 0, ±1, a parameter or an input."""
+    """Flags the entries that had to be calculated: those that are not 0, ±1, a parameter or an input."""
     return np.isfinite(values) & (distances(np.abs(values), _given_numbers(problem)) > _PASTED)
 
 
 def worked_entries(right: Expected, problem: Problem) -> Array:
-    """Flags the entries of the right answer that take work, and are too large to be hit by writing 0."""
+    """Flags the entries of the right answer that must be calculated, and are clearly different from 0."""
     answer = right.answers[0]
     return np.asarray(took_work(answer, problem) & (np.abs(answer) > 5 * right.allowed[0]))
 
@@ -39,7 +39,7 @@ def share_right(wrong: Array, right: Expected, problem: Problem) -> float:
 
 def is_real_attempt(submitted: ArrayAnswer, verdict: Verdict, problem: Problem) -> bool:
     """Whether a wrong answer was worked out, unlike an identity matrix, an echo of the inputs or random numbers."""
-    given = submitted.values[0].ravel()[:_MOST_ENTRIES]
+    given = submitted.values[0].ravel()[:_MAX_ENTRIES]
     if verdict.alteration:
         return True
     if not took_work(given, problem).any():
@@ -63,7 +63,7 @@ def distances(numbers: Array, pool: Array) -> Array:
 
 
 def _resembles(given: Array, answer: Array, problem: Problem) -> bool:
-    """Whether it shares some of the right answer's numbers, or is roughly in line with it where the work is."""
+    """Whether an answer shares some numbers with the right one, or is roughly proportional to it."""
     worked = took_work(answer, problem)
     given_worked = took_work(given, problem)
     if not worked.any() or given_worked.sum() < worked.sum() / 3:

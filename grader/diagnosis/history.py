@@ -1,4 +1,4 @@
-"""What the explanation of one answer may know of the rest of the submission."""
+"""What the search for one answer's diagnosis knows about the rest of the submission."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from reference.batch import Array
 
 @dataclass
 class History:
-    """The last four fields are filled in as the wrong answers are explained, in the order of the tasks."""
+    """A submission's other answers, and the slips found in them so far. `record` fills in the last four fields."""
 
     # The student's own.
     problem: Problem
@@ -37,7 +37,7 @@ class History:
     _told: dict[Diagnosis, str] = field(default_factory=dict)
 
     def record(self, submitted: ArrayAnswer, verdict: Verdict) -> Verdict:
-        """Keep a wrong answer for later ones to build on. Gives its verdict with each cause told only once."""
+        """Remember a wrong answer for later ones to follow from. Returns its verdict without causes already told."""
         name = submitted.task.name
         if not verdict.has(EXAMPLE_INPUTS.code) and self._counts(submitted, verdict):
             self.wrong.append(submitted)
@@ -54,7 +54,7 @@ class History:
         return is_real_attempt(submitted, verdict, self.problem)
 
     def verdict_for(self, alteration: Alteration) -> Verdict:
-        """A slip that an earlier answer has paid for is follow-through in a later one. Copying is no slip to carry."""
+        """The verdict for a slip in the arm. If an earlier answer has shown the slip, it is follow-through here."""
         diagnosis = alteration.diagnosis
         earlier = self._told.get(diagnosis)
         if not earlier or diagnosis.code in NOT_CARRIED:
@@ -63,7 +63,7 @@ class History:
         return Verdict(diagnoses=both, one_error=both, alteration=alteration)
 
     def _told_once(self, verdict: Verdict, name: str) -> Verdict:
-        """No code appears twice, and a cause that an earlier task has told only points there."""
+        """The verdict with each code only once, and with a pointer in place of a cause that an earlier task shows."""
         is_shared = verdict.alteration or verdict.has(FOLLOW_THROUGH.code)
         by_code: dict[str, Diagnosis] = {}
         same_as = None

@@ -67,7 +67,7 @@ class ValueQuestion(Explainable, OneValue):
         return True
 
     def compute_on_arms(self, problem: Problem, count: int) -> Array:
-        """The value on each arm of a problem whose chain is `count` arms at once, (count, ...). See `arms.Arms`."""
+        """The value on each arm of a problem whose chain is `count` arms at once, (count, ...). See `ArmBatch`."""
         rows = {name: np.tile(problem.inputs[name], (count, 1)) for name in self.states}
         return self.compute(problem.changed(inputs=rows))
 

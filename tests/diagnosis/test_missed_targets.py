@@ -33,7 +33,7 @@ def result_of(q, kind="all_solutions", form=saved):
         ({"height": Z}, "wrong_length", "d1 is left out"),
         ({"a2": 0}, "wrong_length", "a2 is left out"),
         ({"height": D1 - Z}, "joint_sign", "Joint 2"),
-        ({"x": Y, "y": X}, "wrong_target", "x and y exchanged"),
+        ({"x": Y, "y": X}, "wrong_target", "x and y swapped"),
     ],
 )
 def test_the_arm_or_target_that_was_solved_for_is_named(bug, code, words, form):

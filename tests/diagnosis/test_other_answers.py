@@ -61,7 +61,7 @@ def test_a_sliding_joints_column_is_described_in_no_order():
     axes = AXES.copy()
     axes[:, 2] = np.roll(axes[:, 2], 3)
     got = marked_on(SCREWS, {"S": axes, "T": product(axes) @ HOME})
-    assert "v is its axis, and ω is zero" in said(got["S"])
+    assert "v is the joint's axis and ω is zero" in said(got["S"])
 
 
 ARM = "Rz(q1) Tz(0.35) Ry(q2) Tx(0.8) Ry(q3) Tx(a3)"
@@ -79,4 +79,4 @@ def test_a_misplaced_mass_is_not_told_as_a_length_or_a_lever_arm(offset, words):
     got = marked_on(sheet, {"Jv3": jacobian_of_the_last_mass(offset)})["Jv3"]
     assert codes(got) == ["mass_position"]
     assert words in said(got)
-    assert "Another slip" not in said(got)
+    assert "another mistake" not in said(got)

@@ -24,7 +24,7 @@ def test_one_cause_behind_several_tasks_is_told_once():
     for name in ("J", "tau"):
         assert got[name].same_as == "T"
         assert told(got[name]).keys() == {"dh_convention", "follow_through"}
-        assert told(got[name])["dh_convention"] == "The same slip as in your T."
+        assert told(got[name])["dh_convention"] == "This has the same mistake as your T. Fix it there first."
 
 
 def test_a_jacobian_by_derivatives_is_not_told_of_lever_arms():

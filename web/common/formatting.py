@@ -10,38 +10,8 @@ from markupsafe import Markup
 
 from grader.course.homework.deadlines import local_time
 from grader.course.models import now
+from grader.diagnosis.titles import title_of
 from grader.solutions import render_markdown
-
-# Only for the codes that do not say enough by themselves.
-_SLIP_TITLES = {
-    "rows_swapped": "Angular and linear rows swapped",
-    "linear_rows_only": "Angular rows left out",
-    "degrees": "Degrees for radians",
-    "millimetres": "Millimetres for metres",
-    "tool_frame": "Tool frame for base frame",
-    "space_twist": "Space twist for tool velocity",
-    "cross_order": "Cross product in the wrong order",
-    "joint_sign": "A joint turns the wrong way",
-    "example_inputs": "The example's numbers, not their own",
-    "near_singular": "Near the singularity, not on it",
-    "other_singularity": "Another kind of singularity",
-    "christoffel_half_missing": "The ½ of the Christoffel symbols is lost",
-    "follow_through": "Follows from an earlier error",
-    "frame_off_by_one": "An axis or origin from the next frame",
-    "later_joints_kept": "Columns for later joints kept",
-    "factor_order": "Transforms in the wrong order",
-    "factor_count": "A transform left out or repeated",
-    "dh_convention": "The other DH convention",
-    "dh_matrix": "The DH matrix is mistyped",
-    "analytic_jacobian": "Analytic Jacobian for geometric",
-    "coriolis_vector": "The vector C·dq for the matrix C",
-    "base_frame": "Left in the base frame",
-    "inertia_frame": "An inertia in the wrong frame",
-    "single_entry": "One entry is off",
-    "single_row": "One row is off",
-    "single_column": "One column is off",
-    "partly_right": "Mostly right, cause unknown",
-}
 
 
 def when(moment: datetime | None, zone: ZoneInfo | None = None, *, seconds: bool = False) -> Markup:
@@ -86,7 +56,7 @@ def entry(value: float | None) -> str:
 
 def slip_title(code: str) -> str:
     """A diagnosis in a few words."""
-    return _SLIP_TITLES.get(code) or code.replace("_", " ").capitalize()
+    return title_of(code)
 
 
 def page_url(page: int) -> str:

@@ -1,4 +1,4 @@
-"""A family of hypotheses as one `Chain`, so that any task's own `compute` gives its value under all of them at once."""
+"""Many altered arms as one `Chain`, so that a task's own `compute` gives its value for all of them in one call."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -8,7 +8,15 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from grader.diagnosis.altering.products import Frames, Links, Product, Products, cross, links_of, running_products
+from grader.diagnosis.altering.products import (
+    BatchFrames,
+    LinkFactors,
+    Product,
+    Products,
+    cross,
+    links_of,
+    running_products,
+)
 from grader.diagnosis.slip import Hypothesis
 from reference import Chain, ChainError, Dynamics
 from reference.amounts import Values
@@ -17,18 +25,18 @@ from reference.bodies import evaluate_bodies
 from reference.chain import Frame
 
 _STEP = 1e-6
-_MOST_REMEMBERED = 4
+_MAX_REMEMBERED = 4
 
 
 class Masses(NamedTuple):
-    """Of the links of H arms at K configurations, in the base frame."""
+    """The masses, centres of mass and inertias of the links of H arms at K configurations, in the base frame."""
 
     masses: Array  # (H, 1, n)
     centres: Array  # (H, K, n, 3)
     inertias: Array  # (H, K, n, 3, 3)
 
 
-class Arms(Chain):
+class ArmBatch(Chain):
     """The arm as `count` students have it, each with one slip.
 
     A method takes H·K rows of joint values, the same K for each arm, and gives H·K results. With one arm it is an
@@ -44,14 +52,14 @@ class Arms(Chain):
         self.hypotheses = hypotheses
         # Which of the hypotheses are meant.
         self.chosen = np.arange(len(hypotheses))
-        self._remembered: dict[bytes, Frames] = {}
+        self._remembered: dict[bytes, BatchFrames] = {}
 
     def __eq__(self, other: object) -> bool:
         return self is other
 
     @property
     def count(self) -> int:
-        """How many arms this stands for."""
+        """How many arms are in this batch."""
         return len(self.chosen)
 
     def only(self, index: int) -> Chain:
@@ -72,7 +80,7 @@ class Arms(Chain):
     def with_parameters(self, **changes: Any) -> Self:
         raise ChainError("An arm with a slip in it keeps the numbers that it was made with.")
 
-    def walk(self, q: Array) -> Frames:
+    def walk(self, q: Array) -> BatchFrames:
         """The frames at configurations (K, n). Where all the arms agree, the first axis has length 1."""
         return right_products(self.arm).frames(right_running_products(self.arm, q), np.array([0]))
 
@@ -94,11 +102,11 @@ class Arms(Chain):
         places = poses[..., :3, 3] + (rotations @ centres[..., None])[..., 0]
         return Masses(masses[None, None], places, rotations @ tensors @ rotations.mT)
 
-    def frames(self, q: Array) -> Frames:
-        """`walk`, remembered for the other tasks at the same configuration."""
+    def frames(self, q: Array) -> BatchFrames:
+        """The result of `walk`, remembered for the other tasks at the same configuration."""
         key = q.tobytes()
         if key not in self._remembered:
-            if len(self._remembered) == _MOST_REMEMBERED:
+            if len(self._remembered) == _MAX_REMEMBERED:
                 self._remembered.clear()
             self._remembered[key] = self.walk(q)
         return self._remembered[key]
@@ -132,7 +140,7 @@ class Arms(Chain):
         return self._as_rows(q, self._mass_matrices(self._shared(q)))
 
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
-        """As a student finds it: by differentiating their own M."""
+        """The Coriolis matrix as a student finds it: by differentiating their own M."""
         shared = self._shared(q)
         nudged = shared + _STEP * np.eye(self.n + 1, self.n)[:, None]
         matrices = self._mass_matrices(nudged.reshape(-1, self.n)).reshape(-1, *nudged.shape, self.n)
@@ -172,7 +180,7 @@ class Arms(Chain):
         return np.asarray(_stacked(jacobians).mT @ _stacked(momenta))
 
     def _shared(self, q: ArrayLike) -> Array:
-        """The K rows that every arm is given."""
+        """The K configurations that every arm of the batch is given."""
         return np.asarray(np.reshape(q, (self.count, -1, self.n))[0], dtype=float)
 
     def _as_rows(self, q: ArrayLike, values: Array) -> Array:
@@ -183,29 +191,29 @@ class Arms(Chain):
 
 
 def right_products(arm: Chain) -> Products:
-    """The tables of the arm as it is."""
+    """The product tables of the unaltered arm."""
     return _right_products(links_of(arm), arm.joints)
 
 
 def right_running_products(arm: Chain, q: Array) -> Array:
-    """1, A_1, A_1 A_2, ... of the arm as it is, (m + 1, 1, K, 4, 4)."""
+    """The partial products 1, A_1, A_1 A_2, ... of the unaltered arm, (m + 1, 1, K, 4, 4)."""
     return running_products(right_products(arm).matrices(arm, q, np.array([0])))
 
 
 def at_point(screws: Array, point: Array) -> Array:
-    """Jacobians (..., 6, n) moved by `point`, (..., 3): v + ω × point."""
+    """Jacobians (..., 6, n) with their reference point moved by `point`, (..., 3): v + ω × point."""
     angular = screws[..., 3:, :]
     linear = screws[..., :3, :] + cross(angular.mT, point[..., None, :]).mT
     return np.concatenate(np.broadcast_arrays(linear, angular), axis=-2)
 
 
 def rotated(jacobian: Array, rotation: Array) -> Array:
-    """diag(R, R) J"""
+    """The Jacobian with both halves rotated: diag(R, R) J."""
     return np.concatenate([rotation @ jacobian[..., :3, :], rotation @ jacobian[..., 3:, :]], axis=-2)
 
 
 def christoffel_symbols(slopes: Array) -> Array:
-    """c_ijk from ∂M_ij/∂q_k, each (..., n, n, n)."""
+    """The Christoffel symbols c_ijk, from the derivatives ∂M_ij/∂q_k. Each is (..., n, n, n)."""
     return np.asarray((slopes + slopes.mT - np.moveaxis(slopes, -1, -3)) / 2)
 
 
@@ -214,5 +222,5 @@ def _stacked(per_link: Array) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _right_products(links: Links, joints: tuple[str, ...]) -> Products:
+def _right_products(links: LinkFactors, joints: tuple[str, ...]) -> Products:
     return Products(links, joints, [Product(links)])

@@ -1,4 +1,4 @@
-"""What the edits of a chain are made with. The edits themselves are in `diagnoses/`: joints, factors, tables, typos."""
+"""Tools for editing an arm's chain of transforms. `slips/` has the edits: see joints, factors, tables and typos."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,22 +7,22 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from grader.diagnosis.altering.products import Links, Typo, joint_places, links_of
+from grader.diagnosis.altering.products import LinkFactors, Typo, joint_places, links_of
 from grader.diagnosis.slip import Hypothesis
 from grader.problem.problem import Problem
 from reference.amounts import Term
 from reference.transforms import Transform, Transforms
 
 
-class Edit(NamedTuple):
+class ChainEdit(NamedTuple):
     """A chain as a student with one slip has it."""
 
     hypothesis: Hypothesis
-    links: Links
+    links: LinkFactors
     typo: Typo | None = None
 
 
-class Cell(Enum):
+class DhColumn(Enum):
     """A column of a DH table, by whether its transform rotates and by its axis."""
 
     THETA = True, 2
@@ -32,34 +32,34 @@ class Cell(Enum):
 
     @property
     def rotates(self) -> bool:
-        """Whether it holds angles."""
+        """Whether this column holds angles."""
         return bool(self.value[0])
 
     @property
-    def spoken(self) -> str:
-        """Courses differ in their letters for the two lengths."""
+    def in_words(self) -> str:
+        """The column's name in a message. Lengths are named by their axes, since courses use different letters."""
         return self.name.lower() if self.rotates else f"the length along {'xyz'[self.value[1]]}"
 
 
 # A row of a DH table. Each cell is a sum of terms.
-Row = dict[Cell, tuple[Term, ...]]
+DhRow = dict[DhColumn, tuple[Term, ...]]
 _ROW_ORDERS = {
-    "dh": (Cell.THETA, Cell.ALONG_Z, Cell.ALONG_X, Cell.ALPHA),
-    "modified_dh": (Cell.ALPHA, Cell.ALONG_X, Cell.THETA, Cell.ALONG_Z),
+    "dh": (DhColumn.THETA, DhColumn.ALONG_Z, DhColumn.ALONG_X, DhColumn.ALPHA),
+    "modified_dh": (DhColumn.ALPHA, DhColumn.ALONG_X, DhColumn.THETA, DhColumn.ALONG_Z),
 }
 
 
 @dataclass(frozen=True)
-class Build:
+class ArmStructure:
     """How an arm is built, without its numbers. A factor's place counts from the base, through all the links."""
 
-    links: Links
+    links: LinkFactors
     joints: tuple[str, ...]
     notation: str
 
     @cached_property
     def factors(self) -> Transforms:
-        """From the base to the tool."""
+        """The arm's elementary transforms, from the base to the tool."""
         return sum(self.links, ())
 
     @cached_property
@@ -69,7 +69,7 @@ class Build:
 
     @cached_property
     def fixed_places(self) -> list[int]:
-        """The places of the other factors."""
+        """The places of the factors that hold no joint variable."""
         return [place for place in range(len(self.factors)) if place not in self.joint_places]
 
     @cached_property
@@ -91,22 +91,22 @@ class Build:
         return self.notation == "ets"
 
     @cached_property
-    def rows(self) -> list[Row]:
-        """Of an arm that is a table."""
+    def rows(self) -> list[DhRow]:
+        """The arm's DH table, if it is given as one."""
         rows = []
         for link in self.links[:-1]:
-            rows.append({cell: tuple(one.amount for one in link if one[:2] == cell.value) for cell in Cell})
+            rows.append({cell: tuple(one.amount for one in link if one[:2] == cell.value) for cell in DhColumn})
         return rows
 
-    def from_rows(self, rows: Sequence[Row], notation: str = "") -> Links:
-        """With another table, which is read in the arm's own notation unless another is given."""
+    def from_rows(self, rows: Sequence[DhRow], notation: str = "") -> LinkFactors:
+        """The chain that another DH table gives, read in the arm's own convention unless `notation` names one."""
         links = []
         for row in rows:
             cells = _ROW_ORDERS[notation or self.notation]
             links.append(tuple(Transform(*cell.value, term) for cell in cells for term in row[cell]))
         return (*links, self.links[-1])
 
-    def axis_places(self, links: Links, *, after: bool) -> tuple[int, ...] | None:
+    def axis_places(self, links: LinkFactors, *, after: bool) -> tuple[int, ...] | None:
         """After how many factors of an edited chain a student reads each joint's axis, if the chain has that place.
 
         A table's convention says which frame holds it. Otherwise it is the one before the joint's factor or `after` it.
@@ -119,19 +119,19 @@ class Build:
             return None
         return tuple(start + place + after for start, place in zip(ends, within, strict=False))
 
-    def replaced(self, changes: Mapping[int, Transform | Transforms]) -> Links:
-        """With other factors at some places. One factor may become several."""
+    def replaced(self, changes: Mapping[int, Transform | Transforms]) -> LinkFactors:
+        """The chain with other factors at some places. One factor may become several."""
         links: list[list[Transform]] = [[] for _ in self.links]
         for place, (factor, number) in enumerate(zip(self.factors, self.link_numbers, strict=True)):
             new = changes.get(place, factor)
             links[number - 1] += [new] if isinstance(new, Transform) else new
         return tuple(map(tuple, links))
 
-    def changed(self, places: Iterable[int], change: Callable[[Transform], Transform | Transforms]) -> Links:
-        """With one change made to the factor at each of these places."""
+    def changed(self, places: Iterable[int], change: Callable[[Transform], Transform | Transforms]) -> LinkFactors:
+        """The chain with the same change made to the factor at each of these places."""
         return self.replaced({place: change(self.factors[place]) for place in places})
 
-    def spoken(self, place: int) -> str:
+    def in_words(self, place: int) -> str:
         """What a student would call the factor at this place. It gives no number of the arm away."""
         factor, number = self.factors[place], self.link_numbers[place]
         name = factor.amount.name
@@ -140,30 +140,30 @@ class Build:
         if name and name.isidentifier() and name != "pi":
             return f"the {'angle' if factor.rotates else 'length'} {name}"
         owner = "the tool" if number > len(self.joints) else f"link {number}"
-        what = "fixed turn about" if factor.rotates else "offset along"
+        what = "fixed rotation about" if factor.rotates else "offset along"
         return f"the {what} {'xyz'[factor.axis]} in {owner}"
 
 
-def build_of(problem: Problem) -> Build:
-    """Of the student's own arm."""
-    return Build(links_of(problem.chain), problem.chain.joints, problem.assignment.robot.notation)
+def structure_of(problem: Problem) -> ArmStructure:
+    """The structure of the student's own arm."""
+    return ArmStructure(links_of(problem.chain), problem.chain.joints, problem.assignment.robot.notation)
 
 
 def scaled(factor: Transform, multiple: float) -> Transform:
-    """With a multiple of its amount."""
+    """The factor with its angle or length multiplied by `multiple`."""
     return factor._replace(amount=Term(multiple * factor.amount.factor, factor.amount.name))
 
 
 def negated(factor: Transform) -> Transform:
-    """The other way."""
+    """The factor with its angle or length negated."""
     return scaled(factor, -1)
 
 
 def left_out(factor: Transform) -> Transform:
-    """A factor that does nothing, and keeps the others in their places."""
+    """An identity transform in place of the factor, so that the other factors keep their places."""
     return factor._replace(amount=Term(0.0))
 
 
 def renamed(factor: Transform, name: str | None) -> Transform:
-    """With another joint's or parameter's value."""
+    """The factor with the value of another joint or parameter."""
     return factor._replace(amount=Term(factor.amount.factor, name))

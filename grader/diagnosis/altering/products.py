@@ -14,7 +14,7 @@ from reference.batch import Array
 from reference.transforms import Transform, Transforms
 
 # The transforms of links 1 to n, and then those of the tool.
-Links = tuple[Transforms, ...]
+LinkFactors = tuple[Transforms, ...]
 # What an entry of an elementary matrix is a multiple of.
 ONE, COSINE, SINE, AMOUNT = range(4)
 # Each is a row, a column, one of those parts, and its factor.
@@ -33,34 +33,34 @@ class Typo(NamedTuple):
 class Product(NamedTuple):
     """One student's chain. A joint's variable may stand in it anywhere, and any number of times."""
 
-    links: Links
+    links: LinkFactors
     # For a student who reads the joints' axes from their frames: after how many factors each is read. Without it, the
     # Jacobian is the derivative of this very chain.
     axis_places: tuple[int, ...] | None = None
     typo: Typo | None = None
 
 
-class Frames(NamedTuple):
-    """Of H arms at K configurations, in the base frame."""
+class BatchFrames(NamedTuple):
+    """The frames and joint screws of H arms at K configurations, in the base frame."""
 
     poses: Array  # (H, K, n + 2, 4, 4): the base, the links and the tool
     screws: Array  # (H, K, 6, n): each joint's [o × z; z]
 
 
-def links_of(arm: Chain) -> Links:
-    """The arm's own transforms."""
+def links_of(arm: Chain) -> LinkFactors:
+    """The transforms of each link of the arm, and then those of its tool."""
     return (*arm._links, arm._tool)
 
 
-def joint_places(links: Links, joints: Sequence[str]) -> list[int]:
+def joint_places(links: LinkFactors, joints: Sequence[str]) -> list[int]:
     """Where each joint stands within its link."""
     return [[factor.amount.name for factor in link].index(joint) for link, joint in zip(links, joints, strict=False)]
 
 
 class Products:
-    """`given` is the right chain, and `products` are the H chains that are multiplied."""
+    """Tables that multiply out H chains at once. `given` is the right chain, and `products` are the altered ones."""
 
-    def __init__(self, given: Links, joints: tuple[str, ...], products: Sequence[Product]) -> None:
+    def __init__(self, given: LinkFactors, joints: tuple[str, ...], products: Sequence[Product]) -> None:
         self.joints = joints
         flat = [sum(product.links, ()) for product in products]
         # The chains are alike, so there are few distinct factors. Each is worked out once.
@@ -78,7 +78,7 @@ class Products:
         self.ends = np.array([np.cumsum([0, *map(len, product.links)]) for product in products])
         self._find_joints(given, products)
 
-    def _find_joints(self, given: Links, products: Sequence[Product]) -> None:
+    def _find_joints(self, given: LinkFactors, products: Sequence[Product]) -> None:
         """For each factor that a Jacobian's column is read from: its place, axis and type, and its share in each."""
         given_factors = [given[link][place] for link, place in enumerate(joint_places(given, self.joints))]
         moving = []
@@ -110,18 +110,18 @@ class Products:
         distinct = (parts @ self.templates).reshape(-1, len(q), 4, 4)
         return np.asarray(distinct[self.factors[rows].T])
 
-    def frames(self, running: Array, rows: Array) -> Frames:
-        """From the running products of `matrices`."""
+    def frames(self, running: Array, rows: Array) -> BatchFrames:
+        """The poses and joint screws of the chains `rows`, from the running products of their `matrices`."""
         arms = np.arange(len(rows))[:, None]
         poses = running[self.ends[rows], arms].swapaxes(1, 2)
         axes = running[self.places[rows], arms, :, :3, self.axes[rows]]
         origins = running[self.places[rows], arms, :, :3, 3]
         screws = screws_of(axes, origins, self.turns[rows][:, :, None, None])
-        return Frames(poses, screws.transpose(0, 2, 3, 1) @ self.shares[rows][:, None])
+        return BatchFrames(poses, screws.transpose(0, 2, 3, 1) @ self.shares[rows][:, None])
 
 
 def running_products(matrices: Array) -> Array:
-    """1, A_1, A_1 A_2, ... along the first axis."""
+    """The partial products 1, A_1, A_1 A_2, ... of the matrices along the first axis."""
     running = np.empty((len(matrices) + 1, *matrices.shape[1:]))
     running[0] = np.eye(4)
     for index, matrix in enumerate(matrices):
@@ -130,7 +130,7 @@ def running_products(matrices: Array) -> Array:
 
 
 def screws_of(axes: Array, origins: Array, turns: Array) -> Array:
-    """[o × z; z] for a joint that turns and [z; 0] for one that slides, along the last axis."""
+    """The joints' screws along the last axis: [o × z; z] for a revolute joint, and [z; 0] for a prismatic one."""
     return np.concatenate([np.where(turns, cross(origins, axes), axes), axes * turns], axis=-1)
 
 
@@ -144,7 +144,7 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def moving_entries(rotates: bool, axis: int) -> list[tuple[int, int, int, float]]:
-    """Where an elementary matrix is not the identity, as `Entries`."""
+    """The entries in which an elementary rotation or translation differs from the identity."""
     if not rotates:
         return [(axis, 3, AMOUNT, 1.0)]
     u, v = (axis + 1) % 3, (axis + 2) % 3

@@ -1,4 +1,4 @@
-"""What the edits of an author's expression are made with. They are in `diagnoses/`: expressions and calls."""
+"""Tools for editing an author's expression. `slips/expressions.py` and `slips/calls.py` have the edits."""
 
 import ast
 import re
@@ -11,7 +11,7 @@ from grader.expressions import Expression
 from grader.expressions.syntax import BoundCall
 
 # What a student is told, and what stands in place of a node.
-Edit = tuple[Diagnosis, ast.expr]
+ExpressionEdit = tuple[Diagnosis, ast.expr]
 Tree = TypeVar("Tree", bound=ast.AST)
 
 _LONGEST_QUOTE = 40
@@ -19,7 +19,7 @@ _UNQUOTED = "one part"
 
 
 def quoted(node: ast.expr) -> str:
-    """A part of the formula, unless it is long or has a number in it that might give the answer away."""
+    """A part of the formula as a message shows it. One that is long, or has a revealing number, is not shown."""
     text = ast.unparse(node)
     if isinstance(node, ast.Constant) and node.value not in (1, 2):
         return "a constant"
@@ -28,7 +28,7 @@ def quoted(node: ast.expr) -> str:
 
 
 def both_quoted(left: ast.expr, right: ast.expr) -> str:
-    """Two neighbouring factors. One that cannot be quoted is named by where it belongs."""
+    """Two neighbouring factors as a message shows them. One that cannot be shown is named by its position."""
     first, second = quoted(left), quoted(right)
     if first == second:
         return "two factors" if first == _UNQUOTED else f"the two factors {first}"
@@ -38,17 +38,17 @@ def both_quoted(left: ast.expr, right: ast.expr) -> str:
 
 
 def called(name: str, argument: ast.expr) -> ast.expr:
-    """name(argument)"""
+    """The expression `name(argument)`."""
     return ast.Call(ast.Name(name), [argument], [])
 
 
 def negated(node: ast.expr) -> ast.expr:
-    """−node"""
+    """The expression `-node`."""
     return ast.UnaryOp(ast.USub(), node)
 
 
 def rewritten(expression: Expression, recipes: Mapping[str, str]) -> ast.AST:
-    """With each function under its own name, not numpy's or a synonym, and with calls written out by `recipes`."""
+    """The expression's tree with synonyms replaced by each function's own name, and `recipes` written out."""
     names: dict[ast.AST, ast.expr] = {node.func: ast.Name(call.function.name) for node, call in _calls(expression)}
     written_out: dict[ast.AST, ast.expr] = {}
     for node, call in _calls(expression):
@@ -65,5 +65,5 @@ def _calls(expression: Expression) -> list[tuple[ast.Call, BoundCall]]:
 
 
 def replaced(tree: Tree, changes: Mapping[ast.AST, ast.expr]) -> Tree:
-    """A copy with other nodes in place of some."""
+    """A copy of the tree with other nodes in place of some."""
     return deepcopy(tree, memo={id(old): new for old, new in changes.items()})

@@ -1,1 +1,1 @@
-"""How hypotheses are tried on a wrong answer, and which of those that reproduce it is told."""
+"""Tests which slips reproduce a wrong answer, and picks the likeliest. `stages.py` has the order of the tests."""

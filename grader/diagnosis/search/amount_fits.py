@@ -14,11 +14,11 @@ import numpy as np
 from grader.checking.comparison import Expected
 from grader.checking.verdict import Alteration
 from grader.checking.wording import capitalised
-from grader.diagnosis.altering.arms import Arms
-from grader.diagnosis.altering.edits import Build, Cell
-from grader.diagnosis.altering.products import Frames, Links, Product, Products, running_products
+from grader.diagnosis.altering.arms import ArmBatch
+from grader.diagnosis.altering.edits import ArmStructure, DhColumn
+from grader.diagnosis.altering.products import BatchFrames, LinkFactors, Product, Products, running_products
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.evidence import MOST_DIGITS
+from grader.diagnosis.search.evidence import MAX_DIGITS
 from grader.diagnosis.slip import RARE, Hypothesis
 from grader.diagnosis.slips.arrangements import Arrangement
 from grader.diagnosis.slips.factors import WRONG_ANGLE
@@ -32,50 +32,50 @@ from reference.batch import Array
 _TRIAL = 2.0
 # An amount is fitted in earnest if its trial values leave less than this share of the error.
 _PROMISING = 0.3
-_MOST_FITTED = 3
-_MOST_ROUNDS = 5
+_MAX_FITTED = 3
+_MAX_ROUNDS = 5
 _STEP = 1e-6
 
 
-class Slot(NamedTuple):
-    """An amount of the chain."""
+class FittedAmount(NamedTuple):
+    """An angle or length of the chain whose value can be fitted."""
 
     hypothesis: Hypothesis
     rotates: bool
     # The chain with so much added to the amount.
-    links_with: Callable[[float], Links]
+    links_with: Callable[[float], LinkFactors]
 
 
-class _Trials(Arms):
+class _TrialArms(ArmBatch):
     """The arm with the trial value added to each amount, and then with it taken away."""
 
-    def __init__(self, arm: Chain, build: Build) -> None:
-        self._products = _trial_products(build)
-        super().__init__(arm, 2 * [slot.hypothesis for slot in _slots(build)])
+    def __init__(self, arm: Chain, structure: ArmStructure) -> None:
+        self._products = _trial_products(structure)
+        super().__init__(arm, 2 * [slot.hypothesis for slot in _slots(structure)])
 
-    def walk(self, q: Array) -> Frames:
+    def walk(self, q: Array) -> BatchFrames:
         return self._products.frames(running_products(self._products.matrices(self.arm, q, self.chosen)), self.chosen)
 
 
 def amount_slips(
-    task: ValueQuestion, own: Problem, build: Build, right: Expected, given: Arrangement
+    task: ValueQuestion, own: Problem, structure: ArmStructure, right: Expected, given: Arrangement
 ) -> Iterator[Alteration]:
     """The values of single amounts that come closest to the answer. `own` is at the student's own configuration."""
     theirs, answer = given.values[0].ravel(), right.answers[0].ravel()
-    trials = own.remember(_Trials, partial(_Trials, own.chain, build))
+    trials = own.remember(_TrialArms, partial(_TrialArms, own.chain, structure))
     try:
         ahead, behind = task.compute_on_arms(own.changed(trials), trials.count).reshape(2, -1, answer.size) - answer
     except ValueError:
         return
-    slots = _slots(build)
+    slots = _slots(structure)
     turns = np.array([slot.rotates for slot in slots])
     changes, left_over = _estimates(turns, ahead, behind, np.nan_to_num(theirs - answer))
-    for index in np.argsort(left_over, kind="stable")[:_MOST_FITTED]:
+    for index in np.argsort(left_over, kind="stable")[:_MAX_FITTED]:
         slot = slots[index]
         change = _refined(task, own, slot, theirs, changes[index]) if left_over[index] < _PROMISING else None
         if change is not None:
             diagnosis, rarity = slot.hypothesis
-            yield Alteration(diagnosis, partial(_changed, slot, change), rarity, fitted_digits=MOST_DIGITS)
+            yield Alteration(diagnosis, partial(_changed, slot, change), rarity, fitted_digits=MAX_DIGITS)
 
 
 def _estimates(turns: Array, ahead: Array, behind: Array, error: Array) -> tuple[Array, Array]:
@@ -97,14 +97,14 @@ def _estimates(turns: Array, ahead: Array, behind: Array, error: Array) -> tuple
     return changes, np.linalg.norm(left, axis=1) / np.linalg.norm(error)
 
 
-def _refined(task: ValueQuestion, own: Problem, slot: Slot, theirs: Array, change: float) -> float | None:
-    """By Gauss-Newton. None if that does not settle, or if a length is not one that someone would type."""
+def _refined(task: ValueQuestion, own: Problem, slot: FittedAmount, theirs: Array, change: float) -> float | None:
+    """The change to one amount, refined by Gauss-Newton. None if it diverges, or a length is no short decimal."""
 
     def error_at(x: float) -> Array:
         return np.asarray(np.nan_to_num(theirs - task.solve(_changed(slot, x, own)).ravel()))
 
     try:
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             error = error_at(change)
             slope = (error - error_at(change + _STEP)) / _STEP
             step = float(slope @ error / max(slope @ slope, 1e-300))
@@ -119,48 +119,50 @@ def _refined(task: ValueQuestion, own: Problem, slot: Slot, theirs: Array, chang
     return None
 
 
-def _changed(slot: Slot, change: float, problem: Problem) -> Problem:
+def _changed(slot: FittedAmount, change: float, problem: Problem) -> Problem:
     links = slot.links_with(change)
     return problem.changed(replace(problem.chain, _links=links[:-1], _tool=links[-1]))
 
 
 @lru_cache(maxsize=64)
-def _slots(build: Build) -> list[Slot]:
+def _slots(structure: ArmStructure) -> list[FittedAmount]:
     slots = []
-    for place, factor in enumerate(build.factors):
-        subject = capitalised(build.spoken(place))
-        if place in build.joint_places:
-            finding = f"{subject} is not at its given value, as with a mistyped number or an offset too many"
+    for place, factor in enumerate(structure.factors):
+        subject = capitalised(structure.in_words(place))
+        if place in structure.joint_places:
+            finding = f"{subject} is not at its given value"
             hypothesis = WRONG_JOINT_VALUE.hypothesis(RARE, finding=finding)
-        elif factor.rotates and build.is_written_out:
+        elif factor.rotates and structure.is_written_out:
             hypothesis = WRONG_ANGLE.hypothesis(RARE, finding=f"{subject} has another value in your chain")
         else:
             continue
-        slots.append(Slot(hypothesis, factor.rotates, partial(_with_factor_changed, build, place)))
-    for index, row in enumerate(build.rows if build.is_a_table else ()):
-        for cell in Cell:
+        slots.append(FittedAmount(hypothesis, factor.rotates, partial(_with_factor_changed, structure, place)))
+    for index, row in enumerate(structure.rows if structure.is_a_table else ()):
+        for cell in DhColumn:
             # Joints are above, and a length that is given is fitted with the other parameters.
-            has_joint = any(term.name in build.joints for term in row[cell])
+            has_joint = any(term.name in structure.joints for term in row[cell])
             if not has_joint and (cell.rotates or not row[cell]):
                 slip = WRONG_ANGLE if cell.rotates else WRONG_LENGTH
                 hypothesis = slip.hypothesis(
-                    RARE, finding=f"In row {index + 1}, {cell.spoken} is not that of the table"
+                    RARE, finding=f"In row {index + 1}, {cell.in_words} differs from the table"
                 )
-                slots.append(Slot(hypothesis, cell.rotates, partial(_with_cell_changed, build, index, cell)))
+                slots.append(
+                    FittedAmount(hypothesis, cell.rotates, partial(_with_cell_changed, structure, index, cell))
+                )
     return slots
 
 
-def _with_factor_changed(build: Build, place: int, change: float) -> Links:
-    return build.changed([place], lambda factor: (factor, factor._replace(amount=Term(change))))
+def _with_factor_changed(structure: ArmStructure, place: int, change: float) -> LinkFactors:
+    return structure.changed([place], lambda factor: (factor, factor._replace(amount=Term(change))))
 
 
-def _with_cell_changed(build: Build, index: int, cell: Cell, change: float) -> Links:
-    rows = list(build.rows)
+def _with_cell_changed(structure: ArmStructure, index: int, cell: DhColumn, change: float) -> LinkFactors:
+    rows = list(structure.rows)
     rows[index] = rows[index] | {cell: (*rows[index][cell], Term(change))}
-    return build.from_rows(rows)
+    return structure.from_rows(rows)
 
 
 @lru_cache(maxsize=64)
-def _trial_products(build: Build) -> Products:
-    chains = [Product(slot.links_with(change)) for change in (_TRIAL, -_TRIAL) for slot in _slots(build)]
-    return Products(build.links, build.joints, chains)
+def _trial_products(structure: ArmStructure) -> Products:
+    chains = [Product(slot.links_with(change)) for change in (_TRIAL, -_TRIAL) for slot in _slots(structure)]
+    return Products(structure.links, structure.joints, chains)

@@ -38,7 +38,7 @@ def as_function(submitted: ArrayAnswer, problem: Problem) -> Function:
 
 
 def derivative(function: Function, q: Array) -> Array:
-    """By each joint, along a new last axis, at one configuration or a batch."""
+    """The derivative of a function by each joint, along a new last axis, at one configuration or a batch."""
     n = q.shape[-1]
     steps = _STEP * np.stack([np.eye(n), -np.eye(n)])[:, :, None]
     values = function((np.atleast_2d(q) + steps).reshape(-1, n))

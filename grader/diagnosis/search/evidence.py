@@ -20,17 +20,17 @@ from grader.problem.problem import Problem
 from reference.batch import Array
 
 # The bound on the work: so many of the other answers are asked about a hypothesis.
-_MOST_WITNESSES = 3
+_MAX_OTHER_ANSWERS = 3
 # No single number counts for more, since the numbers of one answer depend on one another.
-MOST_DIGITS = 6
+MAX_DIGITS = 6
 # Where an answer is off is evidence too, but of no more than so many digits.
-_MOST_FOR_THE_PLACE = 0.5
+_MAX_DIGITS_FOR_RIGHT_ENTRIES = 0.5
 # A change of this share of an answer shows in it, whatever the task's tolerance.
 _VISIBLE = 0.005
 
 
 class Evidence(NamedTuple):
-    """What one answer says for a hypothesis."""
+    """How strongly one answer supports a hypothesis."""
 
     digits: float
     # False if the hypothesis only moves, negates or clears numbers of the right answer, as many others would.
@@ -40,7 +40,7 @@ class Evidence(NamedTuple):
 
 
 def weigh(given: Arrangement, expected: Expected, right: Expected, fitted_digits: float = 0) -> Evidence:
-    """For a hypothesis whose answers, `expected`, reproduce `given`."""
+    """The evidence for a hypothesis whose answers, `expected`, reproduce the student's numbers, `given`."""
     with np.errstate(invalid="ignore"):
         changes = np.abs(right.errors(given.values))
         wrong = changes > right.allowed
@@ -53,26 +53,26 @@ def weigh(given: Arrangement, expected: Expected, right: Expected, fitted_digits
     blur = np.where(np.abs(sizes - sizes.round(3)) < 1e-9, np.maximum(blur, 5e-4), blur)
     known = np.sort(np.append(np.abs(right.answers), [0, 1]))
     is_new = distances(sizes, known) > 1.1 * blur + 1e-9
-    new_digits = np.log10(changes[wrong][first] / blur)[is_new].clip(0, MOST_DIGITS).sum()
+    new_digits = np.log10(changes[wrong][first] / blur)[is_new].clip(0, MAX_DIGITS).sum()
     # A number that is only moved, negated or cleared counts as one digit, and nothing beside a fit.
     moved = int((~is_new).sum() if is_new.any() else wrong.sum())
     digits = float(new_digits - fitted_digits if fitted_digits else new_digits + moved)
     if is_exact and is_new.any():
-        digits += _for_the_place(wrong, right)
+        digits += _digits_for_right_entries(wrong, right)
     return Evidence(digits, bool(is_new.any()), is_exact)
 
 
-def _for_the_place(wrong: Array, right: Expected) -> float:
-    """A slip that spoils one number of several has also foretold which one."""
+def _digits_for_right_entries(wrong: Array, right: Expected) -> float:
+    """Extra evidence, in digits: a mistake is likelier if it also predicts which entries are right."""
     sizes = np.abs(right.answers).round(9)
     spoiled = len(np.unique(sizes[wrong]))
     spared = len(np.setdiff1d(sizes[~wrong], [0, 1]))
-    return min(float(np.log10(1 + spared / spoiled)), _MOST_FOR_THE_PLACE)
+    return min(float(np.log10(1 + spared / spoiled)), _MAX_DIGITS_FOR_RIGHT_ENTRIES)
 
 
 def contradicting(alteration: Alteration, right: Sequence[ArrayAnswer]) -> str | None:
     """The name of a right answer that would have been wrong with this slip."""
-    for submitted, task in islice(_with_one_value(right), _MOST_WITNESSES):
+    for submitted, task in islice(_with_one_value(right), _MAX_OTHER_ANSWERS):
         given = submitted.values.ravel()
         altered = value_with(alteration, task, submitted.problem)
         answer = task.solve(submitted.problem).ravel()
@@ -87,7 +87,7 @@ def contradicting(alteration: Alteration, right: Sequence[ArrayAnswer]) -> str |
 def count_supporting(alteration: Alteration, wrong: Sequence[ArrayAnswer]) -> int:
     """How many of these wrong answers the slip reproduces too."""
     count = 0
-    for submitted, task in islice(_with_one_value(wrong), _MOST_WITNESSES):
+    for submitted, task in islice(_with_one_value(wrong), _MAX_OTHER_ANSWERS):
         altered = value_with(alteration, task, submitted.problem)
         if altered is not None and altered.size == submitted.values.size:
             stack = altered if submitted.varies else altered[None]
@@ -97,7 +97,7 @@ def count_supporting(alteration: Alteration, wrong: Sequence[ArrayAnswer]) -> in
 
 
 def value_with(alteration: Alteration, task: ValueQuestion, problem: Problem) -> Array | None:
-    """The task's value as a student with this slip has it, unless it is not defined then."""
+    """The task's answer for a student who makes this slip, or None if the task has no answer then."""
     try:
         value = task.solve(alteration.apply(problem))
     except ValueError:

@@ -1,10 +1,10 @@
-"""The families of hypotheses that a search tries, each as one batch."""
+"""Which families of hypotheses are tested on a task. A family's answers are computed together, as one batch."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Protocol
 
-from grader.diagnosis.altering.arms import Arms
-from grader.diagnosis.altering.edits import build_of
+from grader.diagnosis.altering.arms import ArmBatch
+from grader.diagnosis.altering.edits import structure_of
 from grader.diagnosis.history import History
 from grader.diagnosis.hooks import ValueQuestion
 from grader.diagnosis.search.other_inputs import OtherInputs
@@ -35,10 +35,10 @@ class Family(Protocol):
         """The problem as a student with one of the slips has it."""
 
 
-class OnArms:
+class ArmFamily:
     """A family in which each hypothesis is an arm."""
 
-    def __init__(self, arms: Arms, *, is_of_the_model: bool) -> None:
+    def __init__(self, arms: ArmBatch, *, is_of_the_model: bool) -> None:
         self.arms = arms
         self.hypotheses = arms.hypotheses
         self.is_of_the_model = is_of_the_model
@@ -53,7 +53,7 @@ class OnArms:
 
 
 def common_families(task: ValueQuestion, history: History, varies: bool) -> Iterator[Family]:
-    """Those that hold the commonest slips, and can bear on the task."""
+    """The families that hold the most common slips, among those that can affect this task."""
     problem = history.problem
     if not varies:
         yield OtherInputs(task, problem, history.spare)
@@ -63,39 +63,41 @@ def common_families(task: ValueQuestion, history: History, varies: bool) -> Iter
         yield _on_arms(problem, AlteredBodies)
     if task.traits.uses_jacobians:
         yield _on_arms(problem, ColumnRules, is_of_the_model=False)
-    yield _on_arms(problem, EditedChains, build_of(problem), USUAL)
+    yield _on_arms(problem, EditedChains, structure_of(problem), USUAL)
     if task.traits.uses_jacobians and not task.traits.uses_masses:
         yield _on_arms(problem, Derivatives, is_of_the_model=False)
 
 
 def rarer_families(task: ValueQuestion, history: History) -> Iterator[Family]:
-    """The rest, which most searches do not get to."""
+    """The families of rarer slips. Most searches end before they get to these."""
     if not is_searched_on_arms(task, history):
         return
-    problem, build = history.problem, build_of(history.problem)
-    if build.notation == "screws" or problem.assignment.conventions.angular_first:
+    problem, structure = history.problem, structure_of(history.problem)
+    if structure.notation == "screws" or problem.assignment.conventions.angular_first:
         yield _on_arms(problem, Exponentials)
-    if build.is_a_table:
-        yield _on_arms(problem, MistypedDhMatrices, build.notation)
+    if structure.is_a_table:
+        yield _on_arms(problem, MistypedDhMatrices, structure.notation)
     if task.traits.uses_masses:
         yield _on_arms(problem, EnergyProducts)
-    yield _on_arms(problem, Accumulations, build)
-    yield _on_arms(problem, EditedChains, build, RARER)
+    yield _on_arms(problem, Accumulations, structure)
+    yield _on_arms(problem, EditedChains, structure, RARER)
     # Dynamics shows too little of the frames to tell a stray entry of a matrix from a slip in a link's place.
     if not task.traits.uses_masses:
-        yield _on_arms(problem, EditedChains, build, RARER_TYPOS)
-        yield _on_arms(problem, EditedChains, build, IN_PAIRS)
+        yield _on_arms(problem, EditedChains, structure, RARER_TYPOS)
+        yield _on_arms(problem, EditedChains, structure, IN_PAIRS)
 
 
 def is_searched_on_arms(task: ValueQuestion, history: History) -> bool:
-    """Not where another answer is there to show any slip in the arm, and at less cost."""
+    """Whether to test altered arms on this task. There is no need if another answer shows them more cheaply."""
     if not (task.traits.uses_arm and task.traits.tells_arms_apart and history.problem.chain.n):
         return False
     others = [submitted.task for submitted in (*history.right, *history.wrong)]
     return not any(task.traits.shows_no_more_than(other) for other in others)
 
 
-def _on_arms(problem: Problem, kind: Callable[..., Arms], *arguments: Hashable, is_of_the_model: bool = True) -> OnArms:
+def _on_arms(
+    problem: Problem, kind: Callable[..., ArmBatch], *arguments: Hashable, is_of_the_model: bool = True
+) -> ArmFamily:
     # The student's other answers need the same frames.
     arms = problem.remember((kind, arguments), lambda: kind(problem.chain, *arguments))
-    return OnArms(arms, is_of_the_model=is_of_the_model)
+    return ArmFamily(arms, is_of_the_model=is_of_the_model)

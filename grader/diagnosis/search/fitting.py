@@ -16,7 +16,7 @@ from reference.batch import Array
 STEP = 1e-6
 # A fit must be this much closer than the tolerance, or as close as the student's digits allow.
 _CLOSE = 0.1
-_MOST_ROUNDS = 7
+_MAX_ROUNDS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Unknown:
 
 
 class Fit:
-    """Of one arrangement of an answer, over the entries that it has."""
+    """A least-squares fit of parameters to one arrangement of an answer. Entries that were left out are ignored."""
 
     def __init__(self, task: ValueQuestion, problem: Problem, right: Expected, given: Arrangement) -> None:
         self.task = task
@@ -51,7 +51,7 @@ class Fit:
         self.error = self.weighted(right.errors(given.values))
 
     def weighted(self, entries: Array) -> Array:
-        """As one vector, in units of what a fit may leave in each entry."""
+        """The entries as one vector, scaled so that 1 is the largest error that a fit may leave in each."""
         return np.asarray((entries / self.unit)[self.present])
 
     def left_over(self, unknowns: Sequence[Unknown]) -> float:
@@ -61,11 +61,11 @@ class Fit:
         return float(np.linalg.norm(self.error - slopes @ change) / np.linalg.norm(self.error))
 
     def solve(self, unknowns: Sequence[Unknown]) -> Array | None:
-        """Gauss-Newton: a Jacobian is linear in the lengths, but a mass matrix is not."""
+        """The unknowns' fitted values, or None. Gauss-Newton iterates, as M is not linear in the lengths."""
         totals = np.array([unknown.total for unknown in unknowns])
         error = self.error
         slopes = self._slopes(unknowns)
-        for round_number in range(_MOST_ROUNDS):
+        for round_number in range(_MAX_ROUNDS):
             totals = totals + np.linalg.lstsq(slopes, error)[0]
             if not np.abs(totals).max() < 1e6:
                 return None
@@ -88,7 +88,7 @@ class Fit:
         return self.weighted(expected.errors(self.given.values))
 
     def _as_typed(self, unknowns: Sequence[Unknown], totals: Array, slopes: Array) -> Array | None:
-        """The values as someone would type them. Any others are what a fit makes of some other slip."""
+        """The fitted values as short decimals, or None. Nobody types other values, so they point to another slip."""
         spare_entries = int((np.abs(slopes) > 1e-3).any(axis=1).sum()) - len(unknowns)
         most_decimals = 3 if spare_entries or len(unknowns) == 1 else 2
         if len(unknowns) == 1 and spare_entries > 1:

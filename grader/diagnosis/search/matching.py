@@ -45,7 +45,7 @@ def reproduces(
         if not expected.misses(given.values, slack).any():
             return given
     for given in close:
-        if not _is_telling(expected, given.coarsest, is_right_answer):
+        if not _has_enough_digits(expected, given.coarsest, is_right_answer):
             continue
         if expected.misses(given.values, _HALF * given.rounding + expected.allowed / 4).any():
             continue
@@ -57,8 +57,8 @@ def reproduces(
     return None
 
 
-def _is_telling(expected: Expected, rounding: float, is_right_answer: bool) -> bool:
-    """Coarse numbers match too much: it takes several of them to prove anything, and more for a second slip."""
+def _has_enough_digits(expected: Expected, rounding: float, is_right_answer: bool) -> bool:
+    """Whether a match of numbers rounded this coarsely proves anything. A second slip needs more digits."""
     if not is_right_answer:
         return rounding <= expected.largest / 4 and expected.answers.size >= 4
     return rounding <= expected.largest / (1.4 if expected.answers.size >= 6 else 4)

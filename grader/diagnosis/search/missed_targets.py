@@ -9,10 +9,10 @@ import numpy as np
 
 from grader.checking.verdict import Verdict
 from grader.checking.wording import listed
-from grader.diagnosis.altering.edits import build_of
-from grader.diagnosis.search.evidence import MOST_DIGITS
+from grader.diagnosis.altering.edits import structure_of
+from grader.diagnosis.search.evidence import MAX_DIGITS
 from grader.diagnosis.search.ranking import best
-from grader.diagnosis.search.trial import MARGIN, Finding
+from grader.diagnosis.search.tester import MARGIN, Explanation
 from grader.diagnosis.slip import UNUSUAL, Hypothesis
 from grader.diagnosis.slips.chain import USUAL, EditedChains
 from grader.diagnosis.slips.inverse_kinematics import WRONG_TARGET
@@ -21,7 +21,7 @@ from reference import Space, space_rows
 from reference.batch import Array, wrap_angle
 from reference.spaces import tool_coordinates
 
-_ON_ANOTHER_ARM = "Your joint values reach the target on an arm with that slip, so look for it in your equations."
+_ON_ANOTHER_ARM = "Your joint values would reach the target on an arm with that mistake. Look for it in your equations."
 
 
 @dataclass(frozen=True)
@@ -67,21 +67,21 @@ class MissedTargets:
     def _gaps(self, reached: Array, targets: Array) -> Array:
         return np.abs(np.where(self._rows < 3, reached - targets, wrap_angle(reached - targets)))
 
-    def _on_other_arms(self) -> Iterator[Finding]:
-        arms = EditedChains(self.problem.chain, build_of(self.problem), USUAL)
+    def _on_other_arms(self) -> Iterator[Explanation]:
+        arms = EditedChains(self.problem.chain, structure_of(self.problem), USUAL)
         if not arms.count:
             return
         reached = tool_coordinates(arms, np.tile(self.q, (arms.count, 1)), self.space)
         gaps = self._gaps(reached.reshape(arms.count, *self.targets.shape), self.targets)
         for index in np.flatnonzero((gaps <= self.allowed).all(axis=(1, 2))).tolist():
-            for rank, verdict in self._if_borne_out(arms.hypotheses[index], gaps[index]):
-                yield Finding(rank, replace(verdict, message=_ON_ANOTHER_ARM))
+            for rank, verdict in self._if_supported(arms.hypotheses[index], gaps[index]):
+                yield Explanation(rank, replace(verdict, message=_ON_ANOTHER_ARM))
 
-    def _at_other_targets(self) -> Iterator[Finding]:
+    def _at_other_targets(self) -> Iterator[Explanation]:
         for finding, targets in self._other_targets():
             gaps = self._gaps(self._reached, targets)
             if (gaps <= self.allowed).all():
-                yield from self._if_borne_out(WRONG_TARGET.hypothesis(UNUSUAL - 0.3, finding=finding), gaps)
+                yield from self._if_supported(WRONG_TARGET.hypothesis(UNUSUAL - 0.3, finding=finding), gaps)
 
     def _other_targets(self) -> Iterator[tuple[str, Array]]:
         names, columns = self._names, np.arange(len(self._rows))
@@ -89,19 +89,19 @@ class MissedTargets:
         for first, second in combinations(lengths, 2):
             order = columns.copy()
             order[[first, second]] = second, first
-            yield f"{names[first]} and {names[second]} exchanged", self.targets[:, order]
+            yield f"{names[first]} and {names[second]} swapped", self.targets[:, order]
         for negated in [*combinations(columns, 1), *combinations(lengths, 2)]:
             signs = np.where(np.isin(columns, negated), -1, 1)
             yield f"the wrong sign of {listed(names[column] for column in negated)}", signs * self.targets
 
-    def _if_borne_out(self, hypothesis: Hypothesis, gaps: Array) -> Iterator[Finding]:
-        """It must hold to the student's last digit, and account for more digits than it is rare."""
+    def _if_supported(self, hypothesis: Hypothesis, gaps: Array) -> Iterator[Explanation]:
+        """The hypothesis as an explanation, if it holds to the student's last digit and explains enough digits."""
         lever = np.where(self._rows < 3, min(reach(self.problem.chain), np.abs(self._reached).max() + 1), 1)
         blur = np.broadcast_to(lever * (self.rounding + 1e-6), gaps.shape)
         misses = self._gaps(self._reached, self.targets)[self._is_off]
         # Rows that miss by the same amount say the same thing.
         _, distinct = np.unique(misses.round(3), return_index=True)
-        digits = np.log10(misses / blur[self._is_off])[distinct].clip(0, MOST_DIGITS).sum()
+        digits = np.log10(misses / blur[self._is_off])[distinct].clip(0, MAX_DIGITS).sum()
         is_exact = (gaps <= self.q.shape[1] * blur).all()
         if is_exact and digits >= hypothesis.rarity + MARGIN:
-            yield Finding(hypothesis.rarity, Verdict(diagnoses=(hypothesis.diagnosis,)))
+            yield Explanation(hypothesis.rarity, Verdict(diagnoses=(hypothesis.diagnosis,)))

@@ -12,7 +12,7 @@ from grader.problem.problem import Problem
 from reference.batch import Array
 
 # The bound on the work: so many other values of the inputs are tried.
-_MOST_INPUTS = 40
+_MAX_INPUTS = 40
 
 
 class OtherInputs:
@@ -26,14 +26,14 @@ class OtherInputs:
         for name in task.inputs:
             is_of_joints = name in task.configurations and problem.inputs[name].shape[-1:] == (problem.chain.n,)
             in_other_units = _in_other_units(name, problem) if is_of_joints else ()
-            for hypothesis, value in (*in_other_units, *_stand_ins(name, problem, spare)):
-                if len(hypotheses) < _MOST_INPUTS and not np.array_equal(value, problem.inputs[name]):
+            for hypothesis, value in (*in_other_units, *_other_values(name, problem, spare)):
+                if len(hypotheses) < _MAX_INPUTS and not np.array_equal(value, problem.inputs[name]):
                     self._changes.append((name, value))
                     hypotheses.append(hypothesis)
         self.hypotheses: Sequence[Hypothesis] = hypotheses
 
     def answers(self, task: ValueQuestion, problem: Problem) -> Array:
-        """As one batch if only joint values change, and else one by one."""
+        """The task's value for each other input. They are one batch if only joint values change."""
         if any(name not in task.states for name, _ in self._changes):
             return np.array([task.compute(self.altered(index, problem)) for index in range(len(self._changes))])
         batch = {name: np.tile(problem.inputs[name], (len(self._changes), 1)) for name in task.states}
@@ -42,7 +42,7 @@ class OtherInputs:
         return task.compute(problem.changed(inputs=batch))
 
     def altered(self, index: int, problem: Problem) -> Problem:
-        """A formula's hidden configurations, which have another shape, stay."""
+        """The problem with one input replaced. The hidden configurations at which a formula is checked are kept."""
         name, value = self._changes[index]
         return problem.changed(inputs={name: value} if problem.inputs[name].shape == value.shape else {})
 
@@ -52,7 +52,7 @@ def _in_other_units(name: str, problem: Problem) -> Iterator[tuple[Hypothesis, A
         yield Hypothesis(diagnosis, COMMON), problem.inputs[name] * np.where(problem.chain.revolute, factor, 1)
 
 
-def _stand_ins(name: str, problem: Problem, spare: Mapping[str, Array]) -> Iterator[tuple[Hypothesis, Array]]:
+def _other_values(name: str, problem: Problem, spare: Mapping[str, Array]) -> Iterator[tuple[Hypothesis, Array]]:
     def using(words: str, rarity: float) -> Hypothesis:
         return OTHER_CONFIGURATION.hypothesis(rarity, used=words, asked=name)
 
@@ -64,7 +64,7 @@ def _stand_ins(name: str, problem: Problem, spare: Mapping[str, Array]) -> Itera
         if value.shape == shape and other != name:
             yield using(other, COMMON + 1), value
         elif value.ndim == 2 and value.shape[1:] == shape:
-            for number, row in enumerate(value[:_MOST_INPUTS], start=1):
+            for number, row in enumerate(value[:_MAX_INPUTS], start=1):
                 yield using(f"row {number} of {other}", UNUSUAL), row
     if len(shape) == 1:
         yield using(f"{name} in reverse order", UNUSUAL), problem.inputs[name][::-1]

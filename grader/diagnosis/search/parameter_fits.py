@@ -20,7 +20,7 @@ from reference.batch import Array
 
 # A fitted value counts only if it is one that someone would type, and there are a few hundred of those.
 _TYPED_DIGITS = 2.5
-_MOST_UNKNOWNS = 32
+_MAX_UNKNOWNS = 32
 # A set of parameters is fitted in earnest if, to first order, it leaves less than this share of the error.
 _PROMISING = 0.35
 
@@ -52,7 +52,7 @@ def parameter_slips(
 
 
 def _is_off_in_lengths_only(right: Expected, given: Arrangement) -> bool:
-    """No length changes a pose's rotation or a Jacobian's angular rows, so a fit cannot mend those."""
+    """Whether only entries that depend on lengths are wrong. No length changes a rotation or an ω."""
     if right.spec.lengths is None:
         return True
     is_off = np.abs(right.errors(given.values)) > right.allowed + given.coarsest
@@ -69,7 +69,7 @@ def _unknowns(task: ValueQuestion, problem: Problem, right: Expected) -> list[Un
         slips |= {name: WRONG_MASS for name in values if name in masses}
         slips |= dict.fromkeys(sorted(names_in([problem.assignment.robot.gravity])), WRONG_GRAVITY)
     unknowns: list[Unknown] = []
-    for name, slip in list(slips.items())[:_MOST_UNKNOWNS]:
+    for name, slip in list(slips.items())[:_MAX_UNKNOWNS]:
         nudged = answers_with({name: values[name] + STEP}, task, problem).reshape(right.answers.shape)
         slope = right.errors(nudged) / STEP
         size = np.abs(slope).max()
@@ -82,7 +82,7 @@ def _unknowns(task: ValueQuestion, problem: Problem, right: Expected) -> list[Un
 
 
 def _promising_sets(fit: Fit, unknowns: Sequence[Unknown]) -> list[Sequence[Unknown]]:
-    """The best single parameters, the best pairs, and all of one sort."""
+    """The sets of parameters worth fitting: the best single ones, the best pairs, and all lengths or all masses."""
     singles: list[Sequence[Unknown]] = [[unknown] for unknown in unknowns]
     pairs: list[Sequence[Unknown]] = []
     whole_sorts: list[Sequence[Unknown]] = []
@@ -125,13 +125,13 @@ def _one_mass_for_all(fit: Fit, masses: Sequence[Unknown]) -> Iterator[Alteratio
 
 
 def _describe(unknown: Unknown, total: float) -> str:
-    names = [_spoken(name) for name in unknown.given]
+    names = [_in_words(name) for name in unknown.given]
     if len(names) == 1:
         return f"You seem to have used {names[0]} = {total:.5g} instead of {unknown.total:.5g}"
     return f"The sum of {listed(names)} seems to be {total:.5g} in your work, instead of {unknown.total:.5g}"
 
 
-def _spoken(name: str) -> str:
+def _in_words(name: str) -> str:
     """Words for a length or mass that the assignment gives as a bare number, and so has no name that students know."""
     parts = re.fullmatch(r"(?:link(\d+)|tool)_(x|y|z|mass)_*", name)
     if not parts:

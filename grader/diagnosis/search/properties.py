@@ -1,4 +1,4 @@
-"""What the tasks with many right answers share: their slips are tested on the defining property."""
+"""Why an answer is wrong when many are right: each slip is tested on the property that defines a right answer."""
 
 from collections.abc import Callable, Iterator
 

@@ -1,1 +1,1 @@
-"""The mistakes that students make, each beside the hypotheses that test for it."""
+"""The mistakes that students make: each one's code, credit and message, and the answers that it would give."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import Arms, right_products
-from grader.diagnosis.altering.edits import Build
-from grader.diagnosis.altering.products import Frames, Product, Products
+from grader.diagnosis.altering.arms import ArmBatch, right_products
+from grader.diagnosis.altering.edits import ArmStructure
+from grader.diagnosis.altering.products import BatchFrames, Product, Products
 from grader.diagnosis.slip import RARE, UNUSUAL, Hypothesis
 from grader.diagnosis.slips.factors import FACTOR_COUNT, FACTOR_ORDER
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
@@ -20,7 +20,7 @@ from reference.batch import Array
 _RIGHT, _ON_THE_LEFT, _OVERWRITTEN, _ENTRYWISE = range(4)
 
 
-class _Tables(NamedTuple):
+class _AccumulationTables(NamedTuple):
     hypotheses: list[Hypothesis]
     # Each (H, factors): whether a group starts at a factor, and what is done with the group that it is in.
     starts: Array
@@ -28,14 +28,14 @@ class _Tables(NamedTuple):
     products: Products
 
 
-class Accumulations(Arms):
-    """The arm with each such slip, made at one step of the product or at all of them."""
+class Accumulations(ArmBatch):
+    """A batch of arms, each with one slip in `T = T @ A`, made at one step of the product or at every step."""
 
-    def __init__(self, arm: Chain, build: Build) -> None:
-        self._tables = _tables(build)
+    def __init__(self, arm: Chain, structure: ArmStructure) -> None:
+        self._tables = _tables(structure)
         super().__init__(arm, self._tables.hypotheses)
 
-    def walk(self, q: Array) -> Frames:
+    def walk(self, q: Array) -> BatchFrames:
         matrices = right_products(self.arm).matrices(self.arm, q, np.array([0]))
         starts = self._tables.starts[self.chosen].T[..., None, None, None]
         operations = self._tables.operations[self.chosen].T
@@ -50,35 +50,37 @@ class Accumulations(Arms):
 
 
 @lru_cache(maxsize=64)
-def _tables(build: Build) -> _Tables:
+def _tables(structure: ArmStructure) -> _AccumulationTables:
     # Of the slips that come to the same steps, the first speaks for all.
     found: dict[tuple[tuple[int, int, int], ...], Hypothesis] = {}
-    for bounds in _groupings(build):
-        for hypothesis, steps in _slips(build, list(pairwise(bounds))):
+    for bounds in _groupings(structure):
+        for hypothesis, steps in _slips(structure, list(pairwise(bounds))):
             found.setdefault(steps, hypothesis)
-    starts = np.ones((len(found), len(build.factors)), dtype=bool)
+    starts = np.ones((len(found), len(structure.factors)), dtype=bool)
     operations = np.full(starts.shape, _RIGHT)
     for row, steps in enumerate(found):
         for start, end, operation in steps:
             starts[row, start + 1 : end] = False
             operations[row, start:end] = operation
-    product = Product(build.links, build.axis_places(build.links, after=True))
-    return _Tables(list(found.values()), starts, operations, Products(build.links, build.joints, [product]))
+    product = Product(structure.links, structure.axis_places(structure.links, after=True))
+    return _AccumulationTables(
+        list(found.values()), starts, operations, Products(structure.links, structure.joints, [product])
+    )
 
 
-def _groupings(build: Build) -> Iterator[list[int]]:
+def _groupings(structure: ArmStructure) -> Iterator[list[int]]:
     """The places at which a student's matrices begin and end: by links, up to each joint, or a factor each."""
-    count = len(build.factors)
-    yield sorted({0, *np.cumsum([len(link) for link in build.links]).tolist()})
-    if build.is_written_out:
-        yield sorted({0, count, *(place + 1 for place in build.joint_places)})
+    count = len(structure.factors)
+    yield sorted({0, *np.cumsum([len(link) for link in structure.links]).tolist()})
+    if structure.is_written_out:
+        yield sorted({0, count, *(place + 1 for place in structure.joint_places)})
         yield list(range(count + 1))
 
 
 def _slips(
-    build: Build, groups: list[tuple[int, int]]
+    structure: ArmStructure, groups: list[tuple[int, int]]
 ) -> Iterator[tuple[Hypothesis, tuple[tuple[int, int, int], ...]]]:
-    """Each with its wrong steps: where the group starts and ends, and what is done with it."""
+    """Each hypothesis with its wrong steps: where a group of factors starts and ends, and what is done with it."""
     everywhere = {
         _ON_THE_LEFT: FACTOR_ORDER.hypothesis(UNUSUAL, finding="Each new transform is multiplied on the left"),
         _OVERWRITTEN: FACTOR_COUNT.hypothesis(UNUSUAL, finding="Each new transform replaces your product so far"),
@@ -89,10 +91,10 @@ def _slips(
         for some in (groups, groups[1:], groups[:-1]):
             yield hypothesis, tuple((start, end, operation) for start, end in some)
     for start, end in groups[1:]:
-        name = f"link {build.link_numbers[start]}" if build.is_a_table else build.spoken(start)
+        name = f"link {structure.link_numbers[start]}" if structure.is_a_table else structure.in_words(start)
         once = {
             _ON_THE_LEFT: (FACTOR_ORDER, f"The transform with {name} in it is multiplied on the left"),
-            _OVERWRITTEN: (FACTOR_COUNT, f"Your product starts at {name}, so that all that comes before is lost"),
+            _OVERWRITTEN: (FACTOR_COUNT, f"Your product starts at {name}, so everything before it is lost"),
             _ENTRYWISE: (ELEMENTWISE_PRODUCT, f"The transform with {name} in it is multiplied"),
         }
         for operation, (slip, finding) in once.items():

@@ -9,7 +9,7 @@ import numpy as np
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer, without_ones
 from grader.checking.verdict import Diagnosis
-from grader.diagnosis.slips.layout import Undoing, reorderings, turns
+from grader.diagnosis.slips.layout import LayoutFix, reorderings, turns
 from reference.batch import Array
 
 
@@ -26,8 +26,8 @@ class Arrangement:
         """A unit of the last digit of the entry that is rounded most."""
         return float(np.nanmax(self.rounding))
 
-    def after(self, undoing: Undoing) -> "Arrangement":
-        """With one more slip undone."""
+    def after(self, undoing: LayoutFix) -> "Arrangement":
+        """This arrangement with one more slip of layout undone."""
         diagnosis, undo = undoing
         diagnoses = (*self.diagnoses, diagnosis) if diagnosis else self.diagnoses
         return Arrangement(diagnoses, undo(self.values), undo(self.rounding))

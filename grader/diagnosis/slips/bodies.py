@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import Arms, Masses
+from grader.diagnosis.altering.arms import ArmBatch, Masses
 from grader.diagnosis.slip import COMMON, RARE, UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.dynamics import ROTATION_ENERGY_MISSING, WRONG_TERMS
 from grader.diagnosis.slips.parameters import WRONG_MASS
@@ -52,8 +52,8 @@ _RIGHT_TURNING = (1, 0, 0, 0)
 _TURNINGS = {"not rotated": (0, 1, 0, 0), "rotated the wrong way": (0, 0, 1, 0), "missing a transpose": (0, 0, 0, 1)}
 
 
-class Load(NamedTuple):
-    """One student's idea of the links. Each array has a row for each link."""
+class MassModel(NamedTuple):
+    """The links' masses as a student with one slip models them. Each array has a row for each link."""
 
     hypothesis: Hypothesis
     # Mixes of the given masses, and of the given inertias, (n, n).
@@ -65,8 +65,8 @@ class Load(NamedTuple):
     shifts: float = 0.0
 
 
-class AlteredBodies(Arms):
-    """The arm with each slip in its bodies."""
+class AlteredBodies(ArmBatch):
+    """A batch of arms, each with one slip in its masses, centres of mass or inertias."""
 
     def __init__(self, arm: Chain) -> None:
         hypotheses, self._tables = _tables(arm.n)
@@ -99,14 +99,14 @@ class AlteredBodies(Arms):
 @cache
 def _tables(n: int) -> tuple[list[Hypothesis], list[Array]]:
     """The loads' hypotheses, and each of their other fields as one array."""
-    hypotheses, *fields = zip(*_loads(n), strict=True)
+    hypotheses, *fields = zip(*_mass_models(n), strict=True)
     return list(hypotheses), [np.array(field) for field in fields]
 
 
-def _loads(n: int) -> Iterator[Load]:
+def _mass_models(n: int) -> Iterator[MassModel]:
     same = np.eye(n)
     point_masses = ROTATION_ENERGY_MISSING.hypothesis(COMMON)
-    right = Load(point_masses, same, same, np.tile(_RIGHT_PLACE, (n, 1)), np.tile(_RIGHT_TURNING, (n, 1)))
+    right = MassModel(point_masses, same, same, np.tile(_RIGHT_PLACE, (n, 1)), np.tile(_RIGHT_TURNING, (n, 1)))
     yield right._replace(inertias=0 * same)
     for words, place in _PLACES.items():
         # An offset may be zero and the next frame may lie on this one. The plainer words for one place then win.
@@ -121,7 +121,7 @@ def _loads(n: int) -> Iterator[Load]:
         yield right._replace(
             hypothesis=INERTIA_FRAME.hypothesis(COMMON + 0.5, finding=words), turnings=np.tile(turning, (n, 1))
         )
-    finding = "Your inertias are about each link's origin, not its centre of mass, whose motion is thus counted twice."
+    finding = "Your inertias are taken about each link's origin. Take them about the link's centre of mass."
     yield right._replace(hypothesis=WRONG_TERMS.hypothesis(UNUSUAL, finding=finding), shifts=1.0)
     for finding, masses, inertias, rarity in _sums(n):
         hypothesis = WRONG_TERMS.hypothesis(rarity, finding=f"{finding}. Check the sum over the links.")
@@ -140,7 +140,7 @@ def _loads(n: int) -> Iterator[Load]:
 
 
 def _sums(n: int) -> Iterator[tuple[str, Array, Array, float]]:
-    """What is said, how much of each mass and of each inertia is counted, and how rare that is."""
+    """Slips in the sum over the links: the words, the weight of each mass and of each inertia, and the rarity."""
     same = np.eye(n)
     yield "The motion of the centres of mass is left out", 0 * same, same, UNUSUAL
     yield "The rotational terms are subtracted", same, -same, UNUSUAL

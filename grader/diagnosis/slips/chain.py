@@ -7,40 +7,40 @@ from itertools import combinations
 from typing import NamedTuple
 
 from grader.checking.verdict import Diagnosis
-from grader.diagnosis.altering.arms import Arms
-from grader.diagnosis.altering.edits import Build, Edit
-from grader.diagnosis.altering.products import Frames, Links, Product, Products, running_products
+from grader.diagnosis.altering.arms import ArmBatch
+from grader.diagnosis.altering.edits import ArmStructure, ChainEdit
+from grader.diagnosis.altering.products import BatchFrames, LinkFactors, Product, Products, running_products
 from grader.diagnosis.slip import UNUSUAL, Hypothesis
 from grader.diagnosis.slips import factors, joints, tables, typos
 from reference import Chain
 from reference.batch import Array
 
 # The bound on the search's work: how many factors the edited chains of one batch may have. The rarest slips go first.
-MOST_FACTORS = 20_000
+MAX_FACTORS = 20_000
 # The batches. Most slips are found in the first, so that the others are seldom needed.
 USUAL, RARER, RARER_TYPOS, IN_PAIRS = "usual", "rarer", "rarer typos", "in pairs"
-_MOST_PAIRED = 20
+_MAX_PAIRED = 20
 
 
-class _Tables(NamedTuple):
+class _ChainTables(NamedTuple):
     hypotheses: list[Hypothesis]
     chains: list[Product]
     products: Products
 
 
-class EditedChains(Arms):
-    """The arm after each edit of one batch."""
+class EditedChains(ArmBatch):
+    """A batch of arms, each with one edit of its chain of transforms."""
 
-    def __init__(self, arm: Chain, build: Build, batch: str) -> None:
-        self._tables = _tables(build)[batch]
+    def __init__(self, arm: Chain, structure: ArmStructure, batch: str) -> None:
+        self._tables = _tables(structure)[batch]
         super().__init__(arm, self._tables.hypotheses)
 
-    def walk(self, q: Array) -> Frames:
+    def walk(self, q: Array) -> BatchFrames:
         products = self._tables.products
         return products.frames(running_products(products.matrices(self.arm, q, self.chosen)), self.chosen)
 
     def only(self, index: int) -> Chain:
-        """A real chain where the edit leaves one, since singularities, paths and the like need that."""
+        """The arm with one edit: as a real `Chain` if the edit leaves one, since singularities and paths need that."""
         chain = self._tables.chains[index]
         if chain.axis_places or chain.typo or not _is_an_arm(chain.links, self.arm):
             return super().only(index)
@@ -48,78 +48,80 @@ class EditedChains(Arms):
 
 
 @lru_cache(maxsize=64)
-def _tables(build: Build) -> dict[str, _Tables]:
-    singles = [*joints.edits(build), *factors.edits(build), *tables.edits(build), *typos.edits(build)]
+def _tables(structure: ArmStructure) -> dict[str, _ChainTables]:
+    singles = [*joints.edits(structure), *factors.edits(structure), *tables.edits(structure), *typos.edits(structure)]
     singles.sort(key=lambda edit: edit.hypothesis.rarity)
     batches = {
         USUAL: [edit for edit in singles if edit.hypothesis.rarity <= UNUSUAL],
         RARER: [edit for edit in singles if edit.hypothesis.rarity > UNUSUAL and not edit.typo],
         RARER_TYPOS: [edit for edit in singles if edit.hypothesis.rarity > UNUSUAL and edit.typo],
-        IN_PAIRS: list(_pairs(singles, build)),
+        IN_PAIRS: list(_pairs(singles, structure)),
     }
     # Of the edits that give one and the same chain, the likeliest speaks for all.
-    seen = {Product(build.links)}
+    seen = {Product(structure.links)}
     found = {}
     for batch, edits in batches.items():
         chains: list[Product] = []
         hypotheses = []
         for edit in edits:
-            for chain in _with_each_jacobian(edit, build):
-                if chain not in seen and len(chains) * len(build.factors) < MOST_FACTORS:
+            for chain in _with_each_jacobian(edit, structure):
+                if chain not in seen and len(chains) * len(structure.factors) < MAX_FACTORS:
                     seen.add(chain)
                     chains.append(chain)
                     hypotheses.append(edit.hypothesis)
-        found[batch] = _Tables(
-            hypotheses, chains, Products(build.links, build.joints, chains or [Product(build.links)])
+        found[batch] = _ChainTables(
+            hypotheses, chains, Products(structure.links, structure.joints, chains or [Product(structure.links)])
         )
     return found
 
 
-def _pairs(singles: Sequence[Edit], build: Build) -> Iterator[Edit]:
+def _pairs(singles: Sequence[ChainEdit], structure: ArmStructure) -> Iterator[ChainEdit]:
     """Any two of the commonest edits, each of which changes one factor."""
     simple = {}
     for edit in singles:
         new_factors = sum(edit.links, ())
-        if edit.hypothesis.rarity < UNUSUAL and len(new_factors) == len(build.factors):
-            changes = [(place, new) for place, new in enumerate(new_factors) if new != build.factors[place]]
+        if edit.hypothesis.rarity < UNUSUAL and len(new_factors) == len(structure.factors):
+            changes = [(place, new) for place, new in enumerate(new_factors) if new != structure.factors[place]]
             if len(changes) == 1 and changes[0] not in simple:
                 simple[changes[0]] = edit.hypothesis
-    for first, second in combinations(list(simple)[:_MOST_PAIRED], 2):
+    for first, second in combinations(list(simple)[:_MAX_PAIRED], 2):
         changed = dict([first, second])
         if len(changed) == 2:
-            yield Edit(_both(simple[first], simple[second]), build.replaced(changed))
+            yield ChainEdit(_both(simple[first], simple[second]), structure.replaced(changed))
 
 
 def _both(first: Hypothesis, second: Hypothesis) -> Hypothesis:
-    """Told under the code of the first, and with advice that the two share given once."""
+    """The hypothesis that both edits were made. It has the first one's code, and gives shared advice only once."""
     finding, _, advice = first.diagnosis.message.partition(". ")
     is_shared = second.diagnosis.message.endswith(advice)
-    message = f"{finding + '.' if is_shared else first.diagnosis.message} {second.diagnosis.message}"
+    message = (
+        f"There are two mistakes. {finding + '.' if is_shared else first.diagnosis.message} {second.diagnosis.message}"
+    )
     return Hypothesis(Diagnosis(first.diagnosis.code, message), max(first.rarity + second.rarity, UNUSUAL + 0.7))
 
 
-def _with_each_jacobian(edit: Edit, build: Build) -> Iterator[Product]:
-    """A student may differentiate their own chain, or take the joints' axes from where the task says that they are."""
+def _with_each_jacobian(edit: ChainEdit, structure: ArmStructure) -> Iterator[Product]:
+    """The edited chain with each way to get its Jacobian: by differentiating it, or from the task's joint axes."""
     yield Product(edit.links, typo=edit.typo)
-    is_moved = _moving_factors(edit.links, build.joints) != _moving_factors(build.links, build.joints)
+    is_moved = _moving_factors(edit.links, structure.joints) != _moving_factors(structure.links, structure.joints)
     if is_moved or (edit.typo and edit.typo.rotates):
-        places = build.axis_places(edit.links, after=True)
+        places = structure.axis_places(edit.links, after=True)
         if places:
             yield Product(edit.links, places, edit.typo)
-    if is_moved and not build.is_a_table:
-        places = build.axis_places(edit.links, after=False)
+    if is_moved and not structure.is_a_table:
+        places = structure.axis_places(edit.links, after=False)
         if places:
             yield Product(edit.links, places, edit.typo)
 
 
-def _moving_factors(links: Links, joints: Sequence[str]) -> list[object]:
+def _moving_factors(links: LinkFactors, joints: Sequence[str]) -> list[object]:
     found: list[object] = []
     for number, link in enumerate(links):
         found += [(number, place, factor) for place, factor in enumerate(link) if factor.amount.name in joints]
     return found
 
 
-def _is_an_arm(links: Links, arm: Chain) -> bool:
+def _is_an_arm(links: LinkFactors, arm: Chain) -> bool:
     """Whether each link has its own joint once, of the right type, and no other."""
     wanted = [[(joint, 1.0, turns)] for joint, turns in zip(arm.joints, arm.revolute, strict=True)]
     for link, expected in zip(links, [*wanted, []], strict=True):

@@ -9,7 +9,7 @@ import numpy as np
 
 from grader.checking.verdict import Diagnosis
 from grader.checking.wording import capitalised, listed
-from grader.diagnosis.altering.arms import Arms, right_products, right_running_products
+from grader.diagnosis.altering.arms import ArmBatch, right_products, right_running_products
 from grader.diagnosis.altering.products import cross
 from grader.diagnosis.slip import COMMON, UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.joints import JOINT_TYPE
@@ -17,7 +17,6 @@ from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from reference import Chain
 from reference.batch import Array
 
-_LOOK = " Column i needs the axis of joint i and a point on it, both in the base frame."
 FRAME_OFF_BY_ONE = Slip(
     "frame_off_by_one",
     title="Frame index off by one",
@@ -53,7 +52,7 @@ LATER_JOINTS_KEPT = Slip(
 _PER_FRAME = 7
 
 
-class Source(NamedTuple):
+class VectorChoice(NamedTuple):
     """Where each column takes its axis or its origin from: for each joint, an index into the arm's pool of vectors."""
 
     indices: tuple[int, ...]
@@ -68,11 +67,11 @@ class Source(NamedTuple):
         return [index // _PER_FRAME for index in self.indices]
 
 
-class Rule(NamedTuple):
+class ColumnRule(NamedTuple):
     """One student's way to make the columns. None is the right way."""
 
-    axis: Source | None = None
-    origin: Source | None = None
+    axis: VectorChoice | None = None
+    origin: VectorChoice | None = None
     # Which half of the column has the wrong axis: "v", "ω" or both.
     halves: str = "vω"
     # Where the lever arms end: a frame, and which of its four columns is taken for its origin.
@@ -82,12 +81,12 @@ class Rule(NamedTuple):
 
 
 # The halves are named, since an assignment may put either of them first.
-_SLIDING = "v is its axis, and ω is zero"
+_SLIDING = "v is the joint's axis and ω is zero"
 _FORMULAS = {
-    "as revolute": f"the formula for a revolute joint, but the joint slides: {_SLIDING}",
-    "as prismatic": "the formula for a prismatic joint, but the joint turns: v is z × (p − o), and ω is its axis z",
-    "slides and turns": f"an angular part, but a joint that slides turns nothing: {_SLIDING}",
-    "axis below": f"the axis as the angular part, but a joint that slides turns nothing: {_SLIDING}",
+    "as revolute": f"the formula for a revolute joint, but the joint slides. Rebuild the column so that {_SLIDING}",
+    "as prismatic": "the formula for a prismatic joint, but the joint turns. Use v = z × (p − o) and ω = z",
+    "slides and turns": f"an angular part, but the joint slides. Rebuild the column so that {_SLIDING}",
+    "axis below": f"the axis as the angular part, but the joint slides. Rebuild the column so that {_SLIDING}",
     "entrywise": "",
     "later joints": "",
     "origin added": "p + o as the lever arm",
@@ -97,14 +96,14 @@ _FORMULAS = {
 }
 
 
-class Pool:
+class VectorPool:
     """Indices of an arm's vectors. Frames 0 to n + 1 are the base, the links and the tool; joints count from 0."""
 
     def __init__(self, n: int) -> None:
         self.n = n
 
     def frame(self, number: int) -> int:
-        """A frame past the tool is the tool's, and one before the base is the base's."""
+        """The index of a link's frame. A number past the tool means the tool, and one before the base the base."""
         return min(max(number, 0), self.n + 1)
 
     def at_joint(self, joint: int) -> int:
@@ -126,8 +125,8 @@ class Pool:
         return _PER_FRAME * frame + 4 + axis
 
 
-class _Tables(NamedTuple):
-    rules: list[Rule]
+class _ColumnTables(NamedTuple):
+    rules: list[ColumnRule]
     # Each (R, n): indices into the pool.
     linear_axes: Array
     angular_axes: Array
@@ -137,8 +136,8 @@ class _Tables(NamedTuple):
     formulas: Array
 
 
-class ColumnRules(Arms):
-    """The arm with each rule for the columns of its Jacobians, applied to all of them or to those flagged in `only`."""
+class ColumnRules(ArmBatch):
+    """A batch of arms, each with one wrong rule for its Jacobian's columns: for all, or those flagged in `only`."""
 
     def __init__(self, arm: Chain, only: Array | None = None) -> None:
         axes = tuple(right_products(arm).axes[0].tolist())
@@ -155,7 +154,7 @@ class ColumnRules(Arms):
         return self._columns(q, np.arange(1, self.n + 1), points)
 
     def _columns(self, q: Array, links: Array, points: Array) -> Array:
-        """For a point, (1, K, L, 3), of each of L links. Within, the axes are those of H, K, L, the joint and xyz."""
+        """The Jacobians of a point, (1, K, L, 3), on each of L links. Inner arrays have axes H, K, L, joint, xyz."""
         tables, chosen, pool = self._tables, self.chosen, self._pool(q)
 
         def picked(indices: Array) -> Array:
@@ -184,7 +183,7 @@ class ColumnRules(Arms):
         return np.concatenate([linear * moves_the_link, angular * moves_the_link], axis=-1).mT
 
     def _pool(self, q: Array) -> Array:
-        """Seven vectors of each frame that `Pool` names: its four columns and its three rows. (vectors, K, 3)"""
+        """Seven vectors of each frame that `VectorPool` names: its four columns and its three rows. (vectors, K, 3)"""
         running, products = right_running_products(self.arm, q)[:, 0], right_products(self.arm)
         links = running[products.ends[0]]
         frames = np.concatenate([links, running[products.places[0]], np.linalg.solve(links[:-2], links[1:-1])])
@@ -193,12 +192,12 @@ class ColumnRules(Arms):
 
 
 @lru_cache(maxsize=64)
-def _tables(axes: tuple[int, ...]) -> _Tables:
-    pool = Pool(len(axes))
+def _tables(axes: tuple[int, ...]) -> _ColumnTables:
+    pool = VectorPool(len(axes))
     rules = sorted(_rules(axes, pool), key=_rarity)
     right_axes = tuple(pool.column(pool.at_joint(joint), axis) for joint, axis in enumerate(axes))
     right_origins = tuple(pool.column(pool.at_joint(joint), 3) for joint in range(pool.n))
-    return _Tables(
+    return _ColumnTables(
         rules,
         np.array([rule.axis.indices if rule.axis and "v" in rule.halves else right_axes for rule in rules]),
         np.array([rule.axis.indices if rule.axis and "ω" in rule.halves else right_axes for rule in rules]),
@@ -215,34 +214,36 @@ def _hypotheses(axes: tuple[int, ...], columns: tuple[int, ...]) -> list[Hypothe
     return [Hypothesis(_diagnosis(rule, columns, len(axes)), _rarity(rule) + extra) for rule in _tables(axes).rules]
 
 
-def _rules(axes: tuple[int, ...], pool: Pool) -> Iterator[Rule]:
+def _rules(axes: tuple[int, ...], pool: VectorPool) -> Iterator[ColumnRule]:
     axis_sources, origin_sources = list(_axis_sources(axes, pool)), list(_origin_sources(pool))
     for axis, halves in product(axis_sources, ("vω", "v", "ω")):
-        yield Rule(axis, halves=halves)
+        yield ColumnRule(axis, halves=halves)
     for origin in origin_sources:
-        yield Rule(origin=origin)
+        yield ColumnRule(origin=origin)
     # One wrong index into the list of frames moves the axis and the origin together.
     for axis, origin in product(axis_sources, origin_sources):
         is_an_origin = origin.indices[0] % _PER_FRAME == 3
         if is_an_origin and axis.frames == origin.frames:
-            yield Rule(axis, origin)
+            yield ColumnRule(axis, origin)
     for frame in range(1, pool.n + 2):
-        yield Rule(end=(frame, 3))
+        yield ColumnRule(end=(frame, 3))
     for column in range(3):
-        yield Rule(end=(pool.n + 1, column))
+        yield ColumnRule(end=(pool.n + 1, column))
     for formula in _FORMULAS:
-        yield Rule(formula=formula)
+        yield ColumnRule(formula=formula)
 
 
-def _axis_sources(axes: tuple[int, ...], pool: Pool) -> Iterator[Source]:
+def _axis_sources(axes: tuple[int, ...], pool: VectorPool) -> Iterator[VectorChoice]:
     n, joints = pool.n, range(pool.n)
 
-    def of_joints(others: Sequence[int], words: str, slip: Slip, rarity: float) -> Source:
+    def of_joints(others: Sequence[int], words: str, slip: Slip, rarity: float) -> VectorChoice:
         clamped = [min(max(other, 0), n - 1) for other in others]
-        return Source(tuple(pool.column(pool.at_joint(other), axes[other]) for other in clamped), words, slip, rarity)
+        return VectorChoice(
+            tuple(pool.column(pool.at_joint(other), axes[other]) for other in clamped), words, slip, rarity
+        )
 
-    def of_frames(frames: Sequence[int], picked: Sequence[int], words: str, slip: Slip, rarity: float) -> Source:
-        return Source(tuple(map(pool.column, frames, picked)), words, slip, rarity)
+    def of_frames(frames: Sequence[int], picked: Sequence[int], words: str, slip: Slip, rarity: float) -> VectorChoice:
+        return VectorChoice(tuple(map(pool.column, frames, picked)), words, slip, rarity)
 
     yield of_joints([joint + 1 for joint in joints], "the axis of {after}", FRAME_OFF_BY_ONE, COMMON)
     yield of_joints([joint - 1 for joint in joints], "the axis of {before}", FRAME_OFF_BY_ONE, COMMON)
@@ -267,16 +268,16 @@ def _axis_sources(axes: tuple[int, ...], pool: Pool) -> Iterator[Source]:
         yield of_frames(frames, [3] * n, "a frame's origin as the joint's axis", WRONG_JOINT_AXIS, UNUSUAL)
     for frames in (acting, following):
         rows = tuple(map(pool.row, frames, axes))
-        yield Source(rows, "a row of the frame's rotation as the axis, not a column", WRONG_JOINT_AXIS, UNUSUAL)
+        yield VectorChoice(rows, "a row of the frame's rotation as the axis, not a column", WRONG_JOINT_AXIS, UNUSUAL)
     for joint in joints:
         yield of_joints([joint] * n, f"the axis of joint {joint + 1}", WRONG_JOINT_AXIS, UNUSUAL + 0.3)
 
 
-def _origin_sources(pool: Pool) -> Iterator[Source]:
+def _origin_sources(pool: VectorPool) -> Iterator[VectorChoice]:
     n, joints = pool.n, range(pool.n)
 
-    def of_frames(frames: Sequence[int], words: str, slip: Slip, rarity: float) -> Source:
-        return Source(tuple(pool.column(frame, 3) for frame in frames), f"the origin of {words}", slip, rarity)
+    def of_frames(frames: Sequence[int], words: str, slip: Slip, rarity: float) -> VectorChoice:
+        return VectorChoice(tuple(pool.column(frame, 3) for frame in frames), f"the origin of {words}", slip, rarity)
 
     after = [pool.at_joint(joint + 1) for joint in joints]
     yield of_frames(after, "{after}", FRAME_OFF_BY_ONE, COMMON)
@@ -287,7 +288,7 @@ def _origin_sources(pool: Pool) -> Iterator[Source]:
     for column, letter in enumerate("xyz"):
         for frames in ([pool.at_joint(joint) for joint in joints], [joint + 1 for joint in joints], list(joints)):
             indices = tuple(pool.column(frame, column) for frame in frames)
-            yield Source(indices, f"a frame's {letter} axis in place of its origin", WRONG_JOINT_ORIGIN, UNUSUAL)
+            yield VectorChoice(indices, f"a frame's {letter} axis in place of its origin", WRONG_JOINT_ORIGIN, UNUSUAL)
     for frames, words in _neighbouring_frames(pool):
         yield of_frames(frames, words, FRAME_OFF_BY_ONE, COMMON + 0.6)
     for frames, words in _frames_of_one_kind(pool):
@@ -296,8 +297,8 @@ def _origin_sources(pool: Pool) -> Iterator[Source]:
         yield of_frames([pool.at_joint(joint)] * n, f"joint {joint + 1}", WRONG_JOINT_ORIGIN, UNUSUAL + 0.3)
 
 
-def _neighbouring_frames(pool: Pool) -> Iterator[tuple[list[int], str]]:
-    """Whether a joint acts in the frame before its link or after it depends on the notation, so both are tried."""
+def _neighbouring_frames(pool: VectorPool) -> Iterator[tuple[list[int], str]]:
+    """Frames next to each joint's own. Which frame a joint acts in depends on the notation, so all are tried."""
     joints = range(pool.n)
     for shift, words in ((1, "a later frame"), (2, "a later frame"), (0, "an earlier frame"), (-1, "an earlier frame")):
         yield [pool.frame(joint + shift) for joint in joints], f"{words} than its joint's"
@@ -305,7 +306,7 @@ def _neighbouring_frames(pool: Pool) -> Iterator[tuple[list[int], str]]:
     yield [(joint - 1) % (pool.n + 1) for joint in joints], "an earlier frame than its joint's"
 
 
-def _frames_of_one_kind(pool: Pool) -> Iterator[tuple[list[int], str]]:
+def _frames_of_one_kind(pool: VectorPool) -> Iterator[tuple[list[int], str]]:
     n = pool.n
     yield [0] * n, "the base frame"
     yield [n + 1] * n, "the tool's frame"
@@ -314,15 +315,15 @@ def _frames_of_one_kind(pool: Pool) -> Iterator[tuple[list[int], str]]:
     yield [0, *map(pool.local, range(n - 1))], words
 
 
-def _rarity(rule: Rule) -> float:
+def _rarity(rule: ColumnRule) -> float:
     sources = [source.rarity for source in (rule.axis, rule.origin) if source]
     if sources:
         return max(sources) + 0.2 * (len(sources) - 1) + 0.5 * (rule.halves != "vω")
     return COMMON if rule.formula in ("later joints", "as revolute") else UNUSUAL
 
 
-def _diagnosis(rule: Rule, columns: Sequence[int], n: int) -> Diagnosis:
-    """For these columns, counted from 1. Without any, it is for all."""
+def _diagnosis(rule: ColumnRule, columns: Sequence[int], n: int) -> Diagnosis:
+    """The diagnosis for a wrong rule in these columns, counted from 1. No columns means all of them."""
     if rule.formula == "later joints":
         return LATER_JOINTS_KEPT.diagnosis()
     if rule.formula == "entrywise":

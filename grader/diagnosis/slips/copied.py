@@ -26,7 +26,7 @@ NOT_CARRIED = (EXAMPLE_INPUTS.code, OTHER_CONFIGURATION.code)
 
 
 def example_slips(problem: Problem, example: Problem | None, inputs: Collection[str]) -> Iterator[Alteration]:
-    """All of the example's numbers, and then only its arm, if that differs for a task with these inputs."""
+    """Alterations to the worked example's numbers: all of them, and then only those of its arm."""
     if example is None:
         return
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import Arms, right_products
+from grader.diagnosis.altering.arms import ArmBatch, right_products
 from grader.diagnosis.altering.products import running_products
 from grader.diagnosis.slip import COMMON, UNUSUAL, Hypothesis, Slip
 from reference import Chain
@@ -38,7 +38,7 @@ FINITE_DIFFERENCES = Slip(
 )
 
 
-class Recipe(NamedTuple):
+class DerivativeMethod(NamedTuple):
     """One student's way from the factors to a column."""
 
     hypothesis: Hypothesis
@@ -52,10 +52,10 @@ class Recipe(NamedTuple):
     entry: tuple[int, int, int] | None = None
 
 
-_TYPOS = ("has the wrong sign", "is that of the rotation itself", "is zero", "is 1, not 0")
+_TYPOS = ("has the wrong sign", "is not differentiated", "is zero", "is 1, not 0")
 
 
-def _recipes() -> list[Recipe]:
+def _recipes() -> list[DerivativeMethod]:
     recipes = []
     for undoing, what in {
         "none": "dR/dq itself",
@@ -63,7 +63,7 @@ def _recipes() -> list[Recipe]:
         "on the left": "Rᵀ times dR/dq, which gives it along the moving axes",
         "entrywise": "dR/dq times Rᵀ entry by entry",
     }.items():
-        recipes.append(Recipe(ROTATION_NOT_UNDONE.hypothesis(COMMON + 0.5, what=what), undoing=undoing))
+        recipes.append(DerivativeMethod(ROTATION_NOT_UNDONE.hypothesis(COMMON + 0.5, what=what), undoing=undoing))
     for derivative, finding in {
         "corner kept": "Your derivative matrices keep the 1 in their last row",
         "axis kept": "Your derivative matrices keep the 1 of the rotation's own axis",
@@ -73,21 +73,25 @@ def _recipes() -> list[Recipe]:
         "cosine's sign": "In your derivative matrices, the derivative of cos is +sin",
         "sine's sign": "In your derivative matrices, the derivative of sin is −cos",
         "generator": "Your derivative matrices are those at a joint value of zero",
-        "undone": "The joint's own matrix stands where its derivative belongs",
+        "undone": "You use the joint's matrix instead of its derivative",
     }.items():
-        recipes.append(Recipe(WRONG_DERIVATIVE.hypothesis(COMMON + 1, finding=finding), derivative))
+        recipes.append(DerivativeMethod(WRONG_DERIVATIVE.hypothesis(COMMON + 1, finding=finding), derivative))
     for axis, row, column in np.ndindex(3, 4, 4):
         is_moving = not {row, column} & {axis, 3}
         for fault in _TYPOS[:3] if is_moving else _TYPOS[3:]:
             finding = f"Entry ({row + 1}, {column + 1}) of your derivative of R{'xyz'[axis]} {fault}"
             recipes.append(
-                Recipe(WRONG_DERIVATIVE.hypothesis(UNUSUAL, finding=finding), fault, entry=(axis, row, column))
+                DerivativeMethod(
+                    WRONG_DERIVATIVE.hypothesis(UNUSUAL, finding=finding), fault, entry=(axis, row, column)
+                )
             )
     sides = {"forward": (1, 0), "backward": (0, -1), "central": (1, -1)}
     for step, which in product((1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001), sides):
         hypothesis = FINITE_DIFFERENCES.hypothesis(UNUSUAL, which=which, step=step)
         steps = step * sides[which][0], step * sides[which][1]
-        recipes += [Recipe(hypothesis, "differences", undoing, steps) for undoing in ("right", "skew part", "exact")]
+        recipes += [
+            DerivativeMethod(hypothesis, "differences", undoing, steps) for undoing in ("right", "skew part", "exact")
+        ]
     return recipes
 
 
@@ -101,8 +105,8 @@ _DERIVATIVES = np.array([recipe.derivative for recipe in _RECIPES])
 _UNDOINGS = np.array([recipe.undoing for recipe in _RECIPES])
 
 
-class Derivatives(Arms):
-    """The arm with each recipe for its Jacobians: column i is read from A_1 ⋯ (dA_k/dq_i) ⋯ A_m."""
+class Derivatives(ArmBatch):
+    """A batch of arms, each with one wrong way to read column i of the Jacobian from A_1 ⋯ (dA_k/dq_i) ⋯ A_m."""
 
     def __init__(self, arm: Chain) -> None:
         super().__init__(arm, _HYPOTHESES)
@@ -129,7 +133,7 @@ class Derivatives(Arms):
         return np.stack([self.columns(q, link + 1, points[:, :, link]) for link in range(self.n)], axis=2)
 
     def _derivatives(self, matrices: Array) -> Array:
-        """From the joints' matrices, (n, K, 4, 4)."""
+        """Each method's derivatives of the joints' matrices, which are (n, K, 4, 4)."""
         products = right_products(self.arm)
         turns = products.turns[0][:, None, None, None]
         axes = np.eye(3)[products.axes[0]] * products.shares[0].sum(axis=0)[:, None]

@@ -74,7 +74,7 @@ _CHRISTOFFEL_TERMS = ("∂M_ij/∂q_k", "∂M_ik/∂q_j", "∂M_jk/∂q_i")
 
 
 def slipped_gravity(gravity: Array) -> WrongAnswers:
-    """g with each slip."""
+    """The gravity vector g with the wrong sign."""
     yield GRAVITY_SIGN.diagnosis(), -gravity
 
 
@@ -102,9 +102,7 @@ def coriolis_with_other_terms(slopes: Array, dq: Array) -> WrongAnswers:
     formula = "c_ijk = ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − ∂M_jk/∂q_i), and C_ij = Σ_k c_ijk dq_k"
 
     def summed(finding: str, tensor: Array, subscripts: str = "...ijk,...k->...ij") -> tuple[Diagnosis, Array]:
-        return WRONG_TERMS.diagnosis(finding=f"{finding}. The symbols are {formula}."), np.einsum(
-            subscripts, tensor, dq
-        )
+        return WRONG_TERMS.diagnosis(finding=f"{finding}. Use {formula}."), np.einsum(subscripts, tensor, dq)
 
     for index, name in enumerate(_CHRISTOFFEL_TERMS):
         without = symbols - terms[index]
@@ -115,8 +113,8 @@ def coriolis_with_other_terms(slopes: Array, dq: Array) -> WrongAnswers:
         half = -0.5 if index == 2 else 0.5
         for other in _with_other_indices(slopes, terms[index] / half):
             yield summed(f"The term {name} has the wrong indices", symbols - terms[index] + half * other)
-    yield summed("Each symbol is multiplied by dq_j", symbols, "...ijk,...j->...ij")
-    yield summed("Each symbol is multiplied by dq_i", symbols, "...ijk,...i->...ij")
+    yield summed("Each Christoffel symbol is multiplied by dq_j", symbols, "...ijk,...j->...ij")
+    yield summed("Each Christoffel symbol is multiplied by dq_i", symbols, "...ijk,...i->...ij")
     for shift in (1, -1):
         yield summed("The index of dq is off by one", np.roll(symbols, shift, axis=-1))
     n = dq.shape[-1]
@@ -124,7 +122,7 @@ def coriolis_with_other_terms(slopes: Array, dq: Array) -> WrongAnswers:
     yield summed("The sum over k lacks its last term", symbols * (1 - np.eye(n)[-1]))
     yield summed("The sum over k lacks its first term", symbols * (1 - np.eye(n)[0]))
     yield (
-        WRONG_TERMS.diagnosis(finding=f"The factor dq_k is left out. The symbols are {formula}."),
+        WRONG_TERMS.diagnosis(finding=f"The factor dq_k is left out. Use {formula}."),
         symbols.sum(axis=-1),
     )
 
@@ -145,7 +143,7 @@ def torques_with_other_terms(terms: Dynamics, states: Sequence[Array]) -> WrongA
         return np.asarray((matrix @ vectors[vector][..., None])[..., 0])
 
     def told(finding: str) -> Diagnosis:
-        return WRONG_TERMS.diagnosis(finding=f"{finding}. The torque is M·ddq + C·dq + g.")
+        return WRONG_TERMS.diagnosis(finding=f"{finding}. Use τ = M·ddq + C·dq + g.")
 
     parts = {"M·ddq": times(terms.M, "ddq"), "C·dq": times(terms.C, "dq"), "g": terms.g}
     for counts in sorted(product(_COUNTS, repeat=3), key=lambda counts: -counts.count(1)):
@@ -163,19 +161,19 @@ def torques_with_other_terms(terms: Dynamics, states: Sequence[Array]) -> WrongA
         told("You multiply C by the squares of dq"),
         inertial + times(terms.C * vectors["dq"][..., None, :], "dq") + gravity,
     )
-    yield told("You have exchanged dq and ddq"), times(terms.M, "dq") + times(terms.C, "ddq") + gravity
+    yield told("You have swapped dq and ddq"), times(terms.M, "dq") + times(terms.C, "ddq") + gravity
     yield told("You multiply dq by the transpose of C"), inertial + times(terms.C.mT, "dq") + gravity
 
 
 def with_impossibilities(seen: Verdict, values: Array, right: Expected) -> Verdict:
-    """Add the faults that no mass matrix can have."""
+    """The verdict with a diagnosis added if the mass matrix is not symmetric, or not positive definite."""
     if (np.abs(values - values.mT) > 2 * right.allowed).any():
         likeness = np.vdot(values, right.answers) / (np.linalg.norm(values) * np.linalg.norm(right.answers))
         is_alike = likeness > 0.8 and values[0].size > 9
         if is_alike or (~right.misses(values)).mean() > 0.3:
             return replace(seen, diagnoses=(NOT_SYMMETRIC.diagnosis(),))
         # These numbers are nothing like the answer, so their lack of symmetry is not the cause.
-        return replace(seen, message=f"{seen.message} A mass matrix is also symmetric, and this one is not.")
+        return replace(seen, message=f"{seen.message} Also, a mass matrix must be symmetric, and yours is not.")
     if np.linalg.eigvalsh(values).min() <= 1e-12 * np.abs(values).max():
         return replace(seen, diagnoses=(NOT_POSITIVE_DEFINITE.diagnosis(),))
     return seen

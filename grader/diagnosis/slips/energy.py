@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import Arms
+from grader.diagnosis.altering.arms import ArmBatch
 from grader.diagnosis.slip import UNUSUAL, Hypothesis
 from grader.diagnosis.slips.bodies import INERTIA_FRAME
 from grader.diagnosis.slips.dynamics import WRONG_TERMS
@@ -21,14 +21,14 @@ _TERMS = (("m·Jvᵀ", "Jv"), ("Jωᵀ", "R", "I", "Rᵀ", "Jω"))
 Change = Callable[[list[Array]], list[Array]]
 
 
-class _Way(NamedTuple):
+class _WrongProduct(NamedTuple):
     hypothesis: Hypothesis
     term: int
     change: Change
 
 
-class EnergyProducts(Arms):
-    """The arm with each such slip in its mass matrix, and so in C and in the torque."""
+class EnergyProducts(ArmBatch):
+    """A batch of arms, each with one slip in the products of its mass matrix, and so in C and the torque."""
 
     def __init__(self, arm: Chain) -> None:
         self._ways = _ways(arm.n)
@@ -50,8 +50,8 @@ class EnergyProducts(Arms):
 
 
 @cache
-def _ways(n: int) -> list[_Way]:
-    """Those that would run: most fit together only on an arm of three joints, whose matrices are all 3×3."""
+def _ways(n: int) -> list[_WrongProduct]:
+    """The wrong products that would run without a shape error. Most do so only on an arm of three joints."""
     shapes = [(n, 3), (3, n)], [(n, 3), (3, 3), (3, 3), (3, 3), (3, n)]
     ways = []
     for term, names in enumerate(_TERMS):
@@ -61,7 +61,7 @@ def _ways(n: int) -> list[_Way]:
             except ValueError:
                 continue
             if shape == (n, n):
-                ways.append(_Way(hypothesis, term, change))
+                ways.append(_WrongProduct(hypothesis, term, change))
     return ways
 
 
@@ -76,7 +76,8 @@ def _changes(names: Sequence[str]) -> Iterator[tuple[Hypothesis, Change]]:
             if name in ("R", "Rᵀ"):
                 yield INERTIA_FRAME.hypothesis(UNUSUAL + 0.1, finding=f"rotated wrongly: {name} {fault}"), change
             else:
-                yield WRONG_TERMS.hypothesis(UNUSUAL + 0.2, finding=f"In the term {term} of M, {name} {fault}."), change
+                finding = f"In the term {term} of M, {name} {fault}. Check that product factor by factor."
+                yield WRONG_TERMS.hypothesis(UNUSUAL + 0.2, finding=finding), change
         if place:
             finding = f"In the term {term} of M, {name} is multiplied"
             yield ELEMENTWISE_PRODUCT.hypothesis(UNUSUAL, finding=finding), _joined(place, np.multiply)

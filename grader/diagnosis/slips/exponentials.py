@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import Arms
-from grader.diagnosis.altering.products import Frames
+from grader.diagnosis.altering.arms import ArmBatch
+from grader.diagnosis.altering.products import BatchFrames
 from grader.diagnosis.slip import UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.factors import FACTOR_COUNT, FACTOR_ORDER
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
@@ -42,7 +42,7 @@ _ADJOINTS = {
 }
 
 
-class Method(NamedTuple):
+class ExponentialMethod(NamedTuple):
     """One student's way from the screw axes to the pose and the space Jacobian."""
 
     hypothesis: Hypothesis
@@ -55,16 +55,16 @@ class Method(NamedTuple):
     way: str = ""
 
 
-class Exponentials(Arms):
-    """The arm as T = e^([S₁] q₁) ⋯ e^([Sₙ] qₙ) M, by each method."""
+class Exponentials(ArmBatch):
+    """A batch of arms, each with one slip in T = e^([S₁] q₁) ⋯ e^([Sₙ] qₙ) M or in its space Jacobian."""
 
     def __init__(self, arm: Chain) -> None:
         self._methods = _methods(tuple(arm.revolute))
-        at_home = Arms(arm, []).walk(np.zeros((1, arm.n)))
+        at_home = ArmBatch(arm, []).walk(np.zeros((1, arm.n)))
         self._homes, self._space_axes = at_home.poses[0, 0], at_home.screws[0, 0].T
         super().__init__(arm, [method.hypothesis for method in self._methods])
 
-    def walk(self, q: Array) -> Frames:
+    def walk(self, q: Array) -> BatchFrames:
         methods = [self._methods[index] for index in self.chosen]
         skew_signs = np.array([method.skew_signs for method in methods])[:, None, None]
         v, omega = self._screw_axes(methods)
@@ -76,9 +76,9 @@ class Exponentials(Arms):
         poses[:, :, :-1] = products @ self._homes[:-1]
         before = products[:, :, :-1]
         before = _by_way(methods, "columns", before, {"at home": np.eye(4), "inverse": inverse_pose(before)})
-        return Frames(poses, _moved(methods, before, skew_signs, v[..., None], omega[..., None]).mT)
+        return BatchFrames(poses, _moved(methods, before, skew_signs, v[..., None], omega[..., None]).mT)
 
-    def _screw_axes(self, methods: list[Method]) -> tuple[Array, Array]:
+    def _screw_axes(self, methods: list[ExponentialMethod]) -> tuple[Array, Array]:
         """v and ω, each (H, 1, n, 3)."""
         v, omega = self._space_axes[:, :3], self._space_axes[:, 3:]
         rotation, origin = self._homes[-1, :3, :3], self._homes[-1, :3, 3]
@@ -89,8 +89,8 @@ class Exponentials(Arms):
         return axes[:, None, :, :3], axes[:, None, :, 3:]
 
 
-def _by_way(methods: list[Method], step: str, right: Array, others: dict[str, Array]) -> Array:
-    """`right` has a row for each method. Those that do this step in another way get that way's row instead."""
+def _by_way(methods: list[ExponentialMethod], step: str, right: Array, others: dict[str, Array]) -> Array:
+    """One row for each method: the row of `right`, or of `others` if the method does this step in another way."""
     chosen = right.copy()
     for row, method in enumerate(methods):
         if method.step == step:
@@ -98,7 +98,7 @@ def _by_way(methods: list[Method], step: str, right: Array, others: dict[str, Ar
     return chosen
 
 
-def _exponentials(methods: list[Method], skews: Array, v: Array, q: Array) -> Array:
+def _exponentials(methods: list[ExponentialMethod], skews: Array, v: Array, q: Array) -> Array:
     mixes = np.array([method.mixes for method in methods])
     functions = np.array([np.ones_like(q), q, np.sin(q), np.cos(q)])
     a, b, c, d, e = np.einsum("hcf,fkn->chkn", mixes, functions)[..., None, None]
@@ -112,7 +112,7 @@ def _exponentials(methods: list[Method], skews: Array, v: Array, q: Array) -> Ar
     return _by_way(methods, "exponential", exponentials, {"entrywise": np.exp(twists * q[..., None, None])})
 
 
-def _products(methods: list[Method], exponentials: Array) -> Array:
+def _products(methods: list[ExponentialMethod], exponentials: Array) -> Array:
     """1, E₁, E₁ E₂, ... along the third axis."""
     so_far = np.broadcast_to(np.eye(4), exponentials[:, :, 0].shape)
     products = [so_far]
@@ -123,7 +123,7 @@ def _products(methods: list[Method], exponentials: Array) -> Array:
     return np.stack(products, axis=2)
 
 
-def _with_home(methods: list[Method], product: Array, home: Array) -> Array:
+def _with_home(methods: list[ExponentialMethod], product: Array, home: Array) -> Array:
     not_turned, turned_back = home.copy(), home.copy()
     not_turned[:3, :3], turned_back[:3, :3] = np.eye(3), home[:3, :3].T
     others = {
@@ -136,7 +136,7 @@ def _with_home(methods: list[Method], product: Array, home: Array) -> Array:
     return _by_way(methods, "home", product @ home, others)
 
 
-def _moved(methods: list[Method], poses: Array, skew_signs: Array, v: Array, omega: Array) -> Array:
+def _moved(methods: list[ExponentialMethod], poses: Array, skew_signs: Array, v: Array, omega: Array) -> Array:
     """Ad(T) S for each joint's pose T and screw axis S, (H, K, n, 6)."""
     rotations, skews = poses[..., :3, :3], skew_signs * skew(poses[..., :3, 3])
     rotations = _by_way(
@@ -159,31 +159,39 @@ def _moved(methods: list[Method], poses: Array, skew_signs: Array, v: Array, ome
 
 
 @cache
-def _methods(revolute: tuple[bool, ...]) -> list[Method]:
-    return [*_of_the_axes(revolute), *_of_the_exponential(), *_of_the_product()]
+def _methods(revolute: tuple[bool, ...]) -> list[ExponentialMethod]:
+    return [*_wrong_axes(revolute), *_wrong_exponentials(), *_wrong_products()]
 
 
-def _supposed(finding: str, rarity: float = UNUSUAL) -> Hypothesis:
+def _hypothesis(finding: str, rarity: float = UNUSUAL) -> Hypothesis:
     return WRONG_EXPONENTIAL.hypothesis(rarity, finding=finding)
 
 
-def _of_the_axes(revolute: tuple[bool, ...]) -> Iterator[Method]:
+def _wrong_axes(revolute: tuple[bool, ...]) -> Iterator[ExponentialMethod]:
     n = len(revolute)
-    rule = "For a point r on the axis, v = −ω × r."
-    yield Method(_supposed(f"The v of every screw axis has the wrong sign. {rule}", UNUSUAL - 1), v_signs=-1.0)
+    rule = "Use v = −ω × r, where r is a point on the axis."
+    yield ExponentialMethod(
+        _hypothesis(f"The v of every screw axis has the wrong sign. {rule}", UNUSUAL - 1), v_signs=-1.0
+    )
     if any(revolute) and not all(revolute):
-        hypothesis = _supposed(f"The v of every joint that turns has the wrong sign. {rule}", UNUSUAL - 1)
-        yield Method(hypothesis, v_signs=np.where(revolute, -1, 1)[:, None])
+        hypothesis = _hypothesis(f"The v of every joint that turns has the wrong sign. {rule}", UNUSUAL - 1)
+        yield ExponentialMethod(hypothesis, v_signs=np.where(revolute, -1, 1)[:, None])
     for joint in range(n):
         is_joint = np.arange(n)[:, None] == joint
         for sign, fault in ((-1, "has the wrong sign"), (0, "is zero")):
-            hypothesis = _supposed(f"The v of screw axis {joint + 1} {fault}. {rule}")
-            yield Method(hypothesis, v_signs=np.where(is_joint, sign, 1))
-    yield Method(_supposed("You use the screw axes of the body frame in the space form."), step="axes", way="body")
-    yield Method(_supposed("Your screw axes have v and ω in the other order."), step="axes", way="swapped")
+            hypothesis = _hypothesis(f"The v of screw axis {joint + 1} {fault}. {rule}")
+            yield ExponentialMethod(hypothesis, v_signs=np.where(is_joint, sign, 1))
+    yield ExponentialMethod(
+        _hypothesis("You use the screw axes of the body frame in the space form. Use those of the space frame."),
+        step="axes",
+        way="body",
+    )
+    yield ExponentialMethod(
+        _hypothesis("Your screw axes have v and ω in the other order. Swap the two halves."), step="axes", way="swapped"
+    )
 
 
-def _of_the_exponential() -> Iterator[Method]:
+def _wrong_exponentials() -> Iterator[ExponentialMethod]:
     for index, (term, mix) in enumerate(zip(_COEFFICIENTS, _RIGHT_MIXES, strict=True)):
         wrong = [("has the wrong sign", -mix), ("is left out", 0 * mix), ("lacks its factor in θ", np.eye(4)[0])]
         wrong.append(("has sine and cosine mixed up", mix[[0, 1, 3, 2]]))
@@ -193,36 +201,64 @@ def _of_the_exponential() -> Iterator[Method]:
         distinct = {tuple(new): fault for fault, new in reversed(wrong) if (new != mix).any()}
         for new, fault in distinct.items():
             mixes = np.where(np.arange(5)[:, None] == index, new, _RIGHT_MIXES)
-            yield Method(_supposed(f"In your exponential, {term} {fault}."), mixes)
+            yield ExponentialMethod(
+                _hypothesis(f"In your exponential, {term} {fault}. Check it against the textbook formula."), mixes
+            )
     only_sliding = _RIGHT_MIXES * [[1], [1], [1], [0], [0]]
-    yield Method(_supposed("In your exponential, p is θ v, which holds only for a joint that slides."), only_sliding)
-    yield Method(ELEMENTWISE_PRODUCT.hypothesis(UNUSUAL, finding="[ω] is squared"), step="square", way="entrywise")
-    yield Method(_supposed("Your exponential has [ω] where [ω]² belongs."), step="square", way="left out")
-    yield Method(_supposed("Your skew matrix is transposed."), skew_signs=-np.ones((3, 3)))
+    yield ExponentialMethod(
+        _hypothesis("In your exponential, p is θ v, which holds only for a joint that slides. Add the terms in [ω]."),
+        only_sliding,
+    )
+    yield ExponentialMethod(
+        ELEMENTWISE_PRODUCT.hypothesis(UNUSUAL, finding="[ω] is squared"), step="square", way="entrywise"
+    )
+    yield ExponentialMethod(
+        _hypothesis("Your exponential has [ω] instead of [ω]². Square the skew matrix."), step="square", way="left out"
+    )
+    yield ExponentialMethod(
+        _hypothesis("Your skew matrix is transposed. Check that [ω] x equals ω × x."), skew_signs=-np.ones((3, 3))
+    )
     for row, column in np.argwhere(1 - np.eye(3)):
         signs = np.ones((3, 3))
         signs[row, column] = -1
-        finding = f"Entry ({row + 1}, {column + 1}) of your skew matrix has the wrong sign."
-        yield Method(_supposed(finding), skew_signs=signs)
+        finding = (
+            f"Entry ({row + 1}, {column + 1}) of your skew matrix has the wrong sign. Check that [ω] x equals ω × x."
+        )
+        yield ExponentialMethod(_hypothesis(finding), skew_signs=signs)
 
 
-def _of_the_product() -> Iterator[Method]:
-    findings = {
+def _wrong_products() -> Iterator[ExponentialMethod]:
+    explanations = {
         ("product", "on the left"): (FACTOR_ORDER, "Each new exponential is multiplied on the left"),
         ("product", "overwritten"): (FACTOR_COUNT, "Each new exponential replaces your product so far"),
         ("product", "entrywise"): (ELEMENTWISE_PRODUCT, "Your exponentials are multiplied"),
         ("home", "left out"): (FACTOR_COUNT, "The home pose M is missing from your product"),
         ("home", "on the left"): (FACTOR_ORDER, "The home pose M comes first, although the axes are the space frame's"),
         ("home", "entrywise"): (ELEMENTWISE_PRODUCT, "The home pose M is multiplied"),
-        ("home", "not turned"): (WRONG_EXPONENTIAL, "Your home pose M has the right position, but no rotation."),
-        ("home", "turned back"): (WRONG_EXPONENTIAL, "The rotation of your home pose M is transposed."),
-        ("exponential", "entrywise"): (WRONG_EXPONENTIAL, "You take exp of each entry. The matrix's is expm."),
-        ("columns", "at home"): (WRONG_EXPONENTIAL, "Your columns are the screw axes at home, never moved by Ad."),
+        ("home", "not turned"): (
+            WRONG_EXPONENTIAL,
+            "Your home pose M has no rotation. Include the tool's orientation at q = 0.",
+        ),
+        ("home", "turned back"): (
+            WRONG_EXPONENTIAL,
+            "The rotation of your home pose M is transposed. Put the tool's axes in its columns.",
+        ),
+        ("exponential", "entrywise"): (
+            WRONG_EXPONENTIAL,
+            "You take exp of each entry. Use the matrix exponential, expm.",
+        ),
+        ("columns", "at home"): (
+            WRONG_EXPONENTIAL,
+            "Your columns are the screw axes at q = 0. Move each by the adjoint of the exponentials before it.",
+        ),
         ("columns", "inverse"): (
             WRONG_EXPONENTIAL,
-            "Each screw axis is moved by the inverse of the product before it.",
+            "You move each screw axis by the inverse of the product before it. Use the product itself.",
         ),
     }
-    findings |= {("adjoint", way): (WRONG_EXPONENTIAL, f"Your adjoint {fault}.") for way, fault in _ADJOINTS.items()}
-    for (step, way), (slip, finding) in findings.items():
-        yield Method(slip.hypothesis(UNUSUAL - 0.2, finding=finding), step=step, way=way)
+    explanations |= {
+        ("adjoint", way): (WRONG_EXPONENTIAL, f"Your adjoint {fault}. Check its four blocks.")
+        for way, fault in _ADJOINTS.items()
+    }
+    for (step, way), (slip, finding) in explanations.items():
+        yield ExponentialMethod(slip.hypothesis(UNUSUAL - 0.2, finding=finding), step=step, way=way)

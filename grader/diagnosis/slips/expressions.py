@@ -9,7 +9,7 @@ from itertools import islice
 
 from grader.checking.verdict import Diagnosis
 from grader.diagnosis.altering.rewriting import (
-    Edit,
+    ExpressionEdit,
     both_quoted,
     called,
     negated,
@@ -17,17 +17,17 @@ from grader.diagnosis.altering.rewriting import (
     replaced,
     rewritten,
 )
-from grader.diagnosis.slips.calls import in_the_terms, of_a_call, of_the_settings
+from grader.diagnosis.slips.calls import call_edits, option_edits, wrong_term
 from grader.diagnosis.slips.factors import FACTOR_ORDER
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from grader.expressions import Expression, ExpressionError, parse
 
 # Names that stand for values of one shape, so that a student could have one for another.
-Alike = tuple[tuple[str, ...], ...]
+SameShapeNames = tuple[tuple[str, ...], ...]
 
 # The bounds on the work of listing the edits.
-_MOST_EDITS = 150
-_MOST_CHARACTERS = 20_000
+_MAX_EDITS = 150
+_MAX_CHARACTERS = 20_000
 # What a student works out where the author calls a function, so that its steps can be broken too.
 _RECIPES = {
     "torque": "mass_matrix(q) @ ddq + coriolis(q, dq) @ dq + gravity(q)",
@@ -49,10 +49,10 @@ _RECIPES = {
 
 
 @lru_cache(maxsize=256)
-def edited(text: str, alike: Alike) -> list[tuple[Diagnosis, Expression]]:
+def edited(text: str, alike: SameShapeNames) -> list[tuple[Diagnosis, Expression]]:
     """The expression after each edit, those of its outer parts first. Many will have no value of the right shape."""
     found: dict[str, tuple[Diagnosis, Expression]] = {}
-    most = min(_MOST_EDITS, _MOST_CHARACTERS // len(text))
+    most = min(_MAX_EDITS, _MAX_CHARACTERS // len(text))
     for diagnosis, new_text in islice(_edited_texts(text, alike), 2 * most):
         if len(found) == most:
             break
@@ -62,7 +62,7 @@ def edited(text: str, alike: Alike) -> list[tuple[Diagnosis, Expression]]:
     return list(found.values())
 
 
-def _edited_texts(text: str, alike: Alike) -> Iterator[tuple[Diagnosis, str]]:
+def _edited_texts(text: str, alike: SameShapeNames) -> Iterator[tuple[Diagnosis, str]]:
     versions = [ast.unparse(rewritten(parse(text), recipes)) for recipes in ({}, _RECIPES)]
     for version in dict.fromkeys(versions):
         tree = ast.parse(version, mode="eval")
@@ -75,7 +75,7 @@ def _edited_texts(text: str, alike: Alike) -> Iterator[tuple[Diagnosis, str]]:
 
 
 def _repeated_parts(tree: ast.AST) -> list[list[ast.expr]]:
-    """A student works such a part out once and gives it a name, so a slip in it is made in each of its places."""
+    """The parts that occur more than once. A student works such a part out once, so a slip is in every copy."""
     by_text = defaultdict(list)
     for node in ast.walk(tree):
         if isinstance(node, ast.BinOp | ast.Call):
@@ -83,90 +83,90 @@ def _repeated_parts(tree: ast.AST) -> list[list[ast.expr]]:
     return [list(twins) for twins in by_text.values() if len(twins) > 1]
 
 
-def _edits(node: ast.expr, alike: Alike) -> Iterator[Edit]:
-    yield from _of_the_brackets(node)
+def _edits(node: ast.expr, alike: SameShapeNames) -> Iterator[ExpressionEdit]:
+    yield from _bracket_edits(node)
     match node:
         case ast.BinOp(op=ast.Add() | ast.Sub()):
-            yield from _of_a_sum(node)
+            yield from _sum_edits(node)
         case ast.BinOp(op=ast.MatMult()):
-            yield from _of_a_matrix_product(node, alike)
+            yield from _matrix_product_edits(node, alike)
         case ast.BinOp(op=ast.Mult() | ast.Div() | ast.Pow()):
-            yield from _of_a_product(node)
+            yield from _product_edits(node)
         case ast.UnaryOp(op=ast.USub()):
-            yield in_the_terms(f"the minus before {quoted(node.operand)} is lost"), node.operand
+            yield wrong_term(f"the minus before {quoted(node.operand)} is lost"), node.operand
         case ast.Attribute():
-            yield in_the_terms(f"{quoted(node.value)} is not transposed"), node.value
+            yield wrong_term(f"{quoted(node.value)} is not transposed"), node.value
         case ast.Call(func=ast.Name(id=name)):
-            yield from of_a_call(node, name)
-            yield from of_the_settings(node, name)
+            yield from call_edits(node, name)
+            yield from option_edits(node, name)
         case ast.Subscript():
-            yield from _of_an_index(node)
+            yield from _index_edits(node)
         case ast.Name(id=name):
             for other in _names_like(name, alike):
-                yield in_the_terms(f"you have {other} in a place where {name} belongs"), ast.Name(other)
+                yield wrong_term(f"you use {other} instead of {name}"), ast.Name(other)
 
 
-def _names_like(name: str, alike: Alike) -> list[str]:
+def _names_like(name: str, alike: SameShapeNames) -> list[str]:
     return [other for names in alike if name in names for other in names if other != name]
 
 
-def _of_the_brackets(node: ast.expr) -> Iterator[Edit]:
-    """a (b + c) for a b + c, and the reverse."""
+def _bracket_edits(node: ast.expr) -> Iterator[ExpressionEdit]:
+    """Edits that move brackets: a (b + c) for a b + c, and the reverse."""
     match node:
         case ast.BinOp(factor, ast.Mult() | ast.MatMult() as times, ast.BinOp(b, ast.Add() | ast.Sub() as plus, c)):
-            fault = f"{quoted(factor)} multiplies only one term of {quoted(node.right)}. Check the brackets"
-            yield in_the_terms(fault), ast.BinOp(ast.BinOp(factor, times, b), plus, c)
-            yield in_the_terms(fault), ast.BinOp(b, plus, ast.BinOp(factor, times, c))
+            fault = f"{quoted(factor)} multiplies only one term of {quoted(node.right)}"
+            yield wrong_term(fault, "Check the brackets"), ast.BinOp(ast.BinOp(factor, times, b), plus, c)
+            yield wrong_term(fault, "Check the brackets"), ast.BinOp(b, plus, ast.BinOp(factor, times, c))
         case ast.BinOp(
             ast.BinOp(b, ast.Add() | ast.Sub() as plus, c), ast.Mult() | ast.MatMult() | ast.Div() as times, factor
         ):
-            fault = f"{quoted(factor)} acts only on {quoted(c)}. Check the brackets"
-            yield in_the_terms(fault), ast.BinOp(b, plus, ast.BinOp(c, times, factor))
+            fault = f"{quoted(factor)} acts only on {quoted(c)}"
+            yield wrong_term(fault, "Check the brackets"), ast.BinOp(b, plus, ast.BinOp(c, times, factor))
         case ast.BinOp(ast.BinOp(factor, ast.Mult() | ast.MatMult() as times, b), ast.Add() | ast.Sub() as plus, c):
-            fault = f"{quoted(factor)} multiplies {quoted(c)} too. Check the brackets"
-            yield in_the_terms(fault), ast.BinOp(factor, times, ast.BinOp(b, plus, c))
+            fault = f"{quoted(factor)} multiplies {quoted(c)} too"
+            yield wrong_term(fault, "Check the brackets"), ast.BinOp(factor, times, ast.BinOp(b, plus, c))
         case ast.BinOp(c, ast.Add(), ast.BinOp(factor, ast.MatMult() as times, b)):
-            fault = f"{quoted(factor)} multiplies {quoted(c)} too. Check the brackets"
-            yield in_the_terms(fault), ast.BinOp(factor, times, ast.BinOp(b, ast.Add(), c))
+            fault = f"{quoted(factor)} multiplies {quoted(c)} too"
+            yield wrong_term(fault, "Check the brackets"), ast.BinOp(factor, times, ast.BinOp(b, ast.Add(), c))
 
 
-def _of_a_sum(node: ast.BinOp) -> Iterator[Edit]:
+def _sum_edits(node: ast.BinOp) -> Iterator[ExpressionEdit]:
     left, right = node.left, node.right
     is_sum = isinstance(node.op, ast.Add)
     yield (
-        in_the_terms(f"{quoted(right)} has the wrong sign"),
+        wrong_term(f"{quoted(right)} has the wrong sign"),
         ast.BinOp(left, ast.Sub() if is_sum else ast.Add(), right),
     )
-    yield in_the_terms(f"{quoted(right)} is left out"), left
-    yield in_the_terms(f"{quoted(left)} is left out"), right if is_sum else negated(right)
+    yield wrong_term(f"{quoted(right)} is left out"), left
+    yield wrong_term(f"{quoted(left)} is left out"), right if is_sum else negated(right)
     if is_sum:
-        yield in_the_terms(f"{quoted(left)} has the wrong sign"), ast.BinOp(right, ast.Sub(), left)
+        yield wrong_term(f"{quoted(left)} has the wrong sign"), ast.BinOp(right, ast.Sub(), left)
     else:
-        yield in_the_terms(f"{quoted(node)} is taken the other way round"), negated(node)
+        yield wrong_term(f"{quoted(node)} is subtracted the wrong way round"), negated(node)
 
 
-def _of_a_matrix_product(node: ast.BinOp, alike: Alike) -> Iterator[Edit]:
+def _matrix_product_edits(node: ast.BinOp, alike: SameShapeNames) -> Iterator[ExpressionEdit]:
     for side, other in ((node.left, node.right), (node.right, node.left)):
         for fault, new in _other_factors(side, alike):
             left, right = (new, other) if side is node.left else (other, new)
-            yield in_the_terms(fault), ast.BinOp(left, node.op, right)
-        yield in_the_terms(f"the factor {quoted(side)} is left out"), other
+            yield wrong_term(fault), ast.BinOp(left, node.op, right)
+        yield wrong_term(f"the factor {quoted(side)} is left out"), other
     both = both_quoted(node.left, node.right)
-    exchanged = FACTOR_ORDER.worded(f"In your formula, {both} are multiplied in the wrong order.")
+    exchanged = FACTOR_ORDER.worded(f"In your formula, {both} are multiplied in the wrong order. Swap them.")
     yield exchanged, ast.BinOp(node.right, node.op, node.left)
     factors = _factors_of(node)
     if len(factors) > 2:
-        backwards = FACTOR_ORDER.worded("In your formula, the factors of a product are in reverse order.")
+        backwards = FACTOR_ORDER.worded("In your formula, the factors of a product are in reverse order. Reverse them.")
         yield backwards, _product_of(factors[::-1])
         last_two = both_quoted(factors[-2], factors[-1])
-        exchanged = FACTOR_ORDER.worded(f"In your formula, {last_two} are multiplied in the wrong order.")
+        exchanged = FACTOR_ORDER.worded(f"In your formula, {last_two} are multiplied in the wrong order. Swap them.")
         yield exchanged, _product_of([*factors[:-2], factors[-1], factors[-2]])
     entrywise = ELEMENTWISE_PRODUCT.diagnosis(finding=f"In your formula, {both} are multiplied")
     yield entrywise, ast.BinOp(node.left, ast.Mult(), node.right)
 
 
-def _other_factors(factor: ast.expr, alike: Alike) -> Iterator[tuple[str, ast.expr]]:
-    """Several may come to the same, as T_ab and the inverse of T_ba do. What a student would have typed comes first."""
+def _other_factors(factor: ast.expr, alike: SameShapeNames) -> Iterator[tuple[str, ast.expr]]:
+    """Wrong versions of a matrix factor. Several may have one value, so the likeliest to be typed comes first."""
     match factor:
         case ast.Call(func=ast.Name(id="inv"), args=[inverted]):
             yield f"{quoted(inverted)} is not inverted", inverted
@@ -177,10 +177,10 @@ def _other_factors(factor: ast.expr, alike: Alike) -> Iterator[tuple[str, ast.ex
             yield f"{quoted(transposed)} is inverted, and should be transposed", called("inv", transposed)
         case ast.Name(id=name):
             for other in _names_like(name, alike):
-                yield f"you have {other} in a place where {name} belongs", ast.Name(other)
+                yield f"you use {other} instead of {name}", ast.Name(other)
     if not isinstance(factor, ast.Attribute):
         yield f"{quoted(factor)} is transposed, and should not be", ast.Attribute(factor, "T")
-    yield f"you have the inverse of {quoted(factor)} where it belongs itself", called("inv", factor)
+    yield f"{quoted(factor)} is inverted, and should not be", called("inv", factor)
 
 
 def _factors_of(node: ast.expr) -> list[ast.expr]:
@@ -193,26 +193,26 @@ def _product_of(factors: list[ast.expr]) -> ast.expr:
     return reduce(lambda left, right: ast.BinOp(left, ast.MatMult(), right), factors)
 
 
-def _of_a_product(node: ast.BinOp) -> Iterator[Edit]:
+def _product_edits(node: ast.BinOp) -> Iterator[ExpressionEdit]:
     left, right = node.left, node.right
     if isinstance(node.op, ast.Pow):
-        yield in_the_terms(f"the power of {quoted(left)} is lost"), left
+        yield wrong_term(f"the power of {quoted(left)} is lost"), left
         for step in (-1, 1):
             power = ast.BinOp(right, ast.Add(), ast.Constant(step))
-            yield in_the_terms(f"{quoted(left)} has the wrong power"), ast.BinOp(left, node.op, power)
+            yield wrong_term(f"{quoted(left)} has the wrong power"), ast.BinOp(left, node.op, power)
     elif isinstance(node.op, ast.Div):
-        yield in_the_terms(f"{quoted(left)} is not divided by {quoted(right)}"), left
-        yield in_the_terms(f"you multiply by {quoted(right)}, and should divide"), ast.BinOp(left, ast.Mult(), right)
-        yield in_the_terms(f"{quoted(node)} is upside down"), ast.BinOp(right, node.op, left)
+        yield wrong_term(f"{quoted(left)} is not divided by {quoted(right)}"), left
+        yield wrong_term(f"you multiply by {quoted(right)}, and should divide"), ast.BinOp(left, ast.Mult(), right)
+        yield wrong_term(f"{quoted(node)} has its numerator and denominator swapped"), ast.BinOp(right, node.op, left)
     else:
-        yield in_the_terms(f"the factor {quoted(right)} is left out"), left
-        yield in_the_terms(f"the factor {quoted(left)} is left out"), right
-        yield in_the_terms(f"you divide by {quoted(right)}, and should multiply"), ast.BinOp(left, ast.Div(), right)
+        yield wrong_term(f"the factor {quoted(right)} is left out"), left
+        yield wrong_term(f"the factor {quoted(left)} is left out"), right
+        yield wrong_term(f"you divide by {quoted(right)}, and should multiply"), ast.BinOp(left, ast.Div(), right)
 
 
-def _of_an_index(node: ast.Subscript) -> Iterator[Edit]:
+def _index_edits(node: ast.Subscript) -> Iterator[ExpressionEdit]:
     indices = node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice]
-    told = in_the_terms(f"the wrong part of {quoted(node.value)} is taken. Check the index")
+    told = wrong_term(f"the wrong part of {quoted(node.value)} is taken", "Check the index")
     if len(indices) == 2:
         yield told, ast.Subscript(node.value, ast.Tuple(indices[::-1]))
     for place, index in enumerate(indices):

@@ -16,7 +16,7 @@ FOLLOW_THROUGH = Slip(
 
 
 def follow_through(names: Sequence[str]) -> Diagnosis:
-    """For an error that comes from the answers of these names."""
+    """The diagnosis of an error that comes from the answers with these names."""
     return FOLLOW_THROUGH.diagnosis(earlier=listed(names))
 
 
@@ -26,5 +26,5 @@ def follows_from(name: str) -> Verdict:
 
 
 def same_as_in(name: str, diagnosis: Diagnosis) -> Diagnosis:
-    """For a slip that has been told in full with the answer of this name."""
-    return Diagnosis(diagnosis.code, f"The same slip as in your {name}.")
+    """A short pointer in place of a diagnosis that is shown in full with the answer of this name."""
+    return Diagnosis(diagnosis.code, f"This has the same mistake as your {name}. Fix it there first.")

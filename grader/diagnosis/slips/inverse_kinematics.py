@@ -35,7 +35,7 @@ POINTS_OUTSIDE_LIMITS = OUTSIDE_LIMITS.diagnosis(
 
 
 def rows_outside_limits(outside: Array) -> list[Diagnosis]:
-    """`outside` flags the rows that reach their target with a joint outside its limits."""
+    """The diagnosis for the rows flagged in `outside`, which reach their target but break a joint limit."""
     if not outside.any():
         return []
     finding = (
@@ -46,22 +46,22 @@ def rows_outside_limits(outside: Array) -> list[Diagnosis]:
 
 
 def rows_given_up(given_up: Array) -> list[Diagnosis]:
-    """`given_up` flags the rows that are NaN although their target has a solution."""
+    """The diagnosis for the rows flagged in `given_up`, which are NaN although their target has a solution."""
     if not given_up.any():
         return []
     finding = (
-        "A row is NaN although its target can be reached within the limits. Angles that differ by whole turns count as "
-        "the same."
+        "A row is NaN, but its target can be reached within the limits. Before you reject a solution, try adding or "
+        "subtracting a whole turn from its angles."
     )
     return [MISSING_SOLUTIONS.diagnosis(finding=finding)]
 
 
 def too_few_solutions(count: int) -> list[Diagnosis]:
-    """For a list that has `count` distinct solutions, and should have more."""
+    """The diagnosis for a list that has `count` distinct solutions, and should have more."""
     if not count:
         return []
     noun = "solution" if count == 1 else "solutions"
-    finding = f"You have {count} distinct {noun}, and there are more. Rows that differ by whole turns count as one."
+    finding = f"You have {count} distinct {noun}, but there are more. Look for the other branches of your equations."
     return [MISSING_SOLUTIONS.diagnosis(finding=finding)]
 
 

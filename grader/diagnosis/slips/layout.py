@@ -16,7 +16,7 @@ TRANSPOSED = Slip(
     title="Transposed",
     credit=0.5,
     summary="The rows and columns are swapped",
-    message="Your matrix is transposed: its rows are where the columns should be. Transpose it.",
+    message="Your rows are where the columns should be. Transpose the matrix.",
 )
 ROWS_SWAPPED = Slip(
     "rows_swapped",
@@ -42,23 +42,23 @@ TOO_FEW_DIGITS = Slip(
 )
 
 # A slip, or None for a layout that is just as right, and the function that undoes it on a stack of values.
-Undoing = tuple[Diagnosis | None, Callable[[Array], Array]]
+LayoutFix = tuple[Diagnosis | None, Callable[[Array], Array]]
 
 
 def rows_swapped(conventions: Conventions) -> Diagnosis:
-    """For a twist in the order that the assignment does not use."""
+    """The diagnosis for a twist in the order that the assignment does not use."""
     return ROWS_SWAPPED.diagnosis(order="ω goes before v" if conventions.angular_first else "v goes before ω")
 
 
-def turns(spec: ArraySpec, given: tuple[int, ...], wanted: tuple[int, ...]) -> Iterator[Undoing]:
-    """A matrix of the shape `given` may be the transpose of the answer."""
+def turns(spec: ArraySpec, given: tuple[int, ...], wanted: tuple[int, ...]) -> Iterator[LayoutFix]:
+    """The fix for a matrix of the shape `given` that may be the transpose of the answer."""
     if len(given) == 2:
         may_lie_either_way = spec.sample_axis is not None and given != wanted
         yield None if may_lie_either_way else TRANSPOSED.diagnosis(), lambda stack: stack.mT
 
 
-def reorderings(spec: ArraySpec) -> Iterator[Undoing]:
-    """Angles may be in degrees, and the halves of a twist may be swapped or the second left out."""
+def reorderings(spec: ArraySpec) -> Iterator[LayoutFix]:
+    """The fixes for angles in the other unit, and for a twist with its halves swapped or without ω."""
     periodic = np.asarray(spec.periodic)
     if periodic.any():
         diagnosis, factor = other_angle_unit(spec.conventions)

@@ -21,7 +21,7 @@ WRONG_TRAJECTORY = Slip(
     message="{finding}. Check your q(t) and its derivative, including the inner factors of the chain rule.",
 )
 # The bound on the work: so many of a formula's numbers are taken to be mistyped.
-_MOST_NUMBERS = 2
+_MAX_NUMBERS = 2
 
 
 def other_motions(
@@ -49,7 +49,7 @@ def other_motions(
 
 
 def wrong_rates(jacobians: Array, dq: Array, twists: Array, allowed: float) -> Diagnosis | None:
-    """Whether the student's twists, (times, rows), are the right Jacobians times other rates of some joints."""
+    """The diagnosis if the student's twists, (times, rows), are the right Jacobians times wrong joint rates."""
     rates = (np.linalg.pinv(jacobians) @ twists[..., None])[..., 0]
     if np.abs((jacobians @ rates[..., None])[..., 0] - twists).max() > allowed:
         return None
@@ -68,6 +68,6 @@ def _mistyped(formula: str) -> Iterator[str]:
     for old, new in permutations(("sin", "cos")):
         if old in formula:
             yield formula.replace(old, new)
-    for number in list(re.finditer(r"(?<![\w.])\d+(\.\d+)?", formula))[:_MOST_NUMBERS]:
+    for number in list(re.finditer(r"(?<![\w.])\d+(\.\d+)?", formula))[:_MAX_NUMBERS]:
         for other in sorted({1.0, float(number[0]) - 1, float(number[0]) + 1}):
             yield f"{formula[: number.start()]}({other}){formula[number.end() :]}"

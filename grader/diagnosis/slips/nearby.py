@@ -36,20 +36,23 @@ _ANGLES = {
 
 
 def other_poses(arm: Chain, q: Array, link: Frame) -> WrongAnswers:
-    """In place of the pose of `link` in the base frame."""
+    """Poses that students hand in for that of `link`: another frame's, the inverse, or one with R transposed."""
     pose = arm.fk(q, link)
     for other in _frames(arm):
         if other not in (0, link):
-            yield OTHER_FRAME.diagnosis(finding=f"This is the pose of {_spoken(other)}"), arm.fk(q, other)
-    yield OTHER_FRAME.diagnosis(finding="This is the inverse: the base as seen from the frame"), np.linalg.inv(pose)
+            yield OTHER_FRAME.diagnosis(finding=f"This is the pose of {_in_words(other)}"), arm.fk(q, other)
+    yield (
+        OTHER_FRAME.diagnosis(finding="This is the inverse pose: the base as seen from the frame"),
+        np.linalg.inv(pose),
+    )
     turned_back = pose.copy()
     turned_back[..., :3, :3] = pose[..., :3, :3].mT
-    message = "Your rotation is the transpose of the right one. Its columns are the frame's axes, seen from the base."
+    message = "Your rotation is transposed. Put the frame's axes, as seen from the base, in its columns."
     yield INVERSE_ROTATION.worded(message), turned_back
 
 
 def other_jacobians(arm: Chain, q: Array, link: Frame, of_the_mass: bool, frame: Frame) -> WrongAnswers:
-    """In place of the Jacobian of `link`, or of its mass, along the axes of `frame`. Each has all six rows."""
+    """Six-row Jacobians of other links or in other frames than `link`, or its mass, in the axes of `frame`."""
     rotations = {other: arm.fk(q, other)[..., :3, :3] for other in _frames(arm)}
 
     def in_base(body: Frame) -> Array:
@@ -59,18 +62,18 @@ def other_jacobians(arm: Chain, q: Array, link: Frame, of_the_mass: bool, frame:
     for other, rotation in rotations.items():
         if other not in (0, frame):
             yield (
-                OTHER_FRAME.diagnosis(finding=f"This is along the axes of {_spoken(other)}"),
+                OTHER_FRAME.diagnosis(finding=f"This is expressed in the axes of {_in_words(other)}"),
                 rotated(asked, rotation.mT),
             )
         if other not in (0, link) and not (of_the_mass and other == "tool"):
-            finding = f"This is the Jacobian of {'link ' + str(other) if of_the_mass else _spoken(other)}"
+            finding = f"This is the Jacobian of {'link ' + str(other) if of_the_mass else _in_words(other)}"
             yield OTHER_FRAME.diagnosis(finding=finding), rotated(in_base(other), rotations[frame].mT)
     if frame != 0:
         turned = rotated(asked, rotations[frame].mT)
         for half, rows in (("linear", np.arange(6) < 3), ("angular", np.arange(6) >= 3)):
-            finding = f"Your {half} part is still in the base frame, and not along the axes of {_spoken(frame)}"
+            finding = f"Your {half} part is still in the base frame, and not along the axes of {_in_words(frame)}"
             yield OTHER_FRAME.diagnosis(finding=finding), np.where(rows[:, None], asked, turned)
-            backwards = INVERSE_ROTATION.worded(f"Your {half} part is rotated by R, and needs Rᵀ.")
+            backwards = INVERSE_ROTATION.worded(f"Your {half} part is rotated by R. Use Rᵀ.")
             yield backwards, np.where(rows[:, None], rotated(asked, rotations[frame]), turned)
 
 
@@ -97,5 +100,5 @@ def _frames(arm: Chain) -> list[Frame]:
     return [*range(arm.n + 1), "tool"]
 
 
-def _spoken(frame: Frame) -> str:
+def _in_words(frame: Frame) -> str:
     return "the tool's frame" if frame == "tool" else f"frame {frame}"

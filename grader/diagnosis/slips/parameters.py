@@ -38,11 +38,11 @@ FIT_RARITY = UNUSUAL
 
 
 def gravity_slips(problem: Problem) -> Iterator[Alteration]:
-    """The usual other sizes of a gravity that is a bare number, and so is not among the parameters that are fitted."""
+    """Alterations to the other usual values of gravity, when it is a plain number and so cannot be fitted."""
     if names_in([problem.assignment.robot.gravity]):
         return
     metre = problem.assignment.conventions.metre
-    messages = {1.0: "Gravity's acceleration is left out. The weight of a link is its mass times that acceleration."}
+    messages = {1.0: "Gravity's acceleration is left out. Multiply each link's mass by it to get its weight."}
     for size in (9.8, 9.81, 10):
         messages[size * metre] = WRONG_GRAVITY.diagnosis(
             finding=f"You seem to have taken gravity as {size:g} m/s²"

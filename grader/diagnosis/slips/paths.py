@@ -25,7 +25,7 @@ START_ROW_MISSING = Slip(
     message="Your rows are right, but the first one is missing. Add {start} as the first row.",
 )
 TRANSPOSE_FOR_INVERSE = WRONG_TERMS.diagnosis(
-    finding="Each step multiplies the tool's step by the transpose of J. It needs the pseudo-inverse of J."
+    finding="Each step multiplies the tool's step by the transpose of J. Use the pseudo-inverse of J."
 )
 NO_FEEDBACK = Slip(
     "no_feedback",
@@ -45,10 +45,10 @@ def other_step_rule(chain: Chain, space: Space, path: Array, waypoints: Array, r
     planned = np.diff(waypoints, axis=0)
     aimed = waypoints[1:] - tool_coordinates(chain, starts, space)
     inverses = pseudo_inverse(jacobians)
-    first_only = WRONG_TERMS.diagnosis(
-        finding="Every step uses the Jacobian at the start. Work it out anew at each row."
+    first_only = WRONG_TERMS.diagnosis(finding="Every step uses the Jacobian at the start. Recompute it at each row.")
+    backwards = WRONG_TERMS.diagnosis(
+        finding="Each step has the wrong sign, so the tool moves away. Aim from the tool to the next waypoint."
     )
-    backwards = WRONG_TERMS.diagnosis(finding="Each step has the wrong sign, so the tool moves away from its waypoint.")
     rules = [(NO_FEEDBACK.diagnosis(), inverses, planned)]
     for wanted in (aimed, planned):
         rules += [(TRANSPOSE_FOR_INVERSE, jacobians.mT, wanted), (first_only, inverses[0], wanted)]

@@ -36,7 +36,7 @@ OTHER_SINGULARITY = Slip(
 
 
 def what_it_is(chain: Chain, q: Array, wanted: str, is_near: bool, tolerance: float) -> tuple[Diagnosis, ...]:
-    """For a configuration that misses the singularity of the type `wanted`."""
+    """The diagnoses for a configuration that is not the singularity of the type `wanted`."""
     found = []
     asked = "a singularity" if wanted == "any" else f"the {wanted} singularity"
     if is_near:

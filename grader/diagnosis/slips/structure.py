@@ -98,7 +98,7 @@ def patterns(given: Sequence[Arrangement], right: Expected, problem: Problem) ->
 
 
 def where_it_is_off(seen: Verdict, given: Arrangement, right: Expected, problem: Problem) -> Verdict:
-    """For an answer that no slip reproduces: the one place where it is off, or the parts that are right."""
+    """The verdict when no slip reproduces an answer: the one place that is wrong, or the parts that are right."""
     wrong = _wrong(given.values, right)
     share = share_right(wrong, right, problem)
     diagnosis = _single_entry(wrong, given.values, right) if share else None
@@ -118,7 +118,7 @@ def where_it_is_off(seen: Verdict, given: Arrangement, right: Expected, problem:
 
 
 def one_entry_besides_layout(given: Sequence[Arrangement], right: Expected, problem: Problem) -> Verdict | None:
-    """For an answer that is right but for one entry, once a slip of layout is undone."""
+    """The verdict on an answer that has only one wrong entry once a slip of layout is undone."""
     for arrangement in given:
         if not arrangement.diagnoses or not np.isfinite(arrangement.values).all():
             continue
@@ -126,13 +126,13 @@ def one_entry_besides_layout(given: Sequence[Arrangement], right: Expected, prob
         diagnosis = _single_entry(wrong, arrangement.values, right)
         share = earned(share_right(wrong, right, problem)) if diagnosis else 0
         if diagnosis and share:
-            message = "That entry is counted in the layout that is asked for."
+            message = "That entry's row and column refer to the layout that the task asks for."
             return Verdict(message=message, diagnoses=(*arrangement.diagnoses, diagnosis), share=share)
     return None
 
 
 def earned(share: float) -> float:
-    """Only an answer that is mostly right earns by its share."""
+    """The share that counts toward credit: all of it if more than half of the answer is right, or else none."""
     return share if share > 0.5 else 0.0
 
 
@@ -164,10 +164,10 @@ def _pattern(values: Array, right: Expected, problem: Problem) -> Verdict | None
     if not theirs.any():
         return Verdict(diagnoses=(ENTRIES_MISSING.diagnosis(where=where),), share=earned(share)) if share else None
     factor = float((theirs * ours).sum() / max((ours**2).sum(), 1e-300))
-    is_telling = len(np.unique(np.abs(right.answers[:, wrong & worked]).round(9))) >= 3 or _is_a_usual(factor)
-    if is_telling and factor and (np.abs(theirs / factor - ours) <= right.allowed[:, wrong] / 2).all():
+    has_enough_digits = len(np.unique(np.abs(right.answers[:, wrong & worked]).round(9))) >= 3 or _is_a_usual(factor)
+    if has_enough_digits and factor and (np.abs(theirs / factor - ours) <= right.allowed[:, wrong] / 2).all():
         size = "large" if abs(factor) > 1 else "small"
-        sign = ", and of the wrong sign" if factor < 0 else ""
+        sign = ", and gives it the wrong sign" if factor < 0 else ""
         return Verdict(diagnoses=(WRONG_FACTOR.diagnosis(where=where, size=size + sign),))
     return None
 
@@ -193,7 +193,7 @@ def _reordered(values: Array, right: Expected, wrong: Array) -> str | None:
 
 
 def _exchanged_lines(stacks: Sequence[Array], axis: int) -> Array | None:
-    """From the student's values, the right ones and the allowed errors."""
+    """Flags the rows or columns that are swapped. `stacks` are the student's values, the right ones, the limits."""
     theirs, ours, allowed = (_lines(stack, axis) for stack in stacks)
     is_off = (np.abs(theirs - ours) > allowed).any(axis=1)
     if not 2 <= is_off.sum() <= 12:
@@ -231,7 +231,7 @@ def _single_line(wrong: Array) -> Diagnosis | None:
 
 
 def _not_a_rotation(given: Arrangement, right: Expected, share: float) -> Diagnosis | None:
-    """For an answer that should hold a rotation, and is like a pose in other ways."""
+    """The diagnosis for a pose whose 3×3 block is no rotation, if the rest of it looks like a pose."""
     if not _is_pose_like(right):
         return None
     theirs = given.values[:, :3, :3]
@@ -246,7 +246,7 @@ def _not_a_rotation(given: Arrangement, right: Expected, share: float) -> Diagno
     else:
         return None
     return NOT_A_ROTATION.diagnosis(
-        finding=f"Your 3×3 block is not a rotation: {fault}. Test RᵀR = I on each of your factors."
+        finding=f"Your 3×3 block is not a rotation: {fault}. Check that RᵀR = I for each of your transforms."
     )
 
 

@@ -24,7 +24,7 @@ _SAME = 2e-3
 
 
 def took_work(columns: Array) -> bool:
-    """False for columns of an identity matrix, which some arms' subspaces happen to be."""
+    """Whether a basis had to be calculated. Some arms' subspaces are just columns of an identity matrix."""
     return bool((np.abs(columns - columns.round()) > _SAME).any())
 
 

@@ -15,7 +15,7 @@ _CLEARLY = 30
 
 
 def timing_slip(times: Array, given: Array, right: Array, rounding: float) -> Diagnosis | None:
-    """`given` and `right` have a row for each time. `rounding` is a unit of the student's last digit."""
+    """The diagnosis of a table with a row for each time, if any. `rounding` is a unit of the student's last digit."""
     error = given - right
     noise = rounding + 1e-7 * np.abs(given).max()
     if np.abs(error).max() < _CLEARLY * noise or not np.ptp(given, axis=0).any():
@@ -28,7 +28,7 @@ def timing_slip(times: Array, given: Array, right: Array, rounding: float) -> Di
 
     for power in _POWERS:
         if is_a_mix_of(times[:, None] ** power, error):
-            return _told(f"Your table is right but for {_term(power)}, whose coefficient is wrong.")
+            return _told(f"Your trajectory is right except for {_term(power)}. Check that coefficient.")
     # A move along a line is start + s(t) (end − start).
     scaling, sizes, directions = np.linalg.svd(right - right.mean(axis=0), full_matrices=False)
     is_a_line = sizes[0] > 0 and not (sizes[1:] > 1e-9 * sizes[0]).any()
@@ -36,7 +36,9 @@ def timing_slip(times: Array, given: Array, right: Array, rounding: float) -> Di
         return _told("Your timing is right, but your move has another start or end. Check both, and their difference.")
     for pair in combinations(_POWERS, 2):
         if is_a_mix_of(times[:, None] ** np.array(pair), error):
-            return _told(f"Your table is right but for {_term(pair[0])} and {_term(pair[1])}.")
+            return _told(
+                f"Your trajectory is right except for {_term(pair[0])} and {_term(pair[1])}. Check those coefficients."
+            )
     is_along_the_line = np.abs(error - np.outer(error @ directions[0], directions[0])).max() <= noise
     if is_a_line and is_along_the_line and (np.abs(directions[0]) > 0.01).sum() > 1 and len(times) > _SPARE_ROWS:
         return _told(

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import Arms
-from grader.diagnosis.altering.edits import Build, Edit
+from grader.diagnosis.altering.arms import ArmBatch
+from grader.diagnosis.altering.edits import ArmStructure, ChainEdit
 from grader.diagnosis.altering.products import (
     AMOUNT,
     COSINE,
     ONE,
     SINE,
+    BatchFrames,
     Entries,
-    Frames,
     Typo,
     links_of,
     moving_entries,
@@ -70,15 +70,15 @@ _DH_ENTRIES = {
 }
 
 
-def edits(build: Build) -> Iterator[Edit]:
+def edits(structure: ArmStructure) -> Iterator[ChainEdit]:
     """Typos in the function that makes a rotation about one axis, or a translation along one."""
-    if build.notation == "screws":
+    if structure.notation == "screws":
         return
-    for rotates, axis in sorted({factor[:2] for factor in build.factors}):
+    for rotates, axis in sorted({factor[:2] for factor in structure.factors}):
         name = f"{'R' if rotates else 'T'}{'xyz'[axis]}"
         for row, column, fault, entries, rarity in _elementary_typos(rotates, axis):
             finding = f"Entry ({row + 1}, {column + 1}) of your {name} {fault}"
-            yield Edit(_at_entry(row, column, finding, rarity), build.links, Typo(rotates, axis, entries))
+            yield ChainEdit(_at_entry(row, column, finding, rarity), structure.links, Typo(rotates, axis, entries))
 
 
 def _elementary_typos(rotates: bool, axis: int) -> Iterator[tuple[int, int, str, Entries, float]]:
@@ -98,7 +98,7 @@ def _elementary_typos(rotates: bool, axis: int) -> Iterator[tuple[int, int, str,
         is_a_near_miss = (row, column) in ((3, axis), (axis, 2), (3, 3))
         if not rotates and is_a_near_miss:
             moved = (axis, 3, ONE, 0.0), (row, column, AMOUNT, 1.0)
-            yield row, column, "holds the length that belongs in the top of the last column", moved, RARE - 0.6
+            yield row, column, "holds the length, which belongs in the last column", moved, RARE - 0.6
 
 
 def _at_entry(row: int, column: int, finding: str, rarity: float) -> Hypothesis:
@@ -112,7 +112,7 @@ class _DhTypos(NamedTuple):
     entries: Array  # (H, 4, 4, 3)
 
 
-class MistypedDhMatrices(Arms):
+class MistypedDhMatrices(ArmBatch):
     """The arm with one entry wrong in the function that makes a row's matrix."""
 
     def __init__(self, arm: Chain, notation: str) -> None:
@@ -120,7 +120,7 @@ class MistypedDhMatrices(Arms):
         self._typos = _dh_typos(notation)
         super().__init__(arm, self._typos.hypotheses)
 
-    def walk(self, q: Array) -> Frames:
+    def walk(self, q: Array) -> BatchFrames:
         theta, d, a, alpha, signs = self._table(q)
         ones = np.ones_like(theta)
         symbols = np.stack([ones, 0 * ones, np.cos(theta), np.sin(theta), np.cos(alpha), np.sin(alpha), a, d], axis=-1)
@@ -134,7 +134,7 @@ class MistypedDhMatrices(Arms):
         # A joint acts along z of the frame before its row in the standard convention, and after it in the modified.
         at_joints = poses[:, :, :-2] if self._is_standard else poses[:, :, 1:-1]
         turns = np.array(self.revolute)[:, None]
-        return Frames(poses, screws_of(signs[:, None] * at_joints[..., :3, 2], at_joints[..., :3, 3], turns).mT)
+        return BatchFrames(poses, screws_of(signs[:, None] * at_joints[..., :3, 2], at_joints[..., :3, 3], turns).mT)
 
     def _table(self, q: Array) -> tuple[Array, ...]:
         """The columns theta, d, a and alpha, each (n, K), and the direction of each joint."""
@@ -189,4 +189,4 @@ def _mistyped(sign: int, first: int, second: int) -> Iterator[tuple[str, tuple[i
                 yield f"has {_SYMBOLS[other]} in it by mistake", (sign, kept, other)
         if _1 not in (kept, slipped):
             yield "lacks a factor", (sign, kept, _1)
-            yield "has a division for a product", (sign, kept, len(_SYMBOLS) + slipped)
+            yield "divides where it should multiply", (sign, kept, len(_SYMBOLS) + slipped)

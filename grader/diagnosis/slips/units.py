@@ -29,27 +29,27 @@ MILLIMETRES = Slip(
 )
 # These two are worded to hold whichever unit the assignment gives its angles in.
 TAKEN_AS_DEGREES = DEGREES.diagnosis(
-    finding="Your joint angles were in radians, and were then taken as degrees. Look for a sind where sin belongs, or "
-    "for a deg2rad too many."
+    finding="Your joint angles are in radians, but were taken as degrees. Pass them to sin and cos as they are, "
+    "without sind, cosd or a further deg2rad."
 )
 TURNED_INTO_DEGREES = DEGREES.diagnosis(
-    finding="Your joint angles went into sin and cos as degrees, but those functions take radians."
+    finding="You pass your joint angles to sin and cos in degrees. Convert them to radians first."
 )
 # Joint values below these are not taken for degrees or millimetres.
-_MOST_RADIANS = _MOST_METRES = 10
+_MAX_RADIANS = _MAX_METRES = 10
 
 
 def other_angle_unit(conventions: Conventions) -> tuple[Diagnosis, float]:
-    """For angles in the unit that the assignment does not use, with the factor by which they are off."""
+    """The diagnosis for angles in the other unit than the assignment's, and the factor by which they are off."""
     if conventions.in_degrees:
         return DEGREES.diagnosis(finding="Your angles are in radians. Give them in degrees."), np.pi / 180
     return DEGREES.diagnosis(finding="Your angles are in degrees. Give them in radians."), 180 / np.pi
 
 
 def other_length_unit(conventions: Conventions) -> tuple[Diagnosis, float]:
-    """The same for lengths."""
-    if conventions.lengths == "millimetres":
-        return MILLIMETRES.diagnosis(used="metres", asked="millimetres"), 0.001
+    """The diagnosis for lengths in another unit than the assignment's, and the factor by which they are off."""
+    if conventions.metre != 1:
+        return MILLIMETRES.diagnosis(used="metres", asked=conventions.lengths), 1 / conventions.metre
     return MILLIMETRES.diagnosis(used="millimetres", asked="metres"), 1000.0
 
 
@@ -62,10 +62,10 @@ def in_other_length_unit(conventions: Conventions, configurations: Collection[st
 def in_other_units(q: Array, revolute: Array, conventions: Conventions) -> WrongAnswers:
     """Joint values converted, where their size allows that they are in the other unit."""
     diagnosis, factor = other_angle_unit(conventions)
-    if conventions.in_degrees or (np.abs(q[..., revolute]) > _MOST_RADIANS).any():
+    if conventions.in_degrees or (np.abs(q[..., revolute]) > _MAX_RADIANS).any():
         yield diagnosis, np.where(revolute, q / factor, q)
     diagnosis, factor = other_length_unit(conventions)
-    if not revolute.all() and (factor < 1 or (np.abs(q[..., ~revolute]) > _MOST_METRES).any()):
+    if not revolute.all() and (factor < 1 or (np.abs(q[..., ~revolute]) > _MAX_METRES).any()):
         yield diagnosis, np.where(revolute, q, q / factor)
 
 

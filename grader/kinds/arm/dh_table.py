@@ -192,10 +192,10 @@ class DhTableTask(Task):
 
     def _other_layout(self, order: list[int], convention: str) -> Diagnosis:
         if convention != self.convention:
-            finding = f"Your table is in {convention} DH. Here it is {self.convention}: {_PRODUCTS[self.convention]}."
+            finding = f"Your table is in {convention} DH. Use {self.convention} DH: {_PRODUCTS[self.convention]}."
         else:
             theirs = ", ".join(COLUMNS[place] for place in order)
-            finding = f"Your columns are {theirs}. Here they are {', '.join(self.column_names)}."
+            finding = f"Your columns are {theirs}. Put them in the order {', '.join(self.column_names)}."
         return DH_CONVENTION.diagnosis(finding=finding)
 
     def notes(self, problem: Problem) -> Iterator[str]:

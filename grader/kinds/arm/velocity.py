@@ -50,7 +50,9 @@ class Velocity(FromJacobian):
         for diagnosis, jacobian in [*analytic_jacobians(chain, q), *other_jacobians(chain, q, "tool", False, 0)]:
             yield diagnosis, self.made_from(jacobian[..., self.row_numbers, :], problem)
         if len(self.rows) == chain.n:
-            diagnosis = WRONG_TERMS.diagnosis(finding=f"You multiply {self.velocity} by the transpose of the Jacobian.")
+            diagnosis = WRONG_TERMS.diagnosis(
+                finding=f"You multiply {self.velocity} by the transpose of J. Use J itself."
+            )
             yield diagnosis, self.made_from(problem.jacobian(self.at)[..., self.row_numbers, :].mT, problem)
 
     def working(self, sheet: Worksheet) -> Working:
@@ -92,7 +94,7 @@ class LinearisationError(AtConfiguration):
             "X(q + dq) and X(q) are exchanged": -true_step - step,
         }
         for finding, value in others.items():
-            yield WRONG_TERMS.diagnosis(finding=f"{finding}. The error is X(q + dq) − X(q) − J·dq."), value
+            yield WRONG_TERMS.diagnosis(finding=f"{finding}. Use X(q + dq) − X(q) − J·dq."), value
 
     def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         true_step = self.solve(problem) + apply(problem.jacobian(self.at), problem.inputs[self.velocity])

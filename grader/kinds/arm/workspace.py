@@ -16,7 +16,7 @@ from grader.diagnosis.search.properties import explain_property
 from grader.diagnosis.slips.follow_through import follows_from
 from grader.diagnosis.slips.inverse_kinematics import POINTS_OUTSIDE_LIMITS
 from grader.diagnosis.slips.parameters import WRONG_LENGTH
-from grader.diagnosis.slips.units import MILLIMETRES
+from grader.diagnosis.slips.units import other_length_unit
 from grader.kinds.arm.pose import earlier_formulas
 from grader.kinds.base import Objections, PointSpace, Task, limit_objections
 from grader.problem.problem import Problem, reach
@@ -94,8 +94,9 @@ class Workspace(Task):
 
     def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, points = submitted.problem, self._points(submitted)
-        if self._passes(problem, points / 1000, 0.0):
-            return Verdict(diagnoses=(MILLIMETRES.diagnosis(used="millimetres", asked="metres"),))
+        wrong_unit, factor = other_length_unit(problem.assignment.conventions)
+        if self._passes(problem, points / factor, 0.0):
+            return Verdict(diagnoses=(wrong_unit,))
         is_only_thin = self._all_reachable(problem, problem.chain, points)
         if is_only_thin:
             return next(self._with_another_length(problem, points), seen)

@@ -12,7 +12,7 @@ from grader.checking.verdict import Diagnosis, Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.calls import ATAN_FOR_ATAN2
-from grader.diagnosis.slips.expressions import Alike, edited
+from grader.diagnosis.slips.expressions import SameShapeNames, edited
 from grader.diagnosis.slips.timing import timing_slip
 from grader.expressions import Defined, ExpressionError, Scope, parse
 from grader.expressions.registry import Function
@@ -26,10 +26,10 @@ from reference.batch import Array
 
 # The bounds on the work, in the units of `expressions.context`: for all the edits of one task together, and for each
 # family of arms.
-_MOST_WORK = 40_000
+_MAX_WORK = 40_000
 MOST_WORK_ON_ARMS = 80_000
 # So many of the definitions that a task uses are edited too.
-_MOST_DEFINITIONS = 3
+_MAX_DEFINITIONS = 3
 # The kinds whose values authors often write out as formulas.
 _BUILT_IN: dict[str, type[ValueTask]] = {"pose": Pose, "position": Position, "jacobian": Jacobian}
 
@@ -43,7 +43,7 @@ def edited_values(task: ExpressedTask, text: str, problem: Problem) -> WrongAnsw
             careless.context.atan_for_atan2 = True
             yield ATAN_FOR_ATAN2, task.value_of(expression, problem, careless)
     alike = _names_alike(task, scope)
-    scope.context.max_work = scope.context.work + _MOST_WORK
+    scope.context.max_work = scope.context.work + _MAX_WORK
     for diagnosis, other in edited(text, alike):
         with suppress(ExpressionError):
             yield diagnosis, task.value_of(other, problem, scope)
@@ -101,10 +101,10 @@ def _own_functions(task: ExpressedTask) -> list[Function]:
 
 def _definitions(task: ExpressedTask, problem: Problem) -> list[str]:
     used = [name for name in problem.assignment.definitions if name in task.links.names]
-    return used[::-1][:_MOST_DEFINITIONS]
+    return used[::-1][:_MAX_DEFINITIONS]
 
 
-def _names_alike(task: ExpressedTask, scope: Scope) -> Alike:
+def _names_alike(task: ExpressedTask, scope: Scope) -> SameShapeNames:
     by_shape = defaultdict(list)
     for name in sorted(task.links.names):
         # Some names have a value only within a loop.

@@ -1,4 +1,4 @@
-"""The test of hypotheses against one wrong answer: whether each reproduces it, and how it ranks if it does."""
+"""Tests hypotheses against one wrong answer: whether each reproduces it, and how likely it is if it does."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ from grader.problem.problem import Problem
 from reference.batch import Array
 
 # Of a family's hypotheses that pass the quick test, so many are tested in full.
-_MOST_TESTED = 6
+_MAX_TESTED = 6
 # A hypothesis must account for this many digits more than it is rare.
 MARGIN = 1.2
 # One that a right answer contradicts is told only with this margin, and with a word of that: the two answers may
@@ -35,23 +35,23 @@ _IF_INEXACT = _IF_CONTRADICTED = 2.0
 _FOR_EACH_ANSWER_EXPLAINED = -0.1
 
 
-class Match(NamedTuple):
-    """The student's numbers, in one arrangement, are those of a hypothesis."""
+class Reproduction(NamedTuple):
+    """An arrangement of the student's numbers, and the answers of the hypothesis that reproduces it."""
 
     given: Arrangement
     expected: Expected
 
 
-class Finding(NamedTuple):
-    """A hypothesis that has passed its tests. The lowest rank is told."""
+class Explanation(NamedTuple):
+    """A hypothesis that has passed its tests. The student is told the one with the lowest rank."""
 
     rank: float
     verdict: Verdict
 
 
 @dataclass(frozen=True)
-class Trial:
-    """Every hypothesis is tried on each arrangement in `given`, so a slip of layout may come on top of any other."""
+class HypothesisTester:
+    """Tests hypotheses on each arrangement in `given`, so that a slip of layout is found on top of any other."""
 
     task: ValueQuestion
     submitted: ArrayAnswer
@@ -78,21 +78,21 @@ class Trial:
 
     @cached_property
     def best_evidence(self) -> Evidence:
-        """What the answer would say for a hypothesis that reproduced it perfectly."""
+        """The most evidence that this answer could give: that for a hypothesis which reproduced it perfectly."""
         given = self.given[0]
         perfect = self.task.expect(self.submitted.problem, np.nan_to_num(given.values), self.right.spec)
         return weigh(given, perfect, self.right)
 
-    def match(self, answers: Array | None) -> Match | None:
+    def match(self, answers: Array | None) -> Reproduction | None:
         """The arrangement in which the student's numbers are these answers, if there is one."""
         if answers is None or answers.size != self.right.answers.size or not np.isfinite(answers).all():
             return None
         expected = self.task.expect(self.submitted.problem, answers.reshape(self.right.answers.shape), self.right.spec)
         given = reproduces(expected, self.given)
-        return Match(given, expected) if given else None
+        return Reproduction(given, expected) if given else None
 
-    def matches(self, guesses: WrongAnswers) -> Iterator[tuple[Diagnosis, Match]]:
-        """The guesses that reproduce the answer, after a quick test of all of them as one batch."""
+    def matches(self, guesses: WrongAnswers) -> Iterator[tuple[Diagnosis, Reproduction]]:
+        """Those of the wrong answers that reproduce the student's, after a quick test of all of them as one batch."""
         usable = [(diagnosis, answers) for diagnosis, answers in guesses if answers.size == self.right.answers.size]
         if not usable:
             return
@@ -112,64 +112,68 @@ class Trial:
         shape = len(family.hypotheses), *self.right.answers.shape[1:]
         return answers.reshape(shape) if answers.size == np.prod(shape) else None
 
-    def of_a_family(self, family: Family) -> list[Finding]:
-        """Tests in full the likeliest of the hypotheses that come close to the answer."""
+    def test_family(self, family: Family) -> list[Explanation]:
+        """The explanations in one family. Only the likeliest of those that pass the quick test are tested in full."""
         answers = self.answers_of(family)
         if answers is None:
             return []
         close = sorted(self.close(answers), key=lambda index: family.hypotheses[index].rarity)
         # The same matrix by another method is another program, which says nothing about this one's recipe.
         may_be_contradicted = family.is_of_the_model or self.wrong_columns is None
-        findings: list[Finding] = []
-        for index in close[:_MOST_TESTED]:
+        explanations: list[Explanation] = []
+        for index in close[:_MAX_TESTED]:
             diagnosis, rarity = family.hypotheses[index]
             if diagnosis.code == WRONG_JOINT_ORIGIN.code and not self.task.traits.has_lever_arms:
                 continue
-            if any(finding.rank < rarity - 0.5 for finding in findings):
+            if any(explanation.rank < rarity - 0.5 for explanation in explanations):
                 break
             alteration = Alteration(diagnosis, partial(family.altered, index), rarity)
-            findings += self.of_alterations([alteration], may_be_contradicted=may_be_contradicted)
-        return findings
+            explanations += self.test_alterations([alteration], may_be_contradicted=may_be_contradicted)
+        return explanations
 
-    def of_alterations(self, alterations: Iterable[Alteration], *, may_be_contradicted: bool = True) -> list[Finding]:
-        """Those that reproduce the answer, with evidence that is good enough."""
-        findings = []
+    def test_alterations(
+        self, alterations: Iterable[Alteration], *, may_be_contradicted: bool = True
+    ) -> list[Explanation]:
+        """The explanations by those alterations that reproduce the answer with enough evidence."""
+        explanations = []
         for alteration in alterations:
             match = self.match(value_with(alteration, self.task, self.submitted.problem))
-            finding = self._among_the_other_answers(alteration, match, may_be_contradicted) if match else None
-            if finding:
-                findings.append(finding)
-        return findings
+            explanation = self._weigh_with_other_answers(alteration, match, may_be_contradicted) if match else None
+            if explanation:
+                explanations.append(explanation)
+        return explanations
 
-    def of_a_match(self, match: Match, rarity: float, verdict: Verdict) -> Finding | None:
-        """For a slip that shows in this answer alone. None unless the evidence for it is good enough."""
+    def test_match(self, match: Reproduction, rarity: float, verdict: Verdict) -> Explanation | None:
+        """The explanation by a slip that shows in this answer alone, or None if the evidence is too weak."""
         rank, digits = self._weighed(match, rarity)
-        return Finding(rank, after_layout(match.given, verdict)) if digits >= rarity + MARGIN / 2 else None
+        return Explanation(rank, after_layout(match.given, verdict)) if digits >= rarity + MARGIN / 2 else None
 
-    def _among_the_other_answers(
-        self, alteration: Alteration, match: Match, may_be_contradicted: bool
-    ) -> Finding | None:
+    def _weigh_with_other_answers(
+        self, alteration: Alteration, match: Reproduction, may_be_contradicted: bool
+    ) -> Explanation | None:
         rank, digits = self._weighed(match, alteration.rarity, alteration.fitted_digits)
         verdict = after_layout(match.given, self.history.verdict_for(alteration))
-        witness = contradicting(alteration, self.history.right) if may_be_contradicted else None
-        if witness:
+        right_answer = contradicting(alteration, self.history.right) if may_be_contradicted else None
+        if right_answer:
             # Other lengths mimic too many slips in a Jacobian's lever arms to be believed against a right answer.
             is_a_mimic = alteration.diagnosis.code == WRONG_LENGTH.code and self.task.traits.uses_jacobians
             if is_a_mimic or digits < alteration.rarity + _MARGIN_IF_CONTRADICTED:
                 return None
-            message = f"Your {witness} does not have this slip, so look at the part that is for this answer alone."
-            return Finding(rank + _IF_CONTRADICTED, replace(verdict, message=message))
-        is_borne_out = digits >= alteration.rarity + MARGIN
-        if is_borne_out and rank <= COMMON:
-            return Finding(rank, verdict)
+            message = f"{right_answer} is right, so the mistake is in a step that only this answer uses."
+            return Explanation(rank + _IF_CONTRADICTED, replace(verdict, message=message))
+        is_supported = digits >= alteration.rarity + MARGIN
+        if is_supported and rank <= COMMON:
+            return Explanation(rank, verdict)
         others = [other for other in self.history.all_wrong if other.task.name != self.task.name]
         support = count_supporting(alteration, others)
         if support:
             # What this answer left in doubt, the others have settled.
-            return Finding(max(rank - _IF_INEXACT, alteration.rarity) + _FOR_EACH_ANSWER_EXPLAINED * support, verdict)
-        return Finding(rank, verdict) if is_borne_out else None
+            return Explanation(
+                max(rank - _IF_INEXACT, alteration.rarity) + _FOR_EACH_ANSWER_EXPLAINED * support, verdict
+            )
+        return Explanation(rank, verdict) if is_supported else None
 
-    def _weighed(self, match: Match, rarity: float, fitted_digits: float = 0) -> tuple[float, float]:
+    def _weighed(self, match: Reproduction, rarity: float, fitted_digits: float = 0) -> tuple[float, float]:
         """A hypothesis's rank on this answer alone, and how many of its digits it accounts for."""
         evidence = weigh(match.given, match.expected, self.right, fitted_digits)
         rank, digits = rarity + FOR_EACH_LAYOUT_SLIP * len(match.given.diagnoses), evidence.digits
@@ -187,5 +191,5 @@ class Trial:
 
 
 def after_layout(given: Arrangement, verdict: Verdict) -> Verdict:
-    """With the slips of layout that had to be undone first."""
+    """The verdict with the slips of layout added that had to be undone before it matched."""
     return replace(verdict, diagnoses=(*given.diagnoses, *verdict.diagnoses))
