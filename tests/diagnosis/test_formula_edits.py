@@ -17,7 +17,7 @@ SIZE = np.linalg.norm(B)
 
 BUGS = [
     ("solve(A.T, b)", A.T @ B, "`A.T` is not inverted"),
-    ("T_ba @ T_ac", POSE @ OTHER, "T_ab in a place where T_ba belongs"),
+    ("T_ba @ T_ac", POSE @ OTHER, "T_ab instead of T_ba"),
     ("inv(T_ab)", np.block([[POSE[:3, :3].T, -POSE[:3, :3] @ A[:, :1]], [POSE[3]]]), "the position −R p"),
     ("(A + 0.37) @ R", POSE[:3, :3] @ (A + 0.37), "`R` and what belongs before it"),
     ("singular_vectors(A)[:, 2]", np.linalg.svd(A.T)[0][:, 2], "You take V"),

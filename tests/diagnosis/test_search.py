@@ -20,7 +20,7 @@ def result_of(task, answer, inputs=None):
 
 def test_one_cause_behind_several_tasks_is_told_once():
     got = marked(PUMA, answers_with(PUMA, "0, a2, 0)", "0, 0, a2)"))
-    assert "exchanged" in told(got["T"])["dh_convention"]
+    assert "swapped" in told(got["T"])["dh_convention"]
     for name in ("J", "tau"):
         assert got[name].same_as == "T"
         assert told(got[name]).keys() == {"dh_convention", "follow_through"}
@@ -101,7 +101,7 @@ def test_a_definition_behind_a_formula_is_searched_too():
 
 def test_a_number_in_an_authors_formula_is_not_quoted():
     got = result_of({"value": "sin(a) + 0.4321 * a"}, np.sin([0.31, 0.77]), {"inputs": {"a": [0.31, 0.77]}})
-    assert told(got) == {"wrong_terms": "In your formula, one part is left out."}
+    assert told(got) == {"wrong_terms": "In your formula, one part is left out. Check that step."}
 
 
 def test_a_slip_that_foretells_which_one_number_is_off_is_told():

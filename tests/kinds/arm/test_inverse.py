@@ -19,6 +19,9 @@ def test_right_rows_earn_a_share_and_guesses_do_not():
     right = me.assignment.tasks[1].solve(me.problem)
     guesses = np.random.default_rng(0).uniform(-3, 3, (6, 3))
     one_mistyped = me.result(np.vstack([right[:3], guesses[:1]]), "q_ik")
-    assert (one_mistyped.score, one_mistyped.diagnoses[0].message) == (0.75, "Rows 1, 2 and 3 are right.")
+    assert (one_mistyped.score, one_mistyped.diagnoses[0].message) == (
+        0.75,
+        "Rows 1, 2 and 3 are right. Check the rest.",
+    )
     assert me.result(np.vstack([right[:3], guesses]), "q_ik").score == 0
     assert [me.result(right[:count], "q_ik").score for count in (1, 2)] == [0.5, 1.0]
