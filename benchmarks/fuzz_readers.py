@@ -2,8 +2,8 @@
 
 The seeds are the example files and the tests' printouts. Most trials mutate one (inside its zip, if it is one), then
 read it, match it and evaluate its formulas. Every twentieth repeats a short piece of it thousands of times, at two
-sizes, to find work that grows faster than the input. A fault is any error but ReadError, an error that `read` had to
-catch and log, or such growth. Faulty inputs are kept in build/fuzz/, and the exit status is 1 if there are any.
+sizes, to find work that grows faster than the input. A fault is any error but ReadError, or such growth.
+Faulty inputs are kept in build/fuzz/, and the exit status is 1 if there are any.
 """
 
 import os
@@ -11,7 +11,6 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import io
-import logging
 import random
 import sys
 import time
@@ -22,10 +21,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from pypdfium2 import PdfiumError
 
 from grader.reading import Formula, ReadError, Wanted, match
-from grader.reading.pdf.document import transcribe
 from tests.reading import (
     test_documents,
     test_formulas,
@@ -107,10 +104,6 @@ def changed(data, change, chance):
 def exercise(name, data):
     """The processor time that it takes."""
     start = time.process_time()
-    if name.endswith(".pdf"):
-        # The isolated process would report a fault of ours as a damaged file.
-        with suppress(ReadError, PdfiumError):
-            transcribe(data)
     with suppress(ReadError):
         reading = reading_of(data, name)
         match(reading, WANTED, scope=SCOPE)
@@ -138,11 +131,6 @@ def growth_fault(seed, chance):
     return large, "faster than linear" * (taken > SLOW_SECONDS and taken > 12 * exercise(seed.name, small))
 
 
-class Raise(logging.Handler):
-    def emit(self, record):
-        raise RuntimeError("read caught an error") from record.exc_info[1]
-
-
 def trial(count, corpus, chance):
     """An input's name and bytes, and its fault if it has one."""
     seed, donor = chance.choices(corpus, k=2)
@@ -151,13 +139,15 @@ def trial(count, corpus, chance):
         exercise(seed.name, data)
         return (seed.name, *growth_fault(seed, chance)) if count % 20 == 0 else (seed.name, data, "")
     except Exception as error:
-        cause = error.__cause__ or error
-        place = traceback.extract_tb(cause.__traceback__)[-1]
-        return seed.name, data, f"{type(cause).__name__} at {Path(place.filename).name}:{place.lineno}"
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return (
+            seed.name,
+            data,
+            f"{type(error).__name__} at {Path(place.filename).name}:{place.lineno}: {str(error)[-120:]!r}",
+        )
 
 
 def main(duration=30, seed=0):
-    logging.getLogger("grader.reading").addHandler(Raise())
     warnings.simplefilter("error")
     corpus, chance, deadline = seeds(), random.Random(seed), time.monotonic() + duration
     folder, faults, count = ROOT / "build" / "fuzz", set(), 0

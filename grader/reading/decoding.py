@@ -37,8 +37,8 @@ _TYPED = {
 _TERMINAL = re.compile(
     r'\x1b\[[0-9;?]{0,40}[A-Za-z]|[\[{]\x08|[\]}]\x08|</?strong>|<a href="matlab:[^>\n]{0,2000}>|</a>'
 )
-_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]++")
-_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_SUPERSCRIPT = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]++")
+_LOWERED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 
 

@@ -1,4 +1,11 @@
-"""Why something could not be read. Every message is for the student: the cause, then the fix."""
+"""Why something could not be read. Every message is for the student: the cause, then the fix.
+
+A ReadError always means that the file is at fault. Any other error is a bug of ours, and is never caught here.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from traceback import walk_tb
 
 SAVE_INSTEAD = "Save it instead: save('answers.mat') in MATLAB or Octave, np.savez('answers.npz', J=J) in Python."
 PICKLED = (
@@ -29,6 +36,22 @@ def cut_short(how: str) -> ReadError:
 
 def damaged(kind: str) -> ReadError:
     return ReadError(f"This {kind} is damaged or cut short. Save it again and upload the new copy.")
+
+
+@contextmanager
+def damaged_if_rejected_by(library: str, kind: str) -> Iterator[None]:
+    """Call the file damaged if an error is raised inside this library. An error in our own code passes through.
+
+    Most libraries have no error type of their own for a malformed file, so it is the place that tells.
+    """
+    try:
+        yield
+    except Exception as error:
+        packages = [frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in walk_tb(error.__traceback__)]
+        innermost = next(package for package in reversed(packages) if package in (library, "grader"))
+        if innermost != library:
+            raise
+        raise damaged(kind) from None
 
 
 def ragged(row: int, length: int, expected: int) -> ReadError:

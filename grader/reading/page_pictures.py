@@ -5,7 +5,7 @@ import io
 
 import pypdfium2
 
-from grader.reading.errors import ReadError
+from grader.reading.errors import ReadError, damaged_if_rejected_by
 
 _WIDTH = 1400
 _MAX_HEIGHT = 5000
@@ -20,7 +20,7 @@ def page_count(data: bytes) -> str:
 def draw_page(request: bytes) -> str:
     """The request is a page's number from 1, a space and the PDF. The answer is a JPEG in base 64."""
     number, _, data = request.partition(b" ")
-    with _opened(data) as document:
+    with damaged_if_rejected_by("pypdfium2", "PDF"), _opened(data) as document:
         page = document[int(number) - 1]
         width, height = page.get_size()
         picture = page.render(scale=min(_WIDTH / width, _MAX_HEIGHT / height)).to_pil()

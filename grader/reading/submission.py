@@ -1,6 +1,5 @@
 """Read all the files of one submission."""
 
-import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +7,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from grader.reading import archive
-from grader.reading.errors import SAVE_INSTEAD, LimitError, ReadError, UnrelatedError
+from grader.reading.errors import LimitError, ReadError, UnrelatedError
 from grader.reading.file import File
 from grader.reading.formats import all_formats, read_file, suffixes
 from grader.reading.joint_numbering import declared_joints, with_numbering
@@ -18,15 +17,13 @@ from grader.reading.units import SI, Units, asking_for
 from grader.reading.unsupported import PICTURE
 from grader.reading.values import Found, Reading, Unreadable, Upload, is_scalar
 
-_logger = logging.getLogger(__name__)
-
 _COPY_NUMBER = re.compile(r" ?\(\d+\)$")
 _IN_TESTS = re.compile(r"/(?:tests?/|(?:test_\w++|\w+_test|conftest)\.py$)", re.IGNORECASE)
 _MOST_NOTES = 20
 
 
 def read(uploads: Sequence[Upload], units: Units = SI) -> Reading:
-    """Every value in the files. Raises ReadError when there is none."""
+    """Every value in the files. Raises ReadError when there is none. Any other error is our bug."""
     if not uploads:
         raise ReadError("Nothing was handed in. Choose a file, or paste your results.")
     if len(uploads) > MAX_FILES:
@@ -71,10 +68,6 @@ class _Collector:
             return
         except ReadError as error:
             entries = [Found("", source, Unreadable(str(error)))]
-        # A fault of ours on one odd file must not cost the student the others.
-        except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
-            _logger.exception("A reader failed on %r", source)
-            entries = [Found("", source, Unreadable(f"This file could not be read. {SAVE_INSTEAD}"))]
         self._keep(source, entries)
 
     def _open(self, source: str, data: bytes, depth: int) -> list[Found]:

@@ -187,6 +187,21 @@ def entry(name: str, value: Value, *, tentative: bool = False) -> Found:
     return Found(name, "", value, tentative)
 
 
+def note(message: str) -> Found:
+    """Something that a reader has passed over, for the student to know. It spoils no value."""
+    return Found("", "", Unreadable(message), tentative=True)
+
+
+def is_note(found: Found) -> bool:
+    return not found.name and is_mere_code(found)
+
+
+def renamed(found: Found, name: str) -> Found:
+    """The value under another name. Its rival readings are renamed with it."""
+    rivals = tuple(replace(rival, name=name + rival.name.removeprefix(found.name)) for rival in found.rivals)
+    return replace(found, name=name, rivals=rivals)
+
+
 def numbers(values: Any) -> Numbers:
     array = np.asarray(values)
     with np.errstate(all="ignore"):

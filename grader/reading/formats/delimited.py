@@ -8,6 +8,7 @@ from grader.reading.decoding import normalise
 from grader.reading.errors import ReadError
 from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total
+from grader.reading.numerals import has_decimal_comma
 from grader.reading.printed.grids import Grid, read_grid
 from grader.reading.values import Found
 
@@ -24,7 +25,6 @@ _CAPTIONED = re.compile(
     r"|^[ \t]*+[(|+]-*+[ \d(+|]|--[+|]",
     re.MULTILINE,
 )
-_ONE_DECIMAL_COMMA = re.compile(r"-?\d++(?:,\d++(?:[eE][+-]?\d++)?)?")
 
 
 def find_delimiter(text: str, *, is_declared_table: bool) -> str | None:
@@ -56,7 +56,8 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     """A column of `0,5693` is not two columns of whole numbers."""
     words = [word for line in lines for word in line.split()]
     fractions = [word.partition(",")[2] for word in words]
-    return all(map(_ONE_DECIMAL_COMMA.fullmatch, words)) and any(len(fraction) > 1 for fraction in fractions)
+    are_numbers = all(has_decimal_comma(word) or word.lstrip("-").isdigit() for word in words)
+    return are_numbers and any(len(fraction) > 1 for fraction in fractions)
 
 
 def read_delimited(text: str, delimiter: str) -> list[Found]:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from grader.reading.decoding import normalise
-from grader.reading.errors import ReadError, UnrelatedError, damaged
+from grader.reading.errors import UnrelatedError, damaged_if_rejected_by
 from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total
 from grader.reading.printed.grids import Grid, read_grid
-from grader.reading.values import Found
+from grader.reading.values import Found, renamed
 
 _DEFAULT_TITLE = re.compile(r"(?:Sheet|Tabelle|Feuil|Hoja|Foglio|Planilha|Blad|Arkusz|Лист|工作表) ?\d*")
 
@@ -27,7 +27,7 @@ def read_workbook(data: bytes, *, has_formulas: bool) -> list[Found]:
         unnamed = [item for item in wholes if not item.name]
         own = wholes if len(wholes) == 1 else unnamed
         if len(own) == 1 and not _DEFAULT_TITLE.fullmatch(title):
-            named = replace(own[0], name=own[0].name or title, other_names=(title,))
+            named = replace(renamed(own[0], own[0].name or title), other_names=(title,))
             found = [named if item is own[0] else item for item in found]
         entries += found
     return entries
@@ -41,15 +41,9 @@ def _sheets(data: bytes, *, stored_values: bool) -> list[tuple[str, Grid]]:
     # Loaded on first use, since it takes a tenth of a second.
     import openpyxl
 
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored_values, keep_links=False)
-            return [(sheet.title, _grid(sheet)) for sheet in book.worksheets]
-    except ReadError:
-        raise
-    # openpyxl has no error type of its own for a malformed part.
-    except Exception:
-        raise damaged("workbook") from None
+    with damaged_if_rejected_by("openpyxl", "workbook"), warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored_values, keep_links=False)
+        return [(sheet.title, _grid(sheet)) for sheet in book.worksheets]
 
 
 def _grid(sheet: Any) -> Grid:

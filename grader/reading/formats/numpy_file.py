@@ -5,13 +5,12 @@ Each header is checked before anything is allocated, and nothing is ever unpickl
 
 import io
 import warnings
-from tokenize import TokenError
 
 import numpy as np
 from numpy.lib import format as npy_format
 
 from grader.reading.archive import Members
-from grader.reading.errors import PICKLED, ReadError, damaged
+from grader.reading.errors import PICKLED, ReadError, damaged, damaged_if_rejected_by
 from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total, check_shape
 from grader.reading.saved.tree import Stored, variables_in
@@ -21,24 +20,26 @@ _KIND = "numpy file"
 
 
 def read_npy(data: bytes) -> Stored:
+    """The array in a .npy file. An array of texts gives nested lists."""
     stream = io.BytesIO(data)
+    with damaged_if_rejected_by("numpy", _KIND), warnings.catch_warnings(action="ignore"):
+        is_first_version = npy_format.read_magic(stream) == (1, 0)
+        read_header = npy_format.read_array_header_1_0 if is_first_version else npy_format.read_array_header_2_0
+        shape, is_fortran, dtype = read_header(stream)
+    if dtype.hasobject:
+        raise ReadError(PICKLED)
+    if dtype.kind not in "biufcUS":
+        raise ReadError("This array does not hold plain numbers. Save np.array(J, dtype=float) instead.")
+    count = check_shape(shape)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            is_first_version = npy_format.read_magic(stream) == (1, 0)
-            read_header = npy_format.read_array_header_1_0 if is_first_version else npy_format.read_array_header_2_0
-            shape, is_fortran, dtype = read_header(stream)
-        if dtype.hasobject:
-            raise ReadError(PICKLED)
-        if dtype.kind not in "biufcUS":
-            raise ReadError("This array does not hold plain numbers. Save np.array(J, dtype=float) instead.")
-        flat = np.frombuffer(data, dtype, check_shape(shape), stream.tell())
-        array = flat.reshape(shape, order="F" if is_fortran else "C")
-        if dtype.kind not in "US":
-            return array
-        Total.CELLS.spend(array.size)
-        text: Stored = array.astype(str).tolist()
-    except (ValueError, TypeError, SyntaxError, TokenError, OverflowError, RecursionError, SystemError):
+        array = np.frombuffer(data, dtype, count, stream.tell()).reshape(shape, order="F" if is_fortran else "C")
+        text: Stored = array.astype(str).tolist() if dtype.kind in "US" else None
+    # There are fewer bytes than the header says, or they are no characters.
+    except (ValueError, TypeError, SystemError):
         raise damaged(_KIND) from None
+    if text is None:
+        return array
+    Total.CELLS.spend(count)
     return text
 
 

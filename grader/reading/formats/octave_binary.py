@@ -1,5 +1,6 @@
 """Octave's `save -binary` format."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -13,9 +14,12 @@ from grader.reading.saved.tree import Opaque, Stored, arrange, variables_in
 from grader.reading.values import Array, Found, Unreadable
 
 MAGIC = b"Octave-1-"
+_KIND = "Octave file"
 _HEADER_LENGTH = 11
 # Floats are stored in the narrowest of these that holds them.
 _STORAGE = ("u1", "u2", "u4", "i1", "i2", "i4", "f4", "f8", "u8", "i8")
+# With the number of variables that it has captured.
+_ANONYMOUS_FUNCTION = re.compile(r"@<anonymous> ?([0-9]{0,9})")
 _INTEGER = re.compile(r"(u?)int(8|16|32|64) ")
 
 
@@ -32,8 +36,6 @@ def read_octave_binary(data: bytes) -> Stored:
     # No record states its length, so nothing after a bad one can be found.
     except ReadError as error:
         variables[""] = Unreadable(str(error))
-    except (ValueError, LookupError, OverflowError):
-        variables[""] = Unreadable(str(damaged("Octave file")))
     return variables
 
 
@@ -48,8 +50,8 @@ class _Stream:
         self.position = _HEADER_LENGTH
 
     def _array(self, code: str, count: int) -> Array:
-        if count < 0:
-            raise ValueError("a negative length")
+        if not 0 <= count * np.dtype(code).itemsize <= len(self._data) - self.position:
+            raise damaged(_KIND)
         array = np.frombuffer(self._data, self._order + code, count, self.position)
         self.position += array.nbytes
         return array
@@ -63,20 +65,27 @@ class _Stream:
     def _shape(self) -> list[int]:
         first = self._integer()
         if first < -32:
-            raise ValueError("too many dimensions")
-        return [first, self._integer()] if first >= 0 else [int(side) for side in self._array("i4", -first)]
+            raise damaged(_KIND)
+        shape = [first, self._integer()] if first >= 0 else [int(side) for side in self._array("i4", -first)]
+        if min(shape) < 0:
+            raise damaged(_KIND)
+        return shape
 
     def _floats(self, count: int, kind: str) -> Array:
         parts = 2 if "complex" in kind else 1
+        storage = self._integer("u1")
+        if storage >= len(_STORAGE):
+            raise damaged(_KIND)
         with np.errstate(all="ignore"):
-            values = self._array(_STORAGE[self._integer("u1")], count * parts).astype(float)
+            values = self._array(_STORAGE[storage], count * parts).astype(float)
         return values.view(complex) if parts == 2 else values
 
     def heading(self) -> tuple[str, str]:
         Total.VALUES.spend(1)
         name, _documentation, _is_global, marker = self._text(), self._text(), self._integer("u1"), self._integer("u1")
+        # Octave before version 3 had no such marker.
         if marker != 255:
-            raise ValueError("a record from before Octave 3")
+            raise damaged(_KIND)
         return name, self._text()
 
     def _member(self, depth: int) -> tuple[str, Stored]:
@@ -103,17 +112,17 @@ class _Stream:
             return self._function(depth)
         if kind.endswith("string"):
             shape = self._shape()
-            codes = self._array("u1", int(np.prod(shape, dtype=object))).reshape(
-                shape[0], -1 if all(shape) else 0, order="F"
-            )
-            return b"\n".join(row.tobytes() for row in (codes if codes.size else ())).decode("utf-8", "replace")
+            codes = self._array("u1", math.prod(shape)).tobytes()
+            rows = (codes[row :: shape[0]] for row in range(shape[0] if codes else 0))
+            return b"\n".join(rows).decode("utf-8", "replace")
         return self._numeric(kind, depth)
 
     def _function(self, depth: int) -> Opaque:
         name = self._text()
-        if name.startswith("@<anonymous>"):
+        anonymous = _ANONYMOUS_FUNCTION.match(name)
+        if anonymous:
             self._text()
-            self._items([int(name.removeprefix("@<anonymous>") or 0)], depth)
+            self._items([int(anonymous[1] or 0)], depth)
         return Opaque("function")
 
     def _numeric(self, kind: str, depth: int) -> Array:
@@ -136,17 +145,16 @@ class _Stream:
         return self._dense(kind, shape, depth)
 
     def _dense(self, kind: str, shape: list[int], depth: int) -> Array:
-        count = int(np.prod(shape, dtype=object))
+        count = math.prod(shape)
         integer = _INTEGER.match(kind)
         if integer:
             entries = self._array(f"{integer[1] or 'i'}{int(integer[2]) // 8}", count)
         else:
             entries = self._array("u1", count) if "bool" in kind else self._floats(count, kind)
         try:
-            check_shape(shape)
+            return octave.reshaped(entries, shape)
         except LimitError as error:
             raise error if depth else _SkippedError(str(error)) from None
-        return entries.reshape(shape, order="F")
 
 
 def _recognises(file: File) -> bool:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.reading.errors import LimitError, damaged
+from grader.reading.errors import ReadError, damaged
 from grader.reading.file import File, Format
 from grader.reading.limits import Total, check_nesting, check_shape
+from grader.reading.numerals import is_plain_number
 from grader.reading.saved import octave
 from grader.reading.saved.tree import Opaque, Stored, arrange, variables_in
 from grader.reading.values import Array, Found, Unreadable
@@ -34,12 +35,6 @@ class _Record(NamedTuple):
         return _COMMENT.sub("", self.body).split()
 
 
-def is_octave_text(text: str) -> bool:
-    return text.lstrip().startswith(("#", "%")) and bool(
-        _HEADING.search(text[:2000].replace("\r\n", "\n").replace("\r", "\n"))
-    )
-
-
 def read_octave_text(text: str) -> Stored:
     Total.TEXT.spend(len(text))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -51,29 +46,38 @@ def read_octave_text(text: str) -> Stored:
     for record in records:
         try:
             variables[record.name] = _read(record, records, 0)
-        except LimitError as error:
+        except ReadError as error:
             variables[record.name] = Unreadable(str(error))
-        except (ValueError, LookupError, StopIteration, OverflowError):
-            variables[record.name] = Unreadable(str(damaged(_KIND)))
     # Octave ends every value with a line break, so without one the last number may have lost digits.
     if variables and not text.endswith("\n") and "# Created by Octave" in text[:100] and "scalar" in parts[-2]:
         variables[next(reversed(variables))] = Unreadable(str(damaged(_KIND)))
     return variables
 
 
+def _read_next(records: Iterator[_Record], depth: int) -> Stored:
+    return _read(_next(records), records, depth)
+
+
+def _next(records: Iterator[_Record]) -> _Record:
+    record = next(records, None)
+    if record is None:
+        raise damaged(_KIND)
+    return record
+
+
 def _read(record: _Record, records: Iterator[_Record], depth: int) -> Stored:
+    """One record's value. The items of a cell array or a struct are in the `records` that follow."""
     check_nesting(depth)
-    kind, keywords = record.kind, record.keywords
+    kind = record.kind
     if kind == "cell":
         shape = _shape(record)
-        return arrange([_read(next(records), records, depth + 1) for _ in range(check_shape(shape))], shape)
+        return arrange([_read_next(records, depth + 1) for _ in range(check_shape(shape))], shape)
     if kind in ("scalar struct", "struct", "class"):
-        members = (next(records, None) for _ in range(int(keywords["length"])))
-        return _struct(record, members, records, depth + 1)
+        return _struct(record, records, depth + 1)
     if kind == "function handle":
         # The variables that an anonymous function captured follow it.
-        for _ in range(int(keywords.get("length", 0))):
-            _read(next(records), records, depth + 1)
+        for _ in range(_count(record.keywords.get("length", "0"))):
+            _read_next(records, depth + 1)
         return Opaque("function")
     if kind.endswith("string"):
         return "\n".join(row.rstrip("\n") for row in _STRING_ROW.split(record.body)[1:])
@@ -82,57 +86,65 @@ def _read(record: _Record, records: Iterator[_Record], depth: int) -> Stored:
     return Opaque(kind)
 
 
-def _struct(record: _Record, members: Iterator[_Record | None], records: Iterator[_Record], depth: int) -> Stored:
-    fields: dict[str, Stored] = {}
-    columns: dict[str, list[Stored]] = {}
-    for member in members:
-        if member is None:
-            raise ValueError("a field is missing")
-        if record.kind == "struct":
-            columns[member.name] = [_read(next(records), records, depth) for _ in range(check_shape(_shape(member)))]
-        else:
-            fields[member.name] = _read(member, records, depth)
+def _struct(record: _Record, records: Iterator[_Record], depth: int) -> Stored:
+    members = (_next(records) for _ in range(_count(record.keywords.get("length"))))
     if record.kind == "struct":
+        columns = {}
+        for member in members:
+            columns[member.name] = [_read_next(records, depth) for _ in range(check_shape(_shape(member)))]
         return octave.struct_array(columns, _shape(record))
-    return octave.as_object(record.keywords["classname"], fields) if record.kind == "class" else fields
+    fields = {member.name: _read(member, records, depth) for member in members}
+    return octave.as_object(record.keywords.get("classname", "class"), fields) if record.kind == "class" else fields
+
+
+def _count(word: str | None) -> int:
+    if word is None or not word.isdecimal() or len(word) > 18:
+        raise damaged(_KIND)
+    return int(word)
 
 
 def _shape(record: _Record) -> list[int]:
     keywords = record.keywords
     if "ndims" in keywords:
-        return [int(word) for word in record.words[: int(keywords["ndims"])]]
-    return [int(keywords["rows"]), int(keywords["columns"])]
+        return list(map(_count, record.words[: _count(keywords["ndims"])]))
+    return [_count(keywords.get("rows")), _count(keywords.get("columns"))]
 
 
 def _numbers(words: list[str]) -> Array:
+    """Octave writes a complex number as `(1,2)`, and a missing one as `NA`."""
     check_shape([len(words)])
     parts = [word.strip("()").replace("NA", "NaN").split(",") for word in words]
-    values = [complex(float(part[0]), float(part[1])) if len(part) > 1 else float(part[0]) for part in parts]
-    return np.array(values)
+    if not all(is_plain_number(number) for part in parts for number in part):
+        raise damaged(_KIND)
+    return np.array([complex(float(part[0]), float(part[1])) if len(part) > 1 else float(part[0]) for part in parts])
 
 
 def _numeric(record: _Record) -> Array:
     kind, keywords, words = record.kind, record.keywords, record.words
     if "range" in kind:
-        return octave.spread(float(words[0]), float(words[1]), float(words[2]))
+        return octave.spread(*octave.reshaped(_numbers(words[:3]).real, [3]).tolist())
     if "permutation" in kind:
+        if "orient" not in keywords:
+            raise damaged(_KIND)
         return octave.permutation(_numbers(words).real - 1, by_column=keywords["orient"] == "c")
     if "matrix" not in kind:
-        return _numbers(words).reshape(1, 1)
+        return octave.reshaped(_numbers(words), [1, 1])
     shape = _shape(record)
     check_shape(shape)
     if "sparse" in kind:
         rows, columns, entries = (_numbers(words[start::3]) for start in range(3))
-        return octave.sparse(shape, rows.real - 1, columns.real - 1, entries.reshape(int(keywords["nnz"])))
+        entries = octave.reshaped(entries, [_count(keywords.get("nnz"))])
+        return octave.sparse(shape, rows.real - 1, columns.real - 1, entries)
     if "diagonal" in kind:
-        return octave.diagonal(shape, _numbers(words).reshape(min(shape)))
+        return octave.diagonal(shape, octave.reshaped(_numbers(words), [min(shape, default=0)]))
     if "ndims" in keywords:
-        return _numbers(words[len(shape) :]).reshape(shape, order="F")
-    return _numbers(words).reshape(shape)
+        return octave.reshaped(_numbers(words[len(shape) :]), shape)
+    return octave.reshaped(_numbers(words), shape, order="C")
 
 
 def _recognises(file: File) -> bool:
-    return is_octave_text(file.text)
+    opening = file.text[:2000].replace("\r\n", "\n").replace("\r", "\n")
+    return opening.lstrip().startswith(("#", "%")) and bool(_HEADING.search(opening))
 
 
 def _read_file(file: File) -> list[Found]:

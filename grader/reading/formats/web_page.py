@@ -5,7 +5,7 @@ from contextlib import suppress
 from html import escape
 from html.parser import HTMLParser
 
-from grader.reading.errors import ReadError, damaged
+from grader.reading.errors import ReadError, damaged_if_rejected_by
 from grader.reading.file import File, Format
 from grader.reading.formulas.mathml import to_latex
 from grader.reading.limits import Total
@@ -26,11 +26,9 @@ def _read(file: File) -> list[Found]:
     text = file.text
     Total.TAGS.spend(text.count("<"))
     page = _Page()
-    try:
+    with damaged_if_rejected_by("html", "HTML page"):
         # Closing the parser would rescan an unfinished tag, which takes quadratic time.
         page.feed(_with_latex(text) + "\n<p>")
-    except (AssertionError, ValueError):
-        raise damaged("HTML page") from None
     page.flush()
     return page.cells.entries("page")
 

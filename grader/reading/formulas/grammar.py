@@ -8,9 +8,10 @@ from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
 from grader.reading.errors import CodeError, ReadError, excerpt
 from grader.reading.formulas.algebra import Algebra, as_list, number, transpose
+from grader.reading.numerals import UNSIGNED
 
 # MATLAB's ^ groups to the left and Python's ** to the right.
-_GRAMMAR = r"""
+_GRAMMAR = rf"""
     items: item ("," item)* ","?
     ?item: compared | item JOIN compared -> condition
     ?compared: sum | sum RELATION sum -> condition
@@ -26,7 +27,7 @@ _GRAMMAR = r"""
         | ROUND -> round
         | SQUARE -> square
 
-    NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?[ij]?/
+    NUMBER: /{UNSIGNED}[ij]?/
     NAME: /[^\W\d_][\w\u0307\u0308]*/
     ROUND: /\([0-9]+\)/
     SQUARE: /\[[0-9]+\]/

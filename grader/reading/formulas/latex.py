@@ -7,6 +7,7 @@ from grader.reading.errors import ReadError, cut_short, excerpt
 from grader.reading.formulas.literal import check_length
 from grader.reading.limits import Total, check_brackets
 from grader.reading.names import plain
+from grader.reading.numerals import UNSIGNED, has_decimal_comma
 from grader.reading.program import operation_named
 
 MATRIX_ENVIRONMENTS = r"(?:[pbB]?(?:small)?matrix\*?|array)"
@@ -27,17 +28,16 @@ _CLEANING = [
         (r"\{,\}", "."),
         (r"(?<![_^])\{([-+])\}", r"\1"),
         (r"\\_", "_"),
+        (r"\\(?:text)?degree\b", "°"),
     )
 ]
-_NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 _TOKEN = re.compile(
-    rf"\\(?:begin|end)\s*\{{[a-zA-Z*]++\}}|\\[a-zA-Z]++|\\.|{_NUMBER}|(?:[^\W\d_][\u0307\u0308]?)++(?:[0-9]++[\u0307\u0308]?)?|\S|\n"
+    rf"\\(?:begin|end)\s*\{{[a-zA-Z*]++\}}|\\[a-zA-Z]++|\\.|{UNSIGNED}|(?:[^\W\d_][\u0307\u0308]?)++(?:[0-9]++[\u0307\u0308]?)?|\S|\n"
 )
-_IS_NUMBER = re.compile(_NUMBER).fullmatch
+_IS_NUMBER = re.compile(UNSIGNED).fullmatch
 _IS_NAME = re.compile(r"[^\W\d_][\w\u0307\u0308]*+").fullmatch
 _OPENS_MATRIX = re.compile(rf"\\begin\s*\{{{MATRIX_ENVIRONMENTS}\}}").fullmatch
 _IS_MATRIX = re.compile(r"\(*+(?:\[\[|mtimes\()").match
-_DECIMAL_COMMA = re.compile(r"(-?\d++),(\d++)")
 _DIFFERENTIAL = re.compile(r"(?:d|partial)(?:\^\(?2\)?)?\*?(\w*+)")
 _BY_TIME = re.compile(r"(?:d|partial)\*?t(\^\(?2\)?)?")
 _IS_FONT = re.compile(FONTS).fullmatch
@@ -135,7 +135,7 @@ class _Translator:
             if base in ("c", "s", "C", "S") and self._peek() in (r"\theta", "θ"):
                 return base + self._factor()
             base = self._function(plain(base)) if operation_named(plain(base)) else self._called(base)
-        while self._peek() in ("^", "'"):
+        while self._peek() in ("^", "'", "°"):
             base = self._raised(base)
         return base
 
@@ -152,9 +152,10 @@ class _Translator:
 
     def _raised(self, base: str) -> str:
         is_matrix = base.lstrip("(").startswith("[") or (base.startswith("(") and "," in base and "(" not in base[1:])
-        if self._take() == "'":
+        mark = self._take()
+        if mark == "'":
             return f"{base}'" if is_matrix else f"diff({base},t)"
-        if self._skip(r"\circ") or self._skip("{", r"\circ", "}"):
+        if mark == "°" or self._skip(r"\circ") or self._skip("{", r"\circ", "}"):
             return f"{base}°" if base.replace(".", "").isdigit() else f"deg2rad({base})"
         if any(self._skip(mark) or self._skip("{", mark, "}") for mark in (r"\top", r"\intercal", "⊤", "⊺")):
             return f"{base}'"
@@ -281,8 +282,7 @@ class _Translator:
         rows: list[list[str]] = [[]]
         while True:
             cell = self.sequence({"&", "\n"})
-            decimal = _DECIMAL_COMMA.fullmatch(cell)
-            rows[-1].append(decimal.expand(r"\1.\2") if decimal else cell)
+            rows[-1].append(cell.replace(",", ".") if has_decimal_comma(cell) else cell)
             separator = self._take()
             if separator == "\n":
                 rows.append([])

@@ -16,9 +16,11 @@ import numpy as np
 from grader.reading.errors import LimitError, ReadError
 from grader.reading.formulas.algebra import Algebra, bracket, check_rows
 from grader.reading.formulas.groups import Group, is_wrapped_list, split_groups
-from grader.reading.formulas.notation import DEGREE_SIGN, NUMBER, standardised
+from grader.reading.formulas.notation import standardised
+from grader.reading.formulas.products import has_only_symbols, with_products
 from grader.reading.limits import MAX_ARRAY_ENTRIES, MAX_FORMULA_LENGTH, Total, check_shape
 from grader.reading.names import plain
+from grader.reading.numerals import DEGREE_SIGN, NUMBER, plain_cells
 from grader.reading.units import asked_for
 from grader.reading.values import Formula, Numbers
 
@@ -81,14 +83,27 @@ def parse_plain_numbers(text: str) -> Numbers | None:
 def parse_cells(rows: Sequence[Sequence[str]]) -> Numbers | Formula:
     """A matrix from the text of each of its entries."""
     check_rows([len(row) for row in rows])
-    check_shape((len(rows), len(rows[0])))
+    if not check_shape((len(rows), len(rows[0]))):
+        return Numbers(np.empty((0, 0)))
     cells = list(chain.from_iterable(rows))
     if _NUMBERS.fullmatch(" ".join(cells)):
         with suppress(ValueError):
             array = np.array(list(map(float, cells))).reshape(len(rows), -1)
             Total.NUMBERS.spend(array.size)
             return Numbers(array)
-    return parse_value("[[(" + ")],[(".join("),(".join(row) for row in rows) + ")]]")
+    rows = plain_cells(rows)
+    try:
+        return parse_value(_as_literal(rows))
+    except ReadError as error:
+        # People leave out the star, as in `2π` and `a2 cos q1`.
+        products = _as_literal([[with_products(cell, spaces_multiply=True) for cell in row] for row in rows])
+        if isinstance(error, LimitError) or products == _as_literal(rows) or not has_only_symbols(products):
+            raise
+    return parse_value(products)
+
+
+def _as_literal(rows: Sequence[Sequence[str]]) -> str:
+    return "[[(" + ")],[(".join("),(".join(row) for row in rows) + ")]]"
 
 
 def check_length(text: str) -> None:

@@ -4,9 +4,7 @@ import re
 from typing import NamedTuple
 
 from grader.reading.errors import cut_short
-
-NUMBER = r"[+-]?+(?:(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+|NaN|nan|Inf|inf)"
-DEGREE_SIGN = re.compile(r"°|\^\{?\\circ\}?")
+from grader.reading.numerals import UNSIGNED, respelled
 
 # sympy prints a symbol as it was declared, and students declare `\theta_1`, `a_{2}` and `\dot{q}_1`.
 _GREEK = r"\\(?:theta|alpha|phi|psi)"
@@ -43,13 +41,13 @@ _REWRITES = (
     _rewrite("^", r"(?<=[\])]) ?\^ ?(?:\[[Tt']\]|T\b|')", "'"),
     _rewrite("'", r"(?<![^\s(\[,;])'([^']*+)'", r"(\1)"),
     # numpy pads between the two parts of a complex number.
-    _rewrite("j", r"(?<=[\d.]) ++(?=[+-][\d.]++(?:e[+-]\d++)?j)", ""),
+    _rewrite("j", rf"(?<=[\d.]) ++(?=[+-]{UNSIGNED}j)", ""),
     _rewrite(" (", r"\b(sin|cos|tan|sqrt|abs|conj|exp|atan2?|array|[Mm]atrix) ++\(", r"\1("),
     _rewrite("√", r"√([\w.]++)", r"sqrt(\1)"),
     _rewrite("√", r"√", "sqrt"),
     _rewrite("│", r"│([^│]*+)│", r"abs(\1)"),
     _rewrite("|", r"\|(?=[^|\n]{0,40}?[^\W\de])([^|\n,;<>]{1,200}+)\|", r"abs(\1)"),
-    _rewrite("°", r"(?<![\d.])([\d.]++)°", r"deg2rad(\1)"),
+    _rewrite("°", rf"(?<![\d.])({UNSIGNED})°", r"deg2rad(\1)"),
 )
 _LEFT_OUT = re.compile(r"\.\.\.|[…⋮⋯⋱]")
 
@@ -62,9 +60,9 @@ def standardised(text: str) -> str:
     """The text in the grammar's notation. Raises ReadError if the printout has left entries out."""
     if "Output truncated" in text:
         raise cut_short("MATLAB says “Output truncated”")
+    text = respelled(text)
     if "\\" in text or "_{" in text:
         text = LATEX_NAME.sub(_spelled_out, text)
-        text = DEGREE_SIGN.sub("°", text)
     text = text.translate(_SIGNS).strip()
     # In what numpy prints, dots at the end of a line are entries left out, and do not continue the line.
     is_numpy_print = text.startswith("[[") and "," not in text and ";" not in text

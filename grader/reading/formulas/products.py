@@ -2,6 +2,7 @@
 
 import re
 
+from grader.reading.numerals import UNSIGNED
 from grader.reading.program import operation_named
 from grader.reading.scope import factors_of
 
@@ -10,7 +11,7 @@ _FUNCTION = r"(?:a|arc)?(?:sin|cos|tan)"
 _SYMBOL = r"(?:[^\W\d_]{1,8}_?\d++\w*+|[^\W\d_](?:_\w++)?+|pi)(?!\w)"
 _SMALL_SYMBOL = r"(?:(?:[a-zL]c?_?\d++)++|[a-zLπ])"
 _STARTS_FACTOR = rf"(?:{_SYMBOL}|(?:{_FUNCTION}|sqrt|exp)(?![a-z])|\()"
-_NUMBER = r"(?<![\w.])(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?\d++)?+"
+_NUMBER = rf"(?<![\w.]){UNSIGNED}"
 
 # Each is a pattern and what replaces it, in order.
 _TOUCHING = [

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from grader.reading.limits import check_brackets
+from grader.reading.numerals import UNSIGNED
 from grader.reading.pdf import causes
 from grader.reading.pdf.boxes import Box, Role, first_doubt, full_size, text_of
 
 FUNCTIONS = r"(?:arc|a)?(?:sin|cos|tan)(?:h|d(?![a-z]))?|sqrt|exp|log|ln|abs|sign|conj"
 # Letters side by side are a product, but for these names. `q1` is one name, where TeX's q₁ has a subscript.
 _NAME = re.compile(rf"atan2|{FUNCTIONS}|(?:theta|alpha|sigma|tau|pi|d{{1,2}}q|RL|[^\W\d_][\u0300-\u036f]?)\d*")
-_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _SIGNS = {"°": r"^\circ", "⊤": r"\top", "{": "(", "}": ")", "$": "?", "\\": "?", "%": "?", "&": "?", "#": "?"}
 # A wider gap, in ems, ends a number or a name.
 _WORD_GAP = 0.14
@@ -111,5 +111,5 @@ def _split(text: str) -> list[str]:
     # So does LibreOffice into a function's name that was typed as letters.
     text = re.sub(r"s ?i ?n|c ?o ?s|t ?a ?n", lambda name: name[0].replace(" ", ""), text)
     text = re.sub(r"(?:[.·] ?){3}", "…", text)
-    pattern = rf"[^\W\d_]\w*_\w+|{_NUMBER.pattern}|{_NAME.pattern}|\S"
+    pattern = rf"[^\W\d_]\w*_\w+|{UNSIGNED}|{_NAME.pattern}|\S"
     return [_SIGNS.get(token, token) for token in re.findall(pattern, text)]

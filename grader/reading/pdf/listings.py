@@ -4,12 +4,13 @@ import re
 from itertools import groupby, pairwise
 from statistics import median
 
+from grader.reading.numerals import UNSIGNED
 from grader.reading.pdf import causes
 from grader.reading.pdf.boxes import Box, Page, first_doubt, text_of
 from grader.reading.pdf.formulas import script_marks
 from grader.reading.pdf.lines import Line
 
-_NUMBERS = re.compile(r"[-+]?[\d.]+(?:e[-+]?\d+)?(?: [-+]?[\d.]+(?:e[-+]?\d+)?)*")
+_NUMBERS = re.compile(rf"[-+]?{UNSIGNED}(?: [-+]?{UNSIGNED})*")
 # What LaTeX's listings and exported notebooks put before the rest of a line that they have broken.
 _HOOK = re.compile(r"↪|[,\ufffd]→")
 _NOTEBOOK_PROMPT = re.compile(r"^\s*\[[\d ]+\]:")

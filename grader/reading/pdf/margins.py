@@ -4,12 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from grader.reading.page_numbers import page_number_in
 from grader.reading.pdf.boxes import Page, Role, split_at_gaps
 from grader.reading.pdf.lines import Line
 
-_PAGE_NUMBER = re.compile(
-    r"(?:page|p\.|seite|página|pagina)? ?-? ?(\d{1,4}) ?-?(?: ?(?:/|of|von|de|di) ?\d{1,4})?", re.I
-)
 _NUMBERS_ONLY = re.compile(r"[-+\d\s.,;e\[\]()*]+|Columns? \d.*")
 _WORD = re.compile(r"\b(?!sin|cos|tan|theta|alpha|sqrt)[^\W\d_]{3}|[A-Z]{2}")
 # As shares of the page's height. LaTeX's page number can stand a sixth of the way up.
@@ -47,7 +45,7 @@ def _depth(line: Line, page: Page) -> float:
 def _likeness(line: Line) -> tuple[int, str]:
     """What a running line has in common on all pages: its height, and its text but for a number that counts up."""
     text = line.text()
-    if text.isdecimal() and len(text) < 5:
+    if text.isdecimal() and page_number_in(text):
         return round(line.baseline / 3), str(int(text) - line.page)
     return round(line.baseline / 3), re.sub(r"\d+", "", text)
 
@@ -56,10 +54,10 @@ def _is_running(line: Line, page: Page, is_repeated: bool) -> bool:
     text = line.text()
     if any(box.role is Role.MATRIX for box in line.boxes):
         return False
-    number = _PAGE_NUMBER.fullmatch(text)
-    if number:
+    page_number = page_number_in(text)
+    if page_number:
         is_indented = line.left > 0.4 * page.width or _depth(line, page) < _OUTER_MARGIN
-        is_counted = int(number[1]) == line.page + 1 and not line.is_monospaced
+        is_counted = page_number.number == line.page + 1 and not line.is_monospaced
         return is_repeated or is_indented or is_counted
     if _NUMBERS_ONLY.fullmatch(text):
         return False

@@ -6,7 +6,7 @@ from typing import Any
 import pypdfium2
 import pypdfium2.raw as pdfium
 
-from grader.reading.errors import LimitError, ReadError, damaged
+from grader.reading.errors import LimitError, ReadError, damaged, damaged_if_rejected_by
 from grader.reading.pdf import causes
 from grader.reading.pdf.boxes import Box, Page
 from grader.reading.pdf.characters import PIECE
@@ -27,7 +27,7 @@ def read_pages(data: bytes) -> Iterator[Page]:
     except pypdfium2.PdfiumError as error:
         is_locked = error.err_code in (pdfium.FPDF_ERR_PASSWORD, pdfium.FPDF_ERR_SECURITY)
         raise (ReadError(_LOCKED) if is_locked else damaged("PDF")) from None
-    with document:
+    with damaged_if_rejected_by("pypdfium2", "PDF"), document:
         # PDFium would show what is left of a file that was cut short, without a word about the rest.
         if b"%%EOF" not in data.rstrip(b"\0 \r\n")[-4096:]:
             raise damaged("PDF")

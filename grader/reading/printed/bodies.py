@@ -6,6 +6,7 @@ import numpy as np
 
 from grader.reading.errors import SAVE_INSTEAD, ReadError, cut_short
 from grader.reading.formulas.literal import parse_value
+from grader.reading.numerals import UNSIGNED
 from grader.reading.printed.columns import (
     FORMULA_CUE,
     abbreviations_below,
@@ -32,7 +33,7 @@ SUMMARY = re.compile(
     r"|\d++-element Vector\{\w++\}:|function_handle with value:"
     r"|(?:Diagonal|Permutation) Matrix|logical|single|u?int\d++)\s*+$"
 )
-LITERAL = re.compile(rf"""\s*+['"]?(?:\[|\{{\s*+[{{\d.-]|{CONSTRUCTOR}|\((?=[\s(]*+[+-]?[\d.]++(?:e[+-]\d++)?[,;]))""")
+LITERAL = re.compile(rf"""\s*+['"]?(?:\[|\{{\s*+[{{\d.-]|{CONSTRUCTOR}|\((?=[\s(]*+[+-]?{UNSIGNED}[,;]))""")
 _HANDLE = re.compile(r"\s*+@ ?\(")
 _IN_BARS = re.compile(r"\s*+\|[^|]++\|\s*+")
 _TITLE = re.compile(r"\s*+\[[^\W\d]\w*+\].*")

@@ -9,31 +9,29 @@ from operator import itemgetter
 from grader.reading.errors import ReadError, excerpt
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import parse_cells
-from grader.reading.formulas.notation import NUMBER
 from grader.reading.limits import Total, check_shape
 from grader.reading.names import is_neutral
+from grader.reading.numerals import MISSING, is_meant_as_number, is_plain_number
 from grader.reading.printed.annotations import without_annotations
+from grader.reading.printed.indices import pattern_of
 from grader.reading.printed.labels import tidy_name
+from grader.reading.printed.readings import with_converted_entries
 from grader.reading.printed.written import parse_printed
-from grader.reading.values import Found, Unreadable, Value, attempt, entry
+from grader.reading.values import Found, Unreadable, Value, attempt, entry, note, renamed
 
 Grid = list[list[str]]
 
-_IS_NUMBER = re.compile(NUMBER).fullmatch
-_IS_VALUE = re.compile(
-    rf"(?:{NUMBER}|[-+]?[\d.,' ]++(?<=\d)(?:[eE][-+]?\d++)?[ij%]?|#?N/?A)$|-?\(?-?(?:pi\b|[\d.]++[-+*/][\w(.]++\)?$)"
-).match
 _FORMULA = re.compile(
     r"^(?:array\()?\[[\[ ]*+[-\d.][-+\d.e]*+[ ,;\]]"
     r"|(?:sin|cos|sqrt) ?\(|[\w)]\*[\w(]|^-[a-zA-Z(]\w*+\)?$|\d[ij]\)?$|^=\w"
+    r"|^#?N/?A$|^-?\(?-?(?:pi\b|[\d.]++[-+*/][\w(.]++\)?$)"
 )
-_DECIMAL_COMMA = re.compile(r"[+-]?\d*+,\d++(?:[eE][+-]?\d++)?").fullmatch
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.' ])\d{3})(?:\1\d{3})*+(?:(?!\1)[.,]\d++)?").fullmatch
-_ACCOUNTING = re.compile(r"\(\d*+[.,]\d++\)|[\d.,]++-").fullmatch
+# The symbols of an arm: its lengths, masses and joints, and c1 for cos q1.
+_ARM_SYMBOL = re.compile(r"(?:[acdlLmqsθα]|theta|alpha)_?\d++")
 _LISTS = ("[", "Matrix(", "array(")
 _TIME = re.compile(r"(?:t|time)\b", re.IGNORECASE)
 _MOST_BANDS = 30
-_MISSING = ("", "NA", "N/A", "n/a", "#N/A", "None", "null", "<NA>")
+_MOST_NOTES = 3
 _INDEX_HEADERS = ("", "index", "idx", "#", "no", "no.", "n", "i", "id", "row", "step", "solution")
 # Names of rows and columns, as against names of answers that are written in one row or column.
 _COMPONENT = re.compile(r"(?i).*\d|(?:[vwωp]|omega)?_?[xyz]|alpha|phi")
@@ -42,17 +40,19 @@ _AXIS = re.compile(rf"{_COMPONENT.pattern}|[a-z]")
 
 def read_grid(grid: Grid, title: str = "") -> list[Found]:
     """`grid` holds the text of each cell, without outer spaces. `title` names a table that has no name in it."""
-    entries = []
+    entries, notes = [], []
     for band in _bands(without_annotations(grid)):
-        for above, rows in _blocks(band):
+        is_text, stray_rows = _sort_rows(band)
+        notes += [_about_stray_row(number, band[number]) for number in stray_rows[:_MOST_NOTES]]
+        for above, rows in _blocks(band, is_text):
             Total.VALUES.spend(1)
             entries += _read_block(above, rows, title)
     named = {found.name: found for found in entries if found.name}
-    return [*named.values(), *(found for found in entries if not found.name)]
+    return [*notes, *named.values(), *(found for found in entries if not found.name)]
 
 
 def _is_value(cell: str) -> bool:
-    return bool(cell) and bool(_IS_VALUE(cell) or _FORMULA.search(cell) or _ACCOUNTING(cell))
+    return bool(cell) and (is_meant_as_number(cell) or bool(_FORMULA.search(cell)))
 
 
 def _bands(grid: Grid) -> list[Grid]:
@@ -66,11 +66,49 @@ def _bands(grid: Grid) -> list[Grid]:
     return bands if all(len(top) == 1 and _is_name(top[0]) for top in tops) else [grid]
 
 
-def _blocks(grid: Grid) -> Iterator[tuple[Grid, Grid]]:
+def _sort_rows(grid: Grid) -> tuple[list[bool], list[int]]:
+    """For each row, whether it is text and not values. Also the rows of text that stand where values should."""
+    is_text = [any(row) and not any(map(_is_value, row)) for row in grid]
+    filled = [number for number, row in enumerate(grid) if any(row)]
+    stray_rows = []
+    has_heading = bool(filled) and is_text[filled[0]]
+    for above, number, below in zip(filled, filled[1:], [*filled[2:], None], strict=False):
+        if not is_text[number] or is_text[above]:
+            continue
+        row = grid[number]
+        # Where the table above has a heading, a row like it above more values heads the next table.
+        may_be_heading = has_heading and below is not None and not is_text[below]
+        if _filled_columns(row) != _filled_columns(grid[above]) or (may_be_heading and not _are_symbols(row)):
+            has_heading = True
+        elif all(map(_ARM_SYMBOL.fullmatch, filter(None, row))):
+            is_text[number] = False
+        else:
+            stray_rows.append(number)
+    return is_text, stray_rows
+
+
+def _filled_columns(row: list[str]) -> list[int]:
+    return [column for column, cell in enumerate(row) if cell]
+
+
+def _are_symbols(row: list[str]) -> bool:
+    """Whether a row of text holds entries, as `a2, d1` does, and not the names of columns, as `q1, q2` does."""
+    cells = list(filter(None, row))
+    return all(map(_ARM_SYMBOL.fullmatch, cells)) and len(set(map(pattern_of, cells))) > 1
+
+
+def _about_stray_row(number: int, row: list[str]) -> Found:
+    cells = excerpt(", ".join(filter(None, row)))
+    return note(
+        f"Row {number + 1} of a table, {cells}, was not read as numbers. If it is part of an answer, correct it."
+    )
+
+
+def _blocks(grid: Grid, is_text_row: list[bool]) -> Iterator[tuple[Grid, Grid]]:
     """Each run of rows with values, and the rows of text above it."""
     above: Grid = []
-    for is_text, run in groupby(grid, key=lambda row: any(row) and not any(map(_is_value, row))):
-        rows = list(run)
+    for is_text, run in groupby(zip(is_text_row, grid, strict=True), key=itemgetter(0)):
+        rows = [row for _, row in run]
         if is_text:
             above += rows
         elif any(map(any, rows)):
@@ -97,8 +135,9 @@ def _split_at_gaps(rows: Grid) -> list[Grid]:
 def _starts_another(row: list[str], last: list[str], *, after_gap: bool) -> bool:
     if _extent(row) != _extent(last):
         return after_gap or _is_name(_first(row))
-    # Below a row of formulas, `d1` is an entry and not a label.
+    # Below a row of formulas, or right below one of numbers, `d1` is an entry and not a label.
     is_symbol = _first(row)[-1].isdigit() and any(map(_FORMULA.search, last))
+    is_symbol |= not after_gap and bool(_ARM_SYMBOL.fullmatch(_first(row)))
     return _is_name(_first(row)) and not _is_name(_first(last)) and not is_symbol
 
 
@@ -107,11 +146,11 @@ def _first(row: list[str]) -> str:
 
 
 def _is_name(cell: str) -> bool:
-    return bool(cell) and not _is_value(cell) and cell not in _MISSING
+    return bool(cell) and not _is_value(cell) and cell not in MISSING
 
 
 def _extent(row: list[str]) -> int:
-    return max(column for column, cell in enumerate(row) if cell)
+    return _filled_columns(row)[-1]
 
 
 def _read_block(above: Grid, rows: Grid, title: str) -> list[Found]:
@@ -144,10 +183,12 @@ def _read_block(above: Grid, rows: Grid, title: str) -> list[Found]:
     tables = _readings(header, rows)
     if len(labels) > 2 and _TIME.match(labels[0]):
         tables.append(tables[0][1:])
-    readings = [attempt(_parse, table) for table in tables]
-    whole = replace(entry(name or title, readings[0]), other_values=tuple(readings[1:]))
+    if _are_symbols(header) and len(header) == len(tables[0][0]):
+        tables.append([header, *tables[0]])
+    other_values = tuple(attempt(_parse, table) for table in tables[1:])
+    whole = replace(_named_value(name or title, tables[0]), other_values=other_values)
     if title and name:
-        return [replace(whole, name=title), whole]
+        return [renamed(whole, title), whole]
     return [*parts, whole] if title else [whole, *parts]
 
 
@@ -158,7 +199,7 @@ def _named_rows(names: list[str], rows: Grid) -> list[Found]:
     filled = [(name, cells) for name, cells in zip(names, rows, strict=False) if any(cells)]
     for name, group in groupby(filled, key=itemgetter(0)):
         table = [cells[: _extent(cells) + 1] for _, cells in group]
-        values.append(entry(tidy_name(name), attempt(_parse, table)))
+        values.append(_named_value(tidy_name(name), table))
     return values
 
 
@@ -189,7 +230,7 @@ def _without_empty_columns(header: list[str], rows: Grid) -> tuple[list[str], Gr
 
 def _counts(cells: list[str]) -> bool:
     """Whether these are 0, 1, 2, … or 1, 2, 3, …."""
-    if not all(map(_IS_NUMBER, cells)):
+    if not all(map(is_plain_number, cells)):
         return False
     return list(map(float, cells)) in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
@@ -217,36 +258,12 @@ def _readings(header: list[str], rows: Grid) -> list[Grid]:
     return readings
 
 
+def _named_value(name: str, rows: Grid) -> Found:
+    text = "\n".join(cell for row in rows for cell in row)
+    return with_converted_entries(entry(name, attempt(_parse, rows)), text)
+
+
 def _parse(rows: Grid) -> Value:
-    cells = [cell for row in rows for cell in row]
-    if all(map(_IS_NUMBER, cells)):
-        return parse_cells(rows)
-    if len(cells) == 1 and cells[0].startswith(_LISTS):
-        return parse_printed(cells[0])
-    has_points = any("." in cell and _IS_NUMBER(cell) and not _GROUPED(cell) for cell in cells)
-    has_commas = any(_DECIMAL_COMMA(cell) and not (has_points and _GROUPED(cell)) for cell in cells)
-    return parse_cells(
-        [[_number_text(cell, row, has_commas=has_commas) for cell in cells] for row, cells in enumerate(rows, 1)]
-    )
-
-
-def _number_text(cell: str, row: int, *, has_commas: bool) -> str:
-    if cell in _MISSING:
-        return "NaN"
-    grouped = _GROUPED(cell)
-    if has_commas and _DECIMAL_COMMA(cell):
-        return cell.replace(",", ".")
-    if has_commas and grouped and _IS_NUMBER(cell):
-        raise ReadError(
-            f"In row {row}, {excerpt(cell)} could have a decimal point or a thousands mark, since other cells have "
-            "decimal commas. Save the numbers without thousands marks."
-        )
-    if grouped and not _IS_NUMBER(cell):
-        return cell.replace(grouped[1], "").replace(",", ".")
-    if _ACCOUNTING(cell):
-        raise ReadError(f"In row {row}, {excerpt(cell)} may mean a negative number. Write it with a minus sign.")
-    if cell.startswith("="):
-        raise ReadError(f"In row {row}, {excerpt(cell)} has no stored value. Open the file in Excel and save it again.")
-    if cell.startswith("#") or cell.endswith("%") or re.fullmatch(r"\d++([-/.])\d++\1\d++.*", cell):
-        raise ReadError(f"In row {row}, {excerpt(cell)} is not a number. Put the plain value in that cell.")
-    return cell
+    if len(rows) == 1 and len(rows[0]) == 1 and rows[0][0].startswith(_LISTS):
+        return parse_printed(rows[0][0])
+    return parse_cells(rows)

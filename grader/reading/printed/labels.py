@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from grader.reading.formulas.notation import NUMBER
 from grader.reading.limits import MAX_NAME_LENGTH
+from grader.reading.numerals import NUMBER
 from grader.reading.scope import looks_like_joint
 
 # What is in brackets belongs to the label, whatever signs it holds: `T (q = q0)`, `J[0, :]`.

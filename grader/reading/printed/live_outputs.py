@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from grader.reading.decoding import normalise
 from grader.reading.errors import ReadError, cut_short
 from grader.reading.formulas.mathml import to_latex
+from grader.reading.numerals import unit_of_each_number
 from grader.reading.printed.bodies import check_size
 from grader.reading.printed.cells import Cells
 from grader.reading.printed.commands import shown_name
@@ -27,7 +28,9 @@ def read_output(cells: Cells, kind: str, fields: Mapping[str, str], command: str
     elif "struct" in fields.get("header", ""):
         log.read(f"{name or 'ans'} =\n  struct with fields:\n{fields.get('value', '')}")
     elif kind in ("matrix", "symbolic") or "variable" in kind.lower():
-        log.recorder.printed(name, attempt(_value, kind, fields))
+        text = fields.get("value", "")
+        # The stored size settles the shape, so only a unit can give the value a second reading.
+        log.recorder.printed(name, attempt(_value, kind, fields), text if any(unit_of_each_number(text)) else "")
 
 
 def _is_truncated(fields: Mapping[str, str]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 
+from grader.reading.page_numbers import page_number_in
 from grader.reading.printed.rows import split_row
 
 _LEVEL = r"(?:INFO|DEBUG|WARN(?:ING)?|ERROR|CRITICAL|FATAL|SUCCESS|TRACE|NOTICE|\[(?:info|debug|Info|Debug) *+\])"
@@ -31,8 +32,6 @@ _SOURCE_AT_RIGHT = re.compile(r"(?<= )[\w<>-]{1,40}+(?:\.py|>):\d++ *+$", re.MUL
 # What is put before every line of a quotation, or of a container's log.
 _QUOTE_MARK = re.compile(r"(?:>|//|[\w-]{1,40}+ ++\|) ")
 
-_PAGE_NUMBER = re.compile(r"\s*+(?:(?i:page|seite|página|p\.) ?\d{1,3}(?: ?(?:of|/|von|de) ?\d{1,3})?|- \d{1,3} -)\s*+")
-_LONE_NUMBER = re.compile(r"\s*+[1-9]\d{0,2}\s*+")
 _MAY_HAVE_PAGES = re.compile(r"\n(?: {20}| *+(?=[Pp]age|Seite|- ))\D{0,100}+\d{1,3}[^\n.]{0,8}+\n")
 _PAGE_NUMBER_INDENT = 20
 _LONGEST_PAGE_BREAK = 60
@@ -79,10 +78,9 @@ def without_page_breaks(lines: list[str]) -> list[str]:
 
 def _is_page_number(lines: list[str], number: int) -> bool:
     line = lines[number]
-    if _PAGE_NUMBER.fullmatch(line):
-        return True
-    if not _LONE_NUMBER.fullmatch(line):
-        return False
+    page = page_number_in(line)
+    if page is None or page.is_certain:
+        return page is not None
     above = lines[number - 1] if number else ""
     below = lines[number + 1] if number + 1 < len(lines) else ""
     if len(line) - len(line.lstrip()) < _PAGE_NUMBER_INDENT:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from grader.reading.page_numbers import page_number_in
 from grader.reading.printed.headings import is_piece
 from grader.reading.printed.indices import pattern_of
 from grader.reading.values import Formula, Found, Numbers, Value, squeezed_shape
@@ -160,4 +161,4 @@ def _is_page_number(shown: Shown) -> bool:
     if shown.shape or not isinstance(shown.value, Numbers):
         return False
     number = shown.value.array.item()
-    return isinstance(number, float) and number.is_integer() and 0 < number < 1000
+    return isinstance(number, float) and page_number_in(repr(number).removesuffix(".0")) is not None

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from grader.reading.numerals import may_be_thousands, respelled, unit_of_each_number
+from grader.reading.page_numbers import page_number_in
 from grader.reading.printed.written import other_readings
 from grader.reading.units import asked_for
 from grader.reading.values import Formula, Found, Numbers, Unreadable, rearranged
 
-_PAGE_NUMBER = re.compile(r"[1-9]\d{0,2}")
 # After a single number, "deg" is a degree sign.
 _FINAL_UNIT = re.compile(r"(?:(?<=[\d\])']) ?[(\[]?([cm]?m|rad)|(?<=[\])']) ?[(\[]?deg(?:rees)?)[)\]]?\s*+$")
-_MAY_BE_THOUSANDS = re.compile(r"\s*+-?[1-9]\d{0,2},\d{3}\s*+")
+_MAY_HAVE_UNIT = re.compile(r"m\b|rad")
 _LARGEST_TYPESET_TABLE = 400
 
 
@@ -26,9 +27,10 @@ def with_readings(found: Found, text: str) -> Found:
         factor, asked = asked_for().conversion(unit[1] or "deg")
         if factor != 1:
             return _in_other_unit(found, Numbers(value.array * factor), asked)
+    found = with_converted_entries(found, text)
     if len(value.shape) == 3 and value.shape[2] == 1 and min(value.shape[:2]) > 1 and "atrix" in text:
         return _list_of_columns(found, value)
-    if _MAY_BE_THOUSANDS.fullmatch(text):
+    if may_be_thousands(text.strip()):
         whole = Numbers(np.array(float(text.replace(",", ""))))
         found = replace(found, rivals=(replace(found, name=f"{found.name} (with a thousands mark)", value=whole),))
     others = other_readings(text, value)
@@ -37,6 +39,24 @@ def with_readings(found: Found, text: str) -> Found:
     elif isinstance(value, Formula) and _has_row_names(value):
         others += _without_row_names(value)
     return replace(found, other_values=tuple(others)) if others else found
+
+
+def with_converted_entries(found: Found, text: str) -> Found:
+    """If some entries are in another unit than the task's, add a converted rival, so that the student is asked."""
+    if not isinstance(found.value, Numbers) or not _MAY_HAVE_UNIT.search(text):
+        return found
+    units = unit_of_each_number(respelled(text).replace("*1e", "e"))
+    conversions = {unit: asked_for().conversion(unit) for unit in units if unit}
+    foreign = [conversion for conversion in conversions.values() if conversion[0] != 1]
+    if not foreign:
+        return found
+    # Where the numbers in the text are not the entries one for one, as with fractions, one unit holds for all.
+    factor, asked = foreign[0]
+    factors = np.array(factor)
+    if len(units) == found.value.array.size:
+        factors = np.reshape([conversions[unit][0] if unit else 1 for unit in units], found.value.shape)
+    converted = replace(found, name=f"{found.name} (in {asked})", value=Numbers(found.value.array * factors))
+    return replace(found, rivals=(*found.rivals, converted))
 
 
 def _in_other_unit(found: Found, converted: Numbers, unit: str) -> Found:
@@ -64,7 +84,7 @@ def _without_counters(value: Numbers, text: str) -> list[Numbers | Formula]:
         return []
     entries = text.split()
     whole = [row for row, entry in enumerate(entries) if "." not in entry and entry != "0"]
-    if len(entries) == rows > 2 and len(whole) == 1 and _PAGE_NUMBER.fullmatch(entries[whole[0]]) and "." in text:
+    if len(entries) == rows > 2 and len(whole) == 1 and page_number_in(entries[whole[0]]) and "." in text:
         return [Numbers(np.delete(value.array, whole[0], axis=0))]
     return []
 

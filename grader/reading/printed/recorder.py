@@ -10,7 +10,7 @@ from grader.reading.printed.pieces import Shown
 from grader.reading.printed.readings import with_readings
 from grader.reading.printed.restating import is_condition
 from grader.reading.printed.variables import Variables
-from grader.reading.values import Found, Unreadable, Value
+from grader.reading.values import Found, Unreadable, Value, is_note, renamed
 
 _NO_NAMES = ("", "ans")
 _CALL = re.compile(r"\w\(")
@@ -70,8 +70,10 @@ class Recorder:
     def tabled(self, found: Found) -> None:
         """A value from a table. One of its rows or columns may have a name of its own."""
         found = replace(found, page=self.page, context=self.headings.context())
-        if found.name in _NO_NAMES:
-            self.shown(replace(found, name=""))
+        if is_note(found):
+            self.variables.notes.append(found)
+        elif found.name in _NO_NAMES:
+            self.shown(renamed(found, ""))
         elif found.tentative:
             self.variables.guessed(found)
         else:
@@ -118,5 +120,4 @@ class Recorder:
 
 
 def _renamed(found: Found, name: str, *, is_sure: bool = True) -> Found:
-    rivals = tuple(replace(rival, name=name + rival.name.removeprefix(found.name)) for rival in found.rivals)
-    return replace(found, name=name, rivals=rivals, tentative=found.tentative or not is_sure, in_order=is_sure)
+    return replace(renamed(found, name), tentative=found.tentative or not is_sure, in_order=is_sure)

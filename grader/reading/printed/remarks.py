@@ -2,10 +2,10 @@
 
 import re
 
-from grader.reading.printed.written import UNIT
+from grader.reading.numerals import UNIT, UNSIGNED
 
 _MANY_DECIMALS = re.compile(r"\d\.\d{3}")
-_IN_NUMBERS = re.compile(r"(?:array)?[\s\[(]*+[+-]?[\d.]++(?:e[+-]?\d++)?(?![\w*/^])(?! [*/+-] )")
+_IN_NUMBERS = re.compile(rf"(?:array)?[\s\[(]*+[+-]?{UNSIGNED}(?![\w*/^])(?! [*/+-] )")
 _SIGN_OR_BRACKET = re.compile(r"[()\[\]{}]|(?<![<>~!])==?(?!>)|[≈≃≅]")
 _EQUATION = re.compile(r"Eq\((\w++|Matrix\(\[[\w\[\], ]*+\]\)),(.*)\)|Eq\((.*), (0)\)", re.DOTALL)
 _UNKNOWNS = re.compile(r"(?:Matrix)?[\s(\[]*+(?:0|[^\W\d]\w*+)(?:[\s,;\[\]]++[^\W\d]\w*+)*+[\s)\]']*+")
@@ -13,7 +13,7 @@ _NUMBER = re.compile(rf"[+-]?[\d.,]*\d(?:[eE][+-]?\d++)?°?(?: ?{UNIT}\b)?")
 _LIST = re.compile(r"(?:[\w.]{0,20}+\(|\[)")
 _TRANSPOSE = re.compile(r"\.?'|\^T\b|\.T\b|ᵀ")
 # Words after a value. Those that would scale it are no remark, and after a number neither are bare words: "4 by 4".
-_ASIDE = r"[(\[](?![\[\s]*+[+-]?[\d.]++(?:e[+-]\d++)?[\s,]*+[-+\d.)\]])"
+_ASIDE = rf"[(\[](?![\[\s]*+[+-]?{UNSIGNED}[\s,]*+[-+\d.)\]])"
 _REMARK = re.compile(rf"\.(?:\s|$)|,\s++[^\W\d]|\s*+(?:--?>|<--?|=>|[→←⇒✓✔±]|\+/-|--|\| |{_ASIDE})")
 _WORDY_REMARK = re.compile(r"\s++(?:- )?(?!(?:x|times|pi|transposed?|T|e|i|j)\b|[^\W\d]\d)[^\W\dπ]")
 _AFTER_FORMULA = re.compile(

@@ -8,32 +8,31 @@ import numpy as np
 from grader.reading.errors import ReadError, cut_short, excerpt
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import parse_cells
-from grader.reading.formulas.notation import NUMBER
 from grader.reading.limits import MAX_ARRAY_ENTRIES, Total, check_shape
+from grader.reading.numerals import NUMBER, RESPELLED_NUMBER, UNSIGNED, has_decimal_comma, respelled, without_units
+from grader.reading.page_numbers import page_number_in
 from grader.reading.printed.lines import Lines, starts_afresh
 from grader.reading.values import Formula, Numbers
 
 Rows = list[list[str]]
 
 SCALE = re.compile(
-    r"\s*+(?:Common scale factor is (?P<octave>[\d.]++(?:e[+-]\d{1,3})?)"
+    rf"\s*+(?:Common scale factor is (?P<octave>{UNSIGNED})"
     r"|(?:1(?:\.0*+)? ?[eE] ?|10 ?\^\{?|10(?=-?[1-9]\d? *+×))(?P<sign>[+-]?) ?(?P<power>\d{1,3})\}?\s*+[*×x])\s*+$"
 )
 _COLUMNS = re.compile(
     r"\s*+(?:Column(?:s|as?)? ++|列 ?|(?=.{0,20}[列열]))(\d{1,7})(?:[^\d=]{1,12}+(\d{1,7}))?[ :列번열]{0,5}\s*+$"
 )
 HEX = re.compile(r"[0-9a-f]{16}")
-_CELL = rf"(?:[0-9a-f]{{16}}(?![\w.])|{NUMBER}(?:/\d++|(?:[+-]{NUMBER})?[ij])?|\(({NUMBER}){{2}}j\)|\*|NA)"
+_CELL = rf"(?:[0-9a-f]{{16}}(?![\w.])|{RESPELLED_NUMBER}|\(({NUMBER}){{2}}j\)|\*|NA)"
 _PLAIN_ROW = re.compile(rf"\s*+{NUMBER}(?:\s++{NUMBER})*+\s*+")
 _STARTS_WITH_NUMBER = re.compile(rf"\s*+{NUMBER}")
 _IS_CELL = re.compile(_CELL).fullmatch
 _IMAGINARY_PART = re.compile(rf"(?<=[\dfN]) ([+-]) ++({NUMBER}i)")
 _LOOSE_SIGN = re.compile(r"(?<!\S)- (?=\d)")
-_DECIMAL_COMMA = re.compile(r"[+-]?\d++,\d++(?:[eE][+-]?\d++)?")
 _QUOTED = re.compile(r""""([^"]*+)"|\{\[([^\]×x]*+)\]\}|\{'([^']*+)' *+\}""")
 _LEFT_OUT = re.compile(r"\.\.\.|[…⋮⋯]|Output truncated|^\s*+(?:\.\.\s|:\s*+$)")
-_UNIT = re.compile(r"(?<=\d) (?:m|rad|N ?[*.·]?m|m/s|rad/s)(?=\s|$)")
-_PAGE_NUMBER = re.compile(r"\s*+[1-9]\d{0,2}\s*+")
+_STARTS_OF_NUMBERS = frozenset("+-.0123456789π√")
 _MOST_DOUBLE_SPACED = 200
 
 
@@ -44,11 +43,11 @@ def split_row(line: str) -> list[str] | None:
     text = line.strip()
     if text[:1] == text[-1:] == "|":
         text = text.replace("|", " ").strip()
-    if text[-1:].isalpha() and text[0] in "+-.0123456789":
-        text = _UNIT.sub("", text)
+    if text[:1] in _STARTS_OF_NUMBERS and not SCALE.match(text):
+        text = without_units(respelled(text))
     if text[:1] in ('"', "{") and not _QUOTED.sub("", text).strip():
         return ["".join(groups) for groups in _QUOTED.findall(text)]
-    if not text or text[0] not in "+-.0123456789abcdefNIni*(" or SCALE.match(text):
+    if not text or text[0] not in "+-.0123456789abcdefNIni*(π√" or SCALE.match(text):
         return None
     cells = _LOOSE_SIGN.sub("-", _IMAGINARY_PART.sub(r"\1\2", text)).replace(";", " ").split()
     if "." not in text and _has_decimal_commas(cells):
@@ -60,7 +59,7 @@ def split_row(line: str) -> list[str] | None:
 
 def _has_decimal_commas(cells: list[str]) -> bool:
     with_comma = [cell for cell in cells if "," in cell]
-    if not all(map(_DECIMAL_COMMA.fullmatch, with_comma)):
+    if not all(map(has_decimal_comma, with_comma)):
         return False
     return len(cells) > 1 or any(len(cell.partition(",")[2]) > 1 for cell in with_comma)
 
@@ -95,7 +94,7 @@ def read_rows(lines: Lines) -> Numbers | Formula:
     value = parse_cells(_in_decimal(rows))
     if not scale:
         return value
-    if not isinstance(value, Numbers) or (scale["octave"] and not _IS_CELL(scale["octave"])):
+    if not isinstance(value, Numbers):
         raise ReadError("A scale factor must stand above rows of numbers. Print the matrix again.")
     with np.errstate(all="ignore"):
         return Numbers(value.array * float(scale["octave"] or f"1e{scale['sign']}{scale['power']}"))
@@ -127,7 +126,7 @@ def _rows_of_first_matrix(rows: Rows) -> int:
     width = len(rows[0])
     odd = next(number for number, row in enumerate(rows) if len(row) != width)
     has_decimals = any("." in cell for row in rows[:odd] for cell in row)
-    is_page_number = width > 1 and has_decimals and _PAGE_NUMBER.fullmatch(" ".join(rows[odd]))
+    is_page_number = width > 1 and has_decimals and page_number_in(" ".join(rows[odd]))
     counts_again = odd > 1 and [row[0] for row in rows[: odd + 1]] == [*map(str, range(odd)), "0"]
     return odd if is_page_number or counts_again else len(rows)
 

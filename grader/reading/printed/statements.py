@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from grader.reading.numerals import UNSIGNED
 from grader.reading.printed.lines import Lines, starts_afresh
 
 # The # of "Solution #2" and of MATLAB's abbreviations starts no comment.
@@ -16,9 +17,7 @@ _NEXT_LABEL = rf"""(?:(?:(?:and|where|with) )?{_NAME}\s*+[=≈]|{_NAME}: |["'][\
 _MAY_SPLIT = re.compile(r"[;=:≈]")
 _PUNCTUATION = re.compile(rf"[()\[\]{{}};]|[,|](?=\s*+{_NEXT_LABEL})|(?<=\S)[ \t]++(?={_NEXT_LABEL})")
 # A number or a list with its label, and perhaps a unit: after it, a space is enough to end the statement.
-_IS_COMPLETE = re.compile(
-    r".{1,120}?[=:≈]\s*+(?:[+-]?[\d.]++(?:[eE][+-]?\d++)?|(?:array)?[\[(].*[\])]) ?[\w°/]{0,7}", re.DOTALL
-)
+_IS_COMPLETE = re.compile(rf".{{1,120}}?[=:≈]\s*+(?:[+-]?{UNSIGNED}|(?:array)?[\[(].*[\])]) ?[\w°/]{{0,7}}", re.DOTALL)
 # `J = 1 2; 3 4` is one statement, though it has no brackets.
 _ANOTHER_ROW = re.compile(r"\s*+[+-]?\.?\d[^=:;]*+(?:;|$)")
 _MOST_TRIES = 3

@@ -115,7 +115,7 @@ def _spread(cells: list[str]) -> list[str]:
     spread = []
     for cell in cells:
         numbers = split_row(cell) if " " in cell else None
-        spread += numbers or [cell]
+        spread += numbers if numbers and len(numbers) > 1 else [cell]
     return spread
 
 

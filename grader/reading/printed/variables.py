@@ -31,6 +31,8 @@ class Variables:
         # Every value in order, for putting pieces together.
         self.history: list[Shown] = []
         self.unnamed: list[Found] = []
+        # The rows of tables that were passed over.
+        self.notes: list[Found] = []
         self.has_code = False
 
     def __contains__(self, name: str) -> bool:
@@ -182,7 +184,7 @@ class Variables:
             if name not in named or is_mere_code(named[name]):
                 named[name] = found
         values = assemble([*named.values(), *self.unnamed], self.history)
-        return [self._with_later_definitions(found) for found in (*values, *self._on_offer.values())]
+        return [self._with_later_definitions(found) for found in (*values, *self._on_offer.values(), *self.notes)]
 
     def _with_later_definitions(self, found: Found) -> Found:
         """A formula may come first, and "where l = a2 + d3" after it."""

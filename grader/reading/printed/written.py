@@ -14,17 +14,15 @@ from grader.reading.formulas.products import (
     with_last_factors_apart,
     with_products,
 )
+from grader.reading.numerals import UNIT, respelled
 from grader.reading.printed.statements import split_at_commas
 from grader.reading.values import Formula, Numbers, squeezed_shape
 
-_BASE_UNIT = r"[cm]?m|rad(?:ians?)?|deg(?:rees?)?|N ?[*.·⋅-]? ?m|N|kg|s|J|W|[Jj]oules?|met(?:er|re)s?"
-UNIT = rf"(?:{_BASE_UNIT})(?:[*/·^ ]?(?:m|s|sec|rad|[23])|\^-[12]){{0,4}}"
 _SIZE_ONLY = re.compile(r"\s*+[\[{]\s*+\d++(?:[×x]\d++)++ \w++\s*+[\]}]")
 _EMPTY = re.compile(r"\s*+(?:\[\]\(\d++x\d++\)|Empty (?:matrix|sym): \d++-by-\d++)")
 _FINAL_UNIT = re.compile(
     rf"(?:(?<=[\d\])'ᵀ]) |(?<=[\])][.^]T) |(?<=\])(?:, |(?=[A-Za-z]{{2}})))(?:{UNIT}|\[{UNIT}\]|\({UNIT}\))$"
 )
-_DEGREES = re.compile(r"(?<=\d) ?deg(?:rees?)?\b(?!/)")
 _UNIT_OF_ENTRY = re.compile(rf"(?<=\d) ?{UNIT}(?=\s*+[,;\])]|\s++[\d+-]|$)")
 _HANDLE = re.compile(r"@ ?\([\w, ]{0,300}+\)\s*+|lambda [\w, ]{0,300}+:\s*+")
 _CSE_RESULT = re.compile(r"\(\[(?:\([^\W\d]\w*+, |\], \[)")
@@ -36,7 +34,6 @@ _NO_DECIMAL_COMMAS = re.compile(r"\d\.|\.\d|,\d++,\d|[^\W\d]\d++,\d")
 # Whole numbers are seldom written so: with zeros in front, four digits long, or with commas and spaces in turn.
 _SURELY_DECIMAL = re.compile(r"\d,(?:0\d|\d{4})|\b0,\d\d|\d,\d++(?:[eE]|[,;]? ++-?\d++,\d++ |,? ++-?\d)")
 _ROUND_ROW = re.compile(r"\(([^()\n,]*+)\)")
-_TIMES_POWER_OF_TEN = re.compile(r"(?<=[\d\]]) ?[x×·*] ?10 ?\^ ?[{(]?([+-]?\d{1,3})[})]?")
 # Where wide gaps part the entries, a single space is a product.
 _WIDE_GAP = re.compile(r"(?<=[\w)]) {2,}+(?=[\w(]|[+-]\S)")
 _SPACED_PRODUCT = re.compile(r"[\w)] [^\W\d]")
@@ -55,7 +52,7 @@ def parse_printed(text: str, abbreviations: Mapping[str, str] | None = None) -> 
     if _EMPTY.match(text):
         return Numbers(np.empty((0, 0)))
     check_length(text)
-    text = _bare(_DEGREES.sub("°", text) if "deg" in text else text)
+    text = _bare(respelled(text))
     if _CSE_RESULT.match(text):
         text, abbreviations = _without_replacements(text)
     errors = {}
@@ -73,7 +70,7 @@ def other_readings(text: str, likeliest: Numbers | Formula) -> list[Numbers | Fo
     """The readings of another shape: `[1,5;2,5]` may have four entries or two, and so may `[a b; c d]`."""
     if isinstance(likeliest, Numbers) and ("," not in text or not _INNER_COMMA.search(text)):
         return []
-    text = _bare(text)
+    text = _bare(respelled(text))
     if len(text) > _LONGEST_HANDWRITTEN or not (_may_have_decimal_commas(text) or _has_loose_spaces(text)):
         return []
     readings = {squeezed_shape(likeliest): likeliest}
@@ -136,7 +133,7 @@ def _with_decimal_points(text: str) -> str:
 
 
 def _spellings(text: str) -> Iterator[str]:
-    numbers = _TIMES_POWER_OF_TEN.sub(r"*1e\1", _UNIT_OF_ENTRY.sub("", text)) if _LETTER.search(text) else text
+    numbers = _UNIT_OF_ENTRY.sub("", text) if _LETTER.search(text) else text
     if _LETTER.search(numbers):
         # Where commas part the entries, spaces hardly do so too.
         if text.startswith("[") and _WIDE_GAP.search(text) and _SPACED_PRODUCT.search(text):

@@ -16,10 +16,10 @@ import scipy.sparse
 from scipy.io.matlab import MatlabFunction, MatlabObject, MatlabOpaque
 
 from grader.reading.archive import inflate
-from grader.reading.errors import LimitError, ReadError, damaged
+from grader.reading.errors import LimitError, ReadError, damaged, damaged_if_rejected_by
 from grader.reading.limits import MAX_ARRAY_ENTRIES, Total, check_nesting, check_shape
 from grader.reading.saved import octave
-from grader.reading.saved.mat_strings import read_string
+from grader.reading.saved.mat_strings import item_at, read_string
 from grader.reading.saved.tree import Opaque, Stored, arrange
 from grader.reading.values import Array, Unreadable
 
@@ -48,20 +48,25 @@ def read_mat5(data: bytes) -> Stored:
             elements[name] = element
     packed_store = elements.pop("", b"")
 
-    @cache
-    def cells() -> Array:
-        # The store is a MAT-file of its own, with a header of eight bytes. Its first variable holds the objects.
-        inner = _load(header + packed_store)[_OBJECT_STORE].tobytes()
-        (length,) = struct.unpack_from(order + "I", inner, 12)
-        return np.asarray(_load(header + inner[8 : 16 + length])[_OBJECT_STORE]["MCOS"][0, 0][0][-1]).ravel()
-
+    store = cache(lambda: _object_store(header, packed_store, order))
     for name, element in elements.items():
         try:
-            (value,) = _load(header + element).values()
-            variables[name] = _convert(value, lambda position: cells()[position], 0)
+            for value in _load(header + element).values():
+                variables[name] = _convert(value, lambda position: item_at(store(), position), 0)
         except ReadError as error:
             variables[name] = Unreadable(str(error))
     return variables
+
+
+def _object_store(header: bytes, packed: bytes, order: str) -> Array:
+    """The cells that hold the objects. The store is a MAT-file of its own, with a header of eight bytes."""
+    try:
+        inner = _load(header + packed)[_OBJECT_STORE].tobytes()
+        (length,) = struct.unpack_from(order + "I", inner, 12)
+        return np.asarray(_load(header + inner[8 : 16 + length])[_OBJECT_STORE]["MCOS"][0, 0][0][-1]).ravel()
+    # What scipy has found is not laid out as MATLAB lays it out.
+    except (AttributeError, LookupError, TypeError, ValueError, struct.error):
+        raise damaged(_KIND) from None
 
 
 def _elements(data: bytes, order: str) -> Iterator[tuple[str, bytes | Unreadable]]:
@@ -74,7 +79,7 @@ def _elements(data: bytes, order: str) -> Iterator[tuple[str, bytes | Unreadable
             kind, length = struct.unpack_from(order + "II", data, position)
             start, position = position, position + 8 + length
             pieces = inflate(data[start + 8 : position]) if kind == _COMPRESSED else iter([data[start:position]])
-            first = next(pieces)
+            first = next(pieces, b"")
             name, shape = _heading(first, order)
             check_shape(shape if name else ())
             element = first + b"".join(pieces)
@@ -110,11 +115,8 @@ def _field(element: bytes, position: int, order: str) -> tuple[bytes, int]:
 
 
 def _load(data: bytes) -> dict[str, Any]:
-    try:
+    with damaged_if_rejected_by("scipy", _KIND):
         variables = scipy.io.loadmat(io.BytesIO(data))
-    # scipy reports a malformed file through a dozen types of error.
-    except Exception:
-        raise damaged(_KIND) from None
     return {name: value for name, value in variables.items() if name == _OBJECT_STORE or not name.startswith("__")}
 
 
@@ -122,7 +124,8 @@ def _convert(value: Any, store: Store, depth: int) -> Stored:
     check_nesting(depth)
     if scipy.sparse.issparse(value):
         check_shape(value.shape)
-        columns = value.tocsc()
+        with damaged_if_rejected_by("scipy", _KIND):
+            columns = value.tocsc()
         return octave.compressed_columns(value.shape, columns.indices, columns.indptr, columns.data)
     if isinstance(value, MatlabOpaque):
         return _object(value, store)
@@ -156,6 +159,8 @@ def _convert_field(value: Any, store: Store, depth: int) -> Stored:
 
 
 def _object(value: Any, store: Store) -> Stored:
+    if value.shape != (1,) or len(value.dtype.names or ()) < 2:
+        raise damaged(_KIND)
     *_, kind, reference = value[0]
     kind = kind.decode("latin-1") if isinstance(kind, bytes) else str(kind)
     return read_string(reference, store) if kind == "string" else Opaque(kind)

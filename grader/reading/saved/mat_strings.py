@@ -1,9 +1,11 @@
 """MATLAB's string arrays, whose text a MAT-file keeps apart from the variable, in its object store."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from grader.reading.errors import ReadError, damaged
 from grader.reading.limits import check_shape
 from grader.reading.saved.tree import Opaque, Stored, arrange
 from grader.reading.values import Array
@@ -17,23 +19,45 @@ _MISSING = 2**64 - 1
 def read_string(reference: Array, store: Callable[[int], Array]) -> Stored:
     """`reference` is the variable's own content, and `store` gives a cell of the object store by its position."""
     try:
-        return _decode(store(_cell_of(int(reference.ravel()[-2]), store(0))).ravel())
-    except (ValueError, LookupError, TypeError, AttributeError):
+        position = _cell_of(_word(_words(reference), -2), store(0))
+        return _decode(_words(store(position)))
+    except ReadError:
         return Opaque("string")
 
 
+def item_at(store: Array, position: int) -> Any:
+    """One item of the object store. Raises ReadError if the file refers to one that it does not have."""
+    if position >= store.size:
+        raise damaged("string")
+    return store.ravel()[position]
+
+
+def _words(cell: object) -> Array:
+    if not isinstance(cell, np.ndarray) or cell.dtype.kind != "u":
+        raise damaged("string")
+    return cell.ravel()
+
+
+def _word(words: Array, position: int) -> int:
+    if not -words.size <= position < words.size:
+        raise damaged("string")
+    return int(_words(words)[position])
+
+
 def _cell_of(number: int, directory: Array) -> int:
-    words = np.frombuffer(directory.tobytes(), "<u4")
-    position, objects = int(words[3]) // 4 + 2, int(words[4]) // 4
+    """Which cell of the store holds the text of the object with this number."""
+    data = _words(directory).tobytes()
+    words = np.frombuffer(data, "<u4", len(data) // 4)
+    position, objects = _word(words, 3) // 4 + 2, _word(words, 4) // 4
     # A block is a count, then three words for each property, padded to eight bytes. A string has one property.
-    for _ in range(int(words[objects + _WORDS_PER_OBJECT * number + 3]) - 1):
-        position += (int(words[position]) * 3 + 2) // 2 * 2
-    return int(words[position + _WORDS_PER_STRING - 1]) + _RESERVED_CELLS
+    for _ in range(_word(words, objects + _WORDS_PER_OBJECT * number + 3) - 1):
+        position += (_word(words, position) * 3 + 2) // 2 * 2
+    return _word(words, position + _WORDS_PER_STRING - 1) + _RESERVED_CELLS
 
 
 def _decode(words: Array) -> Stored:
     """The words are a version, the dimensions, each string's length, and then all the text in UTF-16."""
-    first_length = 2 + int(words[1])
+    first_length = 2 + _word(words, 1)
     shape = [int(side) for side in words[2:first_length]]
     first_letter = first_length + check_shape(shape)
     text, start = words[first_letter:].astype("<u8").tobytes(), 0

@@ -9,10 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from grader.reading.decoding import normalise
-from grader.reading.errors import ReadError, UnrelatedError
+from grader.reading.errors import ReadError, UnrelatedError, damaged
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.limits import Total, check_nesting, check_shape
+from grader.reading.printed.readings import with_converted_entries
 from grader.reading.printed.text import value_of_text
 from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, attempt, entry, numbers
 
@@ -36,8 +37,8 @@ Stored: TypeAlias = "Array | float | str | Opaque | Unreadable | dict[str, Store
 
 def arrange(items: Sequence[Stored], shape: Sequence[int]) -> Stored:
     """A cell or struct array from its items in MATLAB's column order."""
-    if len(items) != check_shape(shape):
-        raise ValueError("the items do not fill the shape")
+    if len(items) != check_shape(shape) or not shape:
+        raise damaged("variable")
     if len(items) == 1:
         return items[0]
     return [list(items[row :: shape[0]]) for row in range(shape[0])] if items else []
@@ -75,8 +76,16 @@ def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
     elif isinstance(stored, Opaque):
         # `syms g` leaves such an object in a workspace that may also hold the answer G.
         yield entry(name, Unreadable(stored.explain(name.rpartition(".")[2])), tentative=True)
+    elif isinstance(stored, Unreadable):
+        yield entry(name, stored)
     else:
-        yield entry(name, stored if isinstance(stored, Unreadable) else attempt(_value, stored))
+        yield with_converted_entries(entry(name, attempt(_value, stored)), _text_in(stored))
+
+
+def _text_in(stored: Stored) -> str:
+    """The entries of a value that holds text, which may have units in it."""
+    items = _items(stored) if isinstance(stored, list) else [stored]
+    return normalise("\n".join(map(str, items))) if str in map(type, items) else ""
 
 
 def _items(rows: list[Any]) -> list[Any]:
