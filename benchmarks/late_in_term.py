@@ -20,7 +20,7 @@ from grader.course.actions.recording import staff_action
 from grader.course.bulk import importing
 from grader.course.bulk.lms_zip import LmsZip
 from grader.course.homework import editing
-from grader.course.marks import causes, rubrics, scripts
+from grader.course.marks import causes, marking_list, rubrics
 from grader.course.models import Homework, now
 from grader.course.models.base import Base
 from grader.course.models.marks import HandMark
@@ -114,7 +114,7 @@ def _mark_by_hand(session, marker, homework):
     item = rubrics.rubrics_of(session, homework.id)["sketch"][0]
     same = {"task": "sketch", "start": 0, "item_ids": [item.id], "points": item.points, "author_id": marker.id}
     marks = []
-    for script in scripts.pile_of(session, homework).scripts[:: 2 if homework.id == BUSIEST else 1]:
+    for script in marking_list.pile_of(session, homework).scripts[:: 2 if homework.id == BUSIEST else 1]:
         newest_id = script.standing.newest_finished_id
         marks.append(same | {"submission_id": newest_id, "seen_through": newest_id, "comment": "Neat.", "revision": 1})
     with staff_action(session, marker, homework, "Marked by hand: sketch"):

@@ -37,7 +37,7 @@ from grader.course.models import (
     WorkedSolution,
 )
 from grader.course.models.homework import Disclosure, PracticeVariant, SubmissionZip
-from grader.course.models.marks import OpenScript, RubricItem
+from grader.course.models.marks import OpenWork, RubricItem
 from grader.course.models.regrades import Regrade
 from grader.marking import self_check
 from grader.marking.validation import find_warnings
@@ -54,7 +54,7 @@ _PARTS_OF_A_DRAFT = (
     SubmissionZip,
     Telltale,
     StoredVariant,
-    OpenScript,
+    OpenWork,
     RubricItem,
     HomeworkVersion,
     StoredMark,

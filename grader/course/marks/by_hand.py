@@ -9,7 +9,7 @@ from grader.course import audit
 from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.marks import rubrics
-from grader.course.marks.sheets import Line, Sheet, first_of_attempt, sheet_of
+from grader.course.marks.submission_marks import MarkedTask, SubmissionMarks, first_of_attempt, marks_of
 from grader.course.models import Submission, User, now
 from grader.course.models.marks import HandMark
 
@@ -33,7 +33,7 @@ class Entry:
     work_in: int | None = None
 
 
-def typed_points(line: Line) -> float | None:
+def typed_points(line: MarkedTask) -> float | None:
     """The `points` of the entry that would leave this line's mark as it is."""
     return line.points if line.mark and line.mark.extra is not None else None
 
@@ -44,15 +44,15 @@ def save(
     """Save all the entries or none. `seen_through` is the id of the student's newest submission that the marker saw."""
     reason = f"Marked by hand: {', '.join(entry.task for entry in entries)}"
     with staff_action(session, actor, submission.homework, reason, user_ids=[submission.user_id]):
-        sheet = sheet_of(session, submission)
-        newest_id = sheet.standing.newest_finished_id
+        marks = marks_of(session, submission)
+        newest_id = marks.standing.newest_finished_id
         seen_through = newest_id if seen_through is None else min(seen_through, newest_id)
         for entry in entries:
-            line = _checked_line(sheet, entry)
+            line = _checked_line(marks, entry)
             if entry.based_on != line.revision:
                 _check_is_sent_twice(actor, line, entry)
                 continue
-            _write(session, actor, sheet, line, entry, seen_through)
+            _write(session, actor, marks, line, entry, seen_through)
 
 
 def confirm(
@@ -66,9 +66,9 @@ def confirm(
 
 def _confirm(session: Session, actor: User, submission: Submission, tasks: Collection[str], seen_through: int) -> None:
     homework = submission.homework
-    sheet = sheet_of(session, submission)
-    seen_through = min(seen_through, sheet.standing.newest_finished_id)
-    for name, line in sheet.lines.items():
+    marks = marks_of(session, submission)
+    seen_through = min(seen_through, marks.standing.newest_finished_id)
+    for name, line in marks.tasks.items():
         is_marked = name in tasks and line.task.marked_by_hand and line.has_points_by_hand
         if is_marked and line.mark and line.mark.seen_through < seen_through:
             line.mark.seen_through = seen_through
@@ -76,11 +76,11 @@ def _confirm(session: Session, actor: User, submission: Submission, tasks: Colle
             audit.record(session, actor, homework.course_id, "mark", summary)
 
 
-def _checked_line(sheet: Sheet, entry: Entry) -> Line:
-    line = sheet.lines.get(entry.task)
+def _checked_line(marks: SubmissionMarks, entry: Entry) -> MarkedTask:
+    line = marks.tasks.get(entry.task)
     if line is None:
         raise CourseError(f"The assignment has no task {entry.task}. Reload the page.")
-    if sheet.submission.is_check or (sheet.grade is None and not line.task.marked_by_hand):
+    if marks.submission.is_check or (marks.grade is None and not line.task.marked_by_hand):
         raise CourseError(f"This submission has no grade, so {entry.task} cannot be adjusted. Override the mark.")
     if entry.points is not None and not 0 <= entry.points <= line.task.points:
         raise CourseError(f"The points for {entry.task} must be from 0 to {line.task.points:g}.")
@@ -88,12 +88,12 @@ def _checked_line(sheet: Sheet, entry: Entry) -> Line:
         raise CourseError(f"The comment on {entry.task} is too long. The limit is {MAX_COMMENT_LENGTH:,} characters.")
     if not set(entry.item_ids) <= {item.id for item in line.rubric}:
         raise CourseError(f"An item was removed from the rubric of {entry.task} meanwhile. Check it and save again.")
-    if entry.work_in and entry.work_in not in [attempt.submission_id for attempt in sheet.standing.attempts]:
+    if entry.work_in and entry.work_in not in [attempt.submission_id for attempt in marks.standing.attempts]:
         raise CourseError(f"Submission {entry.work_in} is not one of this student's. Reload the page.")
     return line
 
 
-def _check_is_sent_twice(actor: User, line: Line, entry: Entry) -> None:
+def _check_is_sent_twice(actor: User, line: MarkedTask, entry: Entry) -> None:
     """The mark has changed since the marker saw it. That is harmless only if this very entry changed it."""
     mark = line.mark
     if mark and mark.author_id == actor.id:
@@ -108,8 +108,10 @@ def _check_is_sent_twice(actor: User, line: Line, entry: Entry) -> None:
     )
 
 
-def _write(session: Session, actor: User, sheet: Sheet, line: Line, entry: Entry, seen_through: int) -> None:
-    submission, task = sheet.submission, line.task
+def _write(
+    session: Session, actor: User, marks: SubmissionMarks, line: MarkedTask, entry: Entry, seen_through: int
+) -> None:
+    submission, task = marks.submission, line.task
     homework = submission.homework
     before = _shown(line)
     item_ids = set(entry.item_ids)
@@ -143,5 +145,5 @@ def _write(session: Session, actor: User, sheet: Sheet, line: Line, entry: Entry
     )
 
 
-def _shown(line: Line) -> str:
+def _shown(line: MarkedTask) -> str:
     return "pending" if line.points is None else f"{line.points:g}"

@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from grader.course.homework.deadlines import Terms
-from grader.course.marks.sheets import Line, Sheet, sheet_of
 from grader.course.marks.standings import Standing
+from grader.course.marks.submission_marks import MarkedTask, SubmissionMarks, marks_of
 from grader.course.models import Feedback, Submission
 from grader.marking.report import TaskResult
 
@@ -38,18 +38,18 @@ class Result:
 
 def result_of(session: Session, submission: Submission, at: datetime, *, is_staff: bool) -> Result:
     """As much as the homework's rules show at that moment. Staff see everything."""
-    sheet = sheet_of(session, submission)
-    standing, terms = sheet.standing, sheet.standing.terms
+    marks = marks_of(session, submission)
+    standing, terms = marks.standing, marks.standing.terms
     feedback = Feedback.FULL if is_staff else terms.feedback(at)
-    if sheet.grade:
-        report = sheet.grade.report
-        tasks = [_shown(task, feedback) for task in _marked_tasks(sheet, report["tasks"])]
+    if marks.grade:
+        report = marks.grade.report
+        tasks = [_shown(task, feedback) for task in _marked_tasks(marks, report["tasks"])]
     else:
         report = submission.reading or {}
         tasks = [_shown(task, Feedback.NONE) for task in report.get("tasks", [])]
     raw_score = score = None
     attempt = standing.attempt(submission.id)
-    if sheet.grade and attempt and feedback != Feedback.NONE:
+    if marks.grade and attempt and feedback != Feedback.NONE:
         manual_points = sum(mark.points for mark in standing.manual_marks.values())
         raw_score = round((attempt.raw_score or 0.0) + manual_points, 4)
         score = standing.score_of(attempt)
@@ -68,22 +68,22 @@ def result_of(session: Session, submission: Submission, at: datetime, *, is_staf
     )
 
 
-def _marked_tasks(sheet: Sheet, reported: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _marked_tasks(marks: SubmissionMarks, reported: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The report's tasks as they count, and the present tasks that staff mark and the report does not know."""
     tasks = {task["name"]: task for task in reported if task["status"] != "pending"}
-    pending = sheet.standing.pending_tasks
-    for name, line in sheet.lines.items():
+    pending = marks.standing.pending_tasks
+    for name, line in marks.tasks.items():
         if line.task.marked_by_hand:
             blank = TaskResult(name, "pending", 0.0, line.task.points).to_json()
             tasks[name] = _with_mark(blank, line) | {"is_pending": name in pending}
         elif line.mark:
             task = tasks.get(name) or TaskResult(name, "missing", 0.0, line.task.points).to_json()
             tasks[name] = _with_mark(task, line)
-    order = {name: place for place, name in enumerate(sheet.lines)}
+    order = {name: place for place, name in enumerate(marks.tasks)}
     return sorted(tasks.values(), key=lambda task: order.get(task["name"], len(order)))
 
 
-def _with_mark(task: dict[str, Any], line: Line) -> dict[str, Any]:
+def _with_mark(task: dict[str, Any], line: MarkedTask) -> dict[str, Any]:
     if line.mark is None or not (line.has_points_by_hand or line.given_items or line.mark.comment):
         return task
     by_hand = {

@@ -10,8 +10,8 @@ from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.locks import lock
 from grader.course.marks import by_hand
-from grader.course.marks.sheets import sheet_of
 from grader.course.marks.standings import standing_of
+from grader.course.marks.submission_marks import marks_of
 from grader.course.models import Enrolment, Homework, Override, RegradeRequest, Submission, User, now
 
 
@@ -139,7 +139,7 @@ def _answer(
 
 def _give_points(session: Session, actor: User, submission: Submission, task: str, points: float) -> None:
     """Whatever else the task's mark has stays."""
-    line = sheet_of(session, submission).lines.get(task)
+    line = marks_of(session, submission).tasks.get(task)
     entry = by_hand.Entry(task, points=points)
     if line and line.mark:
         item_ids = [item.id for item in line.given_items]

@@ -82,7 +82,7 @@ class HandMark(Base):
     author: Mapped[User] = relationship()
 
 
-class OpenScript(Base):
+class OpenWork(Base):
     """Whose work a marker has on screen, so that a colleague is sent to another student's."""
 
     __tablename__ = "open_scripts"

@@ -14,8 +14,8 @@ from grader.course.homework import editing
 from grader.course.homework.variants import variant_of
 from grader.course.marks import by_hand, rubrics
 from grader.course.marks.results import result_of
-from grader.course.marks.sheets import sheet_of
 from grader.course.marks.standings import standing_of
+from grader.course.marks.submission_marks import marks_of
 from grader.course.models import Homework, Role, Submission, now
 from grader.course.models.regrades import Regrade
 from grader.course.people import accounts, courses
@@ -98,13 +98,13 @@ class Desk:
         self.world.set_rules(due_at=now() - timedelta(hours=1), late_days=2, late_percent_per_day=25, **rules)
         return now() - timedelta(hours=2)
 
-    def sheet(self, submission_id):
+    def marks(self, submission_id):
         with self.acting() as (session, *_):
-            return sheet_of(session, session.get(Submission, submission_id))
+            return marks_of(session, session.get(Submission, submission_id))
 
     def mark(self, submission_id, task, *items, by="assistant", based_on=None, **entry):
         """`items` are texts from the rubric."""
-        line = self.sheet(submission_id).lines[task]
+        line = self.marks(submission_id).tasks[task]
         item_ids = [item.id for item in line.rubric if item.text in items]
         based_on = line.revision if based_on is None else based_on
         with self.acting(by) as (session, actor, _):

@@ -148,7 +148,7 @@ def test_credit_by_hand_and_credit_from_a_regrade_do_not_add_up(desk, credit, ex
 def test_a_mere_comment_leaves_the_points_to_the_grader(desk):
     submission = desk.hand_in(TRANSPOSED)
     desk.mark(submission, "J_skew", comment="See the notes", new_item=("Transposed", 0))
-    assert desk.sheet(submission).lines["J_skew"].has_points_by_hand is False
+    assert desk.marks(submission).tasks["J_skew"].has_points_by_hand is False
 
 
 def test_of_two_markers_who_save_at_once_one_is_told(each_world):
@@ -169,7 +169,7 @@ def test_a_double_click_saves_once(desk):
     submission = desk.hand_in(POSE)
     for _ in range(2):
         desk.mark(submission, "sketch", "Axes", based_on=0, new_item=("Untidy", -0.5))
-    line = desk.sheet(submission).lines["sketch"]
+    line = desk.marks(submission).tasks["sketch"]
     assert (line.revision, line.points, len(line.rubric)) == (1, 2.5, 3)
     with pytest.raises(CourseError, match="while you had it open"):
         desk.mark(submission, "sketch", "Labels", based_on=0)

@@ -64,7 +64,7 @@ def test_new_points_for_a_task_keep_its_comment_and_items(world):
     submission = desk.hand_in(POSE)
     desk.mark(submission, "sketch", "Axes", comment="No labels")
     grant(desk, submission, 3.5, "sketch")
-    line = desk.sheet(submission).lines["sketch"]
+    line = desk.marks(submission).tasks["sketch"]
     assert (desk.score(), line.mark.comment, [item.text for item in line.given_items]) == (5.5, "No labels", ["Axes"])
 
 

@@ -8,7 +8,7 @@ from wtforms.validators import InputRequired, Optional
 from wtforms.widgets import HiddenInput
 
 from grader.course.marks.by_hand import Entry, typed_points
-from grader.course.marks.sheets import Line
+from grader.course.marks.submission_marks import MarkedTask
 from web.common.forms import DECIMAL, REQUIRED_REMARK, Form
 
 
@@ -44,7 +44,7 @@ class TaskForm(Form):
     shown = StringField(widget=HiddenInput())
 
     @classmethod
-    def showing(cls, line: Line, work_in: int | None) -> "TaskForm":
+    def showing(cls, line: MarkedTask, work_in: int | None) -> "TaskForm":
         """The form for a task as it is marked now."""
         stored: dict[str, Any] = {
             "items": [item.id for item in line.given_items],

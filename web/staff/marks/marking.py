@@ -7,10 +7,10 @@ from flask.typing import ResponseReturnValue
 
 from grader.course.errors import CourseError
 from grader.course.homework.editing import assignment_of
-from grader.course.marks import by_hand, documents, scripts
-from grader.course.marks.scripts import Pile
-from grader.course.marks.sheets import sheet_of
+from grader.course.marks import by_hand, documents, marking_list
+from grader.course.marks.marking_list import Pile
 from grader.course.marks.standings import standing_of
+from grader.course.marks.submission_marks import marks_of
 from grader.course.models import Enrolment, Homework, Submission
 from grader.course.people import search
 from web.common.access import STAFF, homework_for, member_of
@@ -29,12 +29,12 @@ def _scope() -> dict[str, str]:
 
 
 def _pile(homework: Homework) -> Pile:
-    return scripts.pile_of(db(), homework, request.args.get("section", ""))
+    return marking_list.pile_of(db(), homework, request.args.get("section", ""))
 
 
 def _script_url(homework: Homework, user_id: int, submission_id: int | None = None) -> str:
     query = _scope() | {"homework_id": homework.id, "user_id": user_id, "submission": submission_id}
-    return url_for("staff.script", **query)  # type: ignore[arg-type]
+    return url_for("staff.mark_student", **query)  # type: ignore[arg-type]
 
 
 @blueprint.get(_MARKING)
@@ -53,14 +53,14 @@ def marking(homework_id: int) -> str:
 
 
 @blueprint.get(f"{_MARKING}/next")
-def next_script(homework_id: int) -> ResponseReturnValue:
+def next_to_mark(homework_id: int) -> ResponseReturnValue:
     """Go to the first script that waits for a marker."""
     return _go_to_waiting(homework_for(homework_id, STAFF), after=None)
 
 
 def _go_to_waiting(homework: Homework, after: int | None) -> ResponseReturnValue:
     pile, task = _pile(homework), request.args.get("task", "")
-    found = scripts.take_next(db(), me(), homework, pile.round_from(after), task)
+    found = marking_list.take_next(db(), me(), homework, pile.round_from(after), task)
     db().commit()
     if found:
         return redirect(_script_url(homework, found.member.user_id), 303)
@@ -72,11 +72,11 @@ def _go_to_waiting(homework: Homework, after: int | None) -> ResponseReturnValue
 
 
 @blueprint.route(f"{_MARKING}/<int:user_id>", methods=["GET", "POST"])
-def script(homework_id: int, user_id: int) -> ResponseReturnValue:
+def mark_student(homework_id: int, user_id: int) -> ResponseReturnValue:
     """One student's files, beside a form for each task."""
     homework = homework_for(homework_id, STAFF)
     member = member_of(homework.course_id, user_id)
-    submissions = scripts.submissions_in(db(), homework_id, user_id)
+    submissions = marking_list.submissions_in(db(), homework_id, user_id)
     if not submissions:
         flash(f"{member.user.name} has handed nothing in. To give a mark all the same, override it.")
         return redirect(url_for("staff.record", homework_id=homework_id, user_id=user_id), 303)
@@ -138,23 +138,23 @@ def _script_page(
     member: Enrolment, submissions: Sequence[Submission], submission: Submission, edited: dict[str, TaskForm]
 ) -> ResponseReturnValue:
     homework, task = submission.homework, request.args.get("task", "")
-    colleagues = scripts.take(db(), me(), homework, member.user_id, task)
+    colleagues = marking_list.take(db(), me(), homework, member.user_id, task)
     db().commit()
-    sheet, files = sheet_of(db(), submission), scripts.files_in(submissions)
-    lines = [sheet.lines[task]] if task in sheet.lines else list(sheet.lines.values())
+    marks, files = marks_of(db(), submission), marking_list.files_in(submissions)
+    lines = [marks.tasks[task]] if task in marks.tasks else list(marks.tasks.values())
     forms, overtaken = {}, set()
     for line in lines:
         name = line.task.name
-        work_in = (scripts.likely_work_in(line, files) or submission.id) if line.task.marked_by_hand else None
+        work_in = (marking_list.likely_work_in(line, files) or submission.id) if line.task.marked_by_hand else None
         forms[name] = edited.get(name) or TaskForm.showing(line, work_in)
         if forms[name].based_on.data != line.revision:
             overtaken.add(name)
     page = render_template(
-        "marks/script.html",
+        "marks/mark_student.html",
         homework=homework,
         member=member,
         submissions=submissions,
-        sheet=sheet,
+        marks=marks,
         files=files,
         lines=lines,
         forms=forms,

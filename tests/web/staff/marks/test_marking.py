@@ -63,7 +63,7 @@ def test_a_marker_goes_through_the_pile(desk, pile):
     page = page.send("waiting", sketch__items="1", sketch__comment="Label\r\nthem", J_skew__points="1")
     assert (page.student, desk.score("ada")) == ("Bo", 2 + 1 + 3)
     page = page.send("previous").send("next").send("next", sketch__points="0")
-    assert (page.student, desk.sheet(1).lines["sketch"].revision) == ("Cy", 1)
+    assert (page.student, desk.marks(1).tasks["sketch"].revision) == ("Cy", 1)
     page = page.send("waiting", sketch__new_text="Neat", sketch__new_points="0.5")
     assert ("Nothing here waits" in page.text, "3 of 3 done" in page.text, desk.score("cy")) == (True, True, 2.5)
 

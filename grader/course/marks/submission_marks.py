@@ -18,7 +18,7 @@ from grader.course.submissions.grading import standing_grade
 
 
 @dataclass(frozen=True)
-class Line:
+class MarkedTask:
     """One of the homework's present tasks."""
 
     task: Task
@@ -64,16 +64,16 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class SubmissionMarks:
     """A submission with its author's standing, and a line for each task."""
 
     submission: Submission
     standing: Standing
     grade: Grade | None
-    lines: dict[str, Line]
+    tasks: dict[str, MarkedTask]
 
 
-def sheet_of(session: Session, submission: Submission) -> Sheet:
+def marks_of(session: Session, submission: Submission) -> SubmissionMarks:
     """The marks for manual tasks are the student's, whichever submission they were made on."""
     homework = submission.homework
     standings = Standings(session, [homework], submission.user_id)
@@ -82,19 +82,19 @@ def sheet_of(session: Session, submission: Submission) -> Sheet:
     task_scores = {name: report["score"] for name, report in reports.items()}
     marks = _students_marks(session, submission)
     rubrics = rubrics_of(session, homework.id)
-    lines = {}
+    tasks = {}
     for task in assignment_of(session, homework).tasks:
         on_task = [mark for mark in marks if mark.task == task.name]
         if not task.marked_by_hand:
             on_task = [mark for mark in on_task if mark.submission_id == first_of_attempt(submission)]
-        lines[task.name] = Line(
+        tasks[task.name] = MarkedTask(
             task=task,
             report=reports.get(task.name),
             automatic_points=task_scores.get(task.name, 0.0),
             mark=on_task[-1] if on_task else None,
             rubric=rubrics[task.name],
         )
-    return Sheet(submission, standings.of(homework, submission.user_id), grade, lines)
+    return SubmissionMarks(submission, standings.of(homework, submission.user_id), grade, tasks)
 
 
 def first_of_attempt(submission: Submission) -> int:

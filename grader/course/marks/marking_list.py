@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session, joinedload, selectinload
 
 from grader.course.locks import lock
 from grader.course.marks import documents
-from grader.course.marks.sheets import Line
 from grader.course.marks.standings import Standing, Standings
+from grader.course.marks.submission_marks import MarkedTask
 from grader.course.models import Enrolment, Homework, State, Submission, SubmittedFile, User, now
-from grader.course.models.marks import OpenScript
+from grader.course.models.marks import OpenWork
 from grader.course.people import courses
 
 # A marker who has left a script on screen for this long is taken to have gone.
@@ -82,11 +82,11 @@ def submissions_in(session: Session, homework_id: int, user_id: int) -> Sequence
     return session.scalars(query.order_by(Submission.received_at.desc(), Submission.id.desc())).all()
 
 
-def take(session: Session, marker: User, homework: Homework, user_id: int, task: str = "") -> list[OpenScript]:
+def take(session: Session, marker: User, homework: Homework, user_id: int, task: str = "") -> list[OpenWork]:
     """Note that a marker has this student's work on screen. Gives the colleagues who have it too."""
     lock(session, homework)
-    session.execute(delete(OpenScript).filter_by(homework_id=homework.id, marker_id=marker.id))
-    session.add(OpenScript(homework_id=homework.id, marker_id=marker.id, user_id=user_id, task=task))
+    session.execute(delete(OpenWork).filter_by(homework_id=homework.id, marker_id=marker.id))
+    session.add(OpenWork(homework_id=homework.id, marker_id=marker.id, user_id=user_id, task=task))
     return [held for held in _held_by_colleagues(session, marker, homework, task) if held.user_id == user_id]
 
 
@@ -103,16 +103,16 @@ def take_next(
     return None
 
 
-def _held_by_colleagues(session: Session, marker: User, homework: Homework, task: str) -> Sequence[OpenScript]:
-    query = select(OpenScript).where(
-        OpenScript.homework_id == homework.id,
-        OpenScript.marker_id != marker.id,
-        OpenScript.opened_at > now() - _HELD_FOR,
+def _held_by_colleagues(session: Session, marker: User, homework: Homework, task: str) -> Sequence[OpenWork]:
+    query = select(OpenWork).where(
+        OpenWork.homework_id == homework.id,
+        OpenWork.marker_id != marker.id,
+        OpenWork.opened_at > now() - _HELD_FOR,
     )
     if task:
         # Markers who share out the tasks are not in each other's way.
-        query = query.where(OpenScript.task.in_(("", task)))
-    return session.scalars(query.options(joinedload(OpenScript.marker))).all()
+        query = query.where(OpenWork.task.in_(("", task)))
+    return session.scalars(query.options(joinedload(OpenWork.marker))).all()
 
 
 def files_in(submissions: Sequence[Submission]) -> list[tuple[Submission, SubmittedFile]]:
@@ -125,7 +125,7 @@ def files_in(submissions: Sequence[Submission]) -> list[tuple[Submission, Submit
     return sorted(newest_first, key=lambda pair: not documents.is_document(pair[1].name))
 
 
-def likely_work_in(line: Line, files: Sequence[tuple[Submission, SubmittedFile]]) -> int | None:
+def likely_work_in(line: MarkedTask, files: Sequence[tuple[Submission, SubmittedFile]]) -> int | None:
     """The submission that holds a manual task's work: the one with the newest document, unless a marker said another.
 
     So a report that is sent again unchanged keeps the time at which it first came.
