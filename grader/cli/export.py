@@ -6,13 +6,13 @@ from typing import BinaryIO
 import click
 
 from grader.cli.storage import data_option, find_course, load_settings, open_database
-from grader.course.marks import gradebook
+from grader.course.marks import exports, gradebook
 from grader.course.spreadsheets import write_csv
 
 
 @click.command("export")
 @click.argument("course")
-@click.option("--format", "layout", type=click.Choice(list(gradebook.LAYOUTS)), default="csv", show_default=True)
+@click.option("--format", "layout", type=click.Choice(list(exports.LAYOUTS)), default="csv", show_default=True)
 @click.option("-o", "--output", type=click.File("wb"), default="-", help="Default: standard output.")
 @click.option("--section", default="", help="Only this section's students.")
 @data_option
@@ -24,7 +24,10 @@ def command(course: str, layout: str, section: str, output: BinaryIO, data: Path
             known = ", ".join(everyone.sections) or "none"
             raise click.BadParameter(f"The course has no such section. It has: {known}.", param_hint="--section")
         book = everyone.of_section(section)
-        content = write_csv(gradebook.LAYOUTS[layout](book))
+        content = write_csv(exports.LAYOUTS[layout](book))
+        warning = exports.pending_warning(book)
     output.write(content)
+    if warning:
+        click.echo(warning, err=True)
     if layout == "moodle":
-        click.echo(book.moodle_advice, err=True)
+        click.echo(exports.moodle_advice(book), err=True)

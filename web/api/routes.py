@@ -12,10 +12,11 @@ from grader.assignments.notes import own_notes
 from grader.course.errors import CourseError
 from grader.course.homework.editing import assignment_of, homework_of
 from grader.course.homework.variants import variant_of
-from grader.course.marks.gradebook import gradebook_of
+from grader.course.marks.class_list import Student
+from grader.course.marks.gradebook import Gradebook, gradebook_of
 from grader.course.marks.results import result_of, visible_score
 from grader.course.marks.standings import Standing, Standings, standing_of
-from grader.course.models import Homework, Submission, User, now
+from grader.course.models import Homework, Submission, now
 from web.api import schemas
 from web.api.description import Operation, describe
 from web.common import limits, uploads
@@ -155,15 +156,16 @@ def get_gradebook(course_id: int) -> schemas.Gradebook:
     book = gradebook_of(db(), course_id)
     return schemas.Gradebook(
         assignment_ids=[homework.id for homework in book.homework],
-        students=[_marks(student.user, book.row(student)) for student in book.students],
+        students=[_marks(student, book) for student in book.students],
     )
 
 
-def _marks(student: User, row: list[Standing]) -> schemas.Marks:
+def _marks(student: Student, book: Gradebook) -> schemas.Marks:
+    marks = dict(zip(book.homework, book.row(student), strict=True))
     return schemas.Marks(
-        login=student.login,
-        name=student.name,
-        scores=[standing.score for standing in row],
-        pending=[standing.terms.homework.id for standing in row if standing.is_pending],
-        excused=[standing.terms.homework.id for standing in row if standing.is_excused],
+        login=student.user.login,
+        name=student.user.name,
+        scores=[mark.score for mark in marks.values()],
+        pending=[homework.id for homework, mark in marks.items() if mark.is_pending],
+        excused=[homework.id for homework, mark in marks.items() if mark.is_excused],
     )

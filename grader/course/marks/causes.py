@@ -130,9 +130,9 @@ def _attempts_with(session: Session, homework: Homework, task: str, cause: str) 
 
 
 def _examples(session: Session, one_of_each: dict[tuple[str, str], Row]) -> dict[tuple[str, str], str]:
-    grade_ids = {row.attempt.grade_id for row in one_of_each.values() if row.attempt}
+    submission_ids = {row.submission_id for row in one_of_each.values()}
     messages = {}
-    for report in session.scalars(select(Grade.report).where(Grade.id.in_(grade_ids))):
+    for report in session.scalars(select(Grade.report).where(GRADE_STANDS, Submission.id.in_(submission_ids))):
         for task in report["tasks"]:
             for diagnosis in task["diagnoses"]:
                 messages[task["name"], diagnosis["code"]] = diagnosis["message"]

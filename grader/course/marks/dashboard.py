@@ -3,15 +3,20 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
-from statistics import median
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
+from pydantic_core import from_json
+from sqlalchemy import Text, cast, select
 from sqlalchemy.orm import Session
 
-from grader.course.homework.editing import assignment_of, homework_of
-from grader.course.marks.standings import Attempt, Standing, Standings
-from grader.course.models import Enrolment, Homework, State
-from grader.course.people import courses, search
+from grader.course.homework.editing import assignment_of
+from grader.course.marks.class_list import Student, class_list
+from grader.course.marks.mark import Mark, Marks
+from grader.course.marks.overview import Overview, overviews_of
+from grader.course.models import GRADE_STANDS, Grade, Homework, State, StoredMark, Submission
+from grader.course.people import search
+from grader.course.submissions.repeats import COSTS_ATTEMPT
 
 BANDS = 10
 _DAYS_SHOWN = 28
@@ -29,23 +34,46 @@ def causes_in(verdict: Sequence[str]) -> Sequence[str]:
     return codes or (UNEXPLAINED,)
 
 
-@dataclass(frozen=True)
+class HandIn(NamedTuple):
+    """One submission, as a list of the class shows it."""
+
+    submission_id: int
+    # The id of the submission that first held these answers. Submissions that share it use one attempt.
+    first_id: int
+    state: str
+    received_at: datetime
+    # By the course's calendar.
+    day: date
+
+
+@dataclass(slots=True)
 class Row:
     """One student, with the attempt that is looked at."""
 
-    member: Enrolment
-    standing: Standing
-    # Task -> [status, diagnosis code, ...] of that attempt.
+    member: Student
+    mark: Mark
+    # Oldest first.
+    hand_ins: Sequence[HandIn] = ()
+    # The id of the submission that is looked at, and for each of its tasks [status, diagnosis code, ...].
+    submission_id: int | None = None
     verdicts: dict[str, list[str]] = field(default_factory=dict)
-    attempt: Attempt | None = None
+
+    @property
+    def attempt(self) -> HandIn | None:
+        """The submission that is looked at."""
+        return next((one for one in self.hand_ins if one.submission_id == self.submission_id), None)
+
+    @property
+    def attempts_used(self) -> int:
+        """How many attempts are graded or waiting. The same answers sent again use none."""
+        return len({one.first_id for one in self.hand_ins if one.state in COSTS_ATTEMPT})
 
     @property
     def band(self) -> int | None:
         """Which tenth of the points the mark lies in, from 0."""
-        score = self.standing.score
-        if score is None:
+        if self.mark.score is None:
             return None
-        share = score / self.standing.mark.out_of if self.standing.mark.out_of else 0.0
+        share = self.mark.score / self.mark.out_of if self.mark.out_of else 0.0
         return min(BANDS - 1, int(BANDS * share + 1e-9))
 
     @property
@@ -57,15 +85,9 @@ class Row:
         return codes
 
     @property
-    def days(self) -> list[date]:
-        """When each submission came in, by the course's calendar."""
-        zone = self.standing.terms.homework.course.zone
-        return [attempt.received_at.astimezone(zone).date() for attempt in self.standing.attempts]
-
-    @property
     def is_missing(self) -> bool:
         """Whether work is owed: nothing is handed in, and the student is not excused."""
-        return not (self.standing.has_handed_in or self.standing.is_excused)
+        return not (self.attempts_used or self.mark.is_excused)
 
     def fails(self, task: str) -> bool:
         """Whether the grader gave the task less than full marks."""
@@ -96,9 +118,9 @@ class Selection:
             (self.band is None or row.band == self.band)
             and (not self.task or row.fails(self.task))
             and (not self.diagnosis or self.diagnosis in {*row.codes, UNEXPLAINED})
-            and (self.day is None or self.day in row.days)
+            and (self.day is None or any(one.day == self.day for one in row.hand_ins))
             and (not self.missing or row.is_missing)
-            and (not self.failed or any(attempt.state == State.FAILED for attempt in row.standing.attempts))
+            and (not self.failed or any(one.state == State.FAILED for one in row.hand_ins))
             and (not self.search or search.matches(row.member, self.search))
         )
 
@@ -118,7 +140,7 @@ class TaskRate:
 
 
 @dataclass(frozen=True)
-class Slip:
+class CommonMistake:
     """One diagnosis, with how many students got it and in which tasks."""
 
     code: str
@@ -129,48 +151,49 @@ class Slip:
 
 
 @dataclass(frozen=True)
-class Overview:
-    """One homework in a few figures, most of them counts of students."""
-
-    homework: Homework
-    students: int
-    handed_in: int
-    missing: int
-    pending: int
-    median_score: float | None
-
-
-@dataclass(frozen=True)
 class Dashboard:
     """The figures of one homework's dashboard."""
 
     overview: Overview
     bands: Sequence[int]
     tasks: Sequence[TaskRate]
-    slips: Sequence[Slip]
+    slips: Sequence[CommonMistake]
     uploads_by_day: dict[date, int]
 
 
 def class_rows(session: Session, homework: Homework, *, first_attempts: bool = False) -> list[Row]:
-    """With the verdicts of the attempt that counts or, to see what was hard before any feedback, of the first."""
-    standings = Standings(session, [homework])
-    chosen = []
-    for member in courses.students(session, homework.course_id):
-        standing = standings.of(homework, member.user_id)
-        first = next((attempt for attempt in standing.attempts if attempt.grade_id), None)
-        chosen.append((member, standing, first if first_attempts else standing.counted))
-    verdicts = standings.records.verdicts([attempt.grade_id for *_, attempt in chosen if attempt and attempt.grade_id])
-    return [
-        Row(member, standing, verdicts[attempt.grade_id or 0] if attempt else {}, attempt)
-        for member, standing, attempt in chosen
-    ]
+    """A row for each student, with the attempt that counts or, to see what was hard before any feedback, the first."""
+    students = class_list(session, homework.course_id)
+    marks, hand_ins = Marks(session, [homework]), _hand_ins_by_student(session, homework)
+    looked_at = StoredMark.first_graded_id if first_attempts else StoredMark.counted_id
+    verdicts = select(StoredMark.user_id, Submission.id, cast(Grade.verdicts, Text))
+    verdicts = verdicts.join_from(StoredMark, Submission, Submission.id == looked_at).join(Grade, GRADE_STANDS)
+    homework_id = homework.id
+    verdicts = verdicts.where(StoredMark.homework_id == homework_id)
+    rows = {one.user_id: Row(one, marks.of(homework_id, one.user_id), hand_ins[one.user_id]) for one in students}
+    for user_id, submission_id, as_json in session.connection().execute(verdicts).all():
+        if user_id in rows:
+            # pydantic's parser is several times as quick as the one that the drivers use.
+            rows[user_id].submission_id, rows[user_id].verdicts = submission_id, from_json(as_json)
+    return list(rows.values())
+
+
+def _hand_ins_by_student(session: Session, homework: Homework) -> dict[int, list[HandIn]]:
+    query = select(Submission.user_id, Submission.id, Submission.repeat_of, Submission.state, Submission.received_at)
+    query = query.where(Submission.homework_id == homework.id, ~Submission.is_check, ~Submission.is_excluded)
+    zone, by_student = homework.course.zone, defaultdict(list)
+    rows = session.connection().execute(query.order_by(Submission.received_at, Submission.id)).all()
+    for user_id, submission_id, repeat_of, state, received_at in rows:
+        day = received_at.astimezone(zone).date()
+        by_student[user_id].append(HandIn(submission_id, repeat_of or submission_id, state, received_at, day))
+    return by_student
 
 
 def dashboard_of(session: Session, homework: Homework, rows: Sequence[Row]) -> Dashboard:
     """The figures for these rows. Manual tasks have no pass rate."""
     bands = Counter(row.band for row in rows)
     return Dashboard(
-        overview=_overview(homework, [row.standing for row in rows]),
+        overview=overviews_of(session, homework.course_id, [homework])[0],
         bands=[bands[band] for band in range(BANDS)],
         tasks=[_rate(task.name, rows) for task in assignment_of(session, homework).tasks if not task.marked_by_hand],
         slips=_slips(rows),
@@ -178,35 +201,12 @@ def dashboard_of(session: Session, homework: Homework, rows: Sequence[Row]) -> D
     )
 
 
-def course_overview(session: Session, course_id: int) -> list[Overview]:
-    """Each of the course's homework, drafts too."""
-    homework = homework_of(session, course_id)
-    standings = Standings(session, homework)
-    students = courses.student_ids(session, course_id)
-    return [_overview(one, [standings.of(one, student) for student in students]) for one in homework]
-
-
-def _overview(homework: Homework, standings: Sequence[Standing]) -> Overview:
-    scores = []
-    handed_in = missing = pending = 0
-    for standing in standings:
-        score = standing.score
-        if score is not None:
-            scores.append(score)
-        if standing.has_handed_in:
-            handed_in += 1
-        elif not standing.is_excused:
-            missing += 1
-        pending += standing.is_pending
-    return Overview(homework, len(standings), handed_in, missing, pending, median(scores) if scores else None)
-
-
 def _rate(task: str, rows: Sequence[Row]) -> TaskRate:
     graded = [row for row in rows if task in row.verdicts]
     return TaskRate(task, sum(not row.fails(task) for row in graded), len(graded))
 
 
-def _slips(rows: Sequence[Row]) -> list[Slip]:
+def _slips(rows: Sequence[Row]) -> list[CommonMistake]:
     tasks: dict[tuple[str, str | None], set[str]] = defaultdict(set)
     students: dict[tuple[str, str | None], set[int]] = defaultdict(set)
     for student, row in enumerate(rows):
@@ -215,12 +215,14 @@ def _slips(rows: Sequence[Row]) -> list[Slip]:
                 key = (code, task if code.startswith(_AUTHORS_CODES) else None)
                 tasks[key].add(task)
                 students[key].add(student)
-    slips = [Slip(code, len(students[code, task]), sorted(names), task) for (code, task), names in tasks.items()]
+    slips = [
+        CommonMistake(code, len(students[code, task]), sorted(names), task) for (code, task), names in tasks.items()
+    ]
     return sorted(slips, key=lambda slip: (-slip.students, slip.code, slip.tasks))
 
 
 def _uploads_by_day(rows: Sequence[Row]) -> dict[date, int]:
-    counts = Counter(day for row in rows for day in row.days)
+    counts = Counter(one.day for row in rows for one in row.hand_ins)
     if not counts:
         return {}
     last = max(counts)

@@ -1,20 +1,16 @@
-"""Every student's mark in every published homework, and its exports."""
+"""Every student's stored mark in every published homework."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sqlalchemy.orm import Session
 
 from grader.course.homework.editing import homework_of
-from grader.course.marks.standings import Standing, Standings
-from grader.course.marks.task_marks import task_marks
-from grader.course.models import Enrolment, Homework
-from grader.course.people import courses
-from grader.course.spreadsheets import Cell, write_csv
+from grader.course.marks.class_list import Student, class_list
+from grader.course.marks.mark import Mark, Marks
+from grader.course.models import Homework
 
-# What Canvas reads as excused.
-EXCUSED = "EX"
 # The marks of more students than this are loaded with the whole class's.
 _FEW = 500
 
@@ -25,32 +21,39 @@ class Gradebook:
 
     session: Session
     homework: Sequence[Homework]
-    students: Sequence[Enrolment]
+    students: Sequence[Student]
 
     @cached_property
-    def standings(self) -> Standings:
-        """Loaded when first needed, so that a part of the book costs only its part."""
-        user_ids = [student.user_id for student in self.students] if len(self.students) <= _FEW else None
-        return Standings(self.session, self.homework, among=user_ids)
+    def marks(self) -> Marks:
+        """The students' marks. They are loaded when first needed, so that one page of the book costs only that page."""
+        return Marks(self.session, self.homework, self.user_ids_if_few)
 
-    def row(self, student: Enrolment) -> list[Standing]:
-        """The student's standing in each homework."""
-        standings, user_id = self.standings, student.user_id
-        return [standings.of(homework, user_id) for homework in self.homework]
+    @property
+    def user_ids_if_few(self) -> list[int] | None:
+        """The students' ids, or None where it is quicker to load everyone's records than to name them."""
+        return [student.user_id for student in self.students] if len(self.students) <= _FEW else None
 
-    def scores(self, student: Enrolment) -> list[float | None]:
-        """The student's final mark in each homework."""
-        return [standing.score for standing in self.row(student)]
+    @cached_property
+    def _homework_ids(self) -> list[int]:
+        return [homework.id for homework in self.homework]
+
+    def row(self, student: Student) -> list[Mark]:
+        """The student's mark in each homework."""
+        return [self.marks.of(homework_id, student.user_id) for homework_id in self._homework_ids]
+
+    def scores(self, student: Student) -> list[float | None]:
+        """The score of the student's mark in each homework."""
+        return [mark.score for mark in self.row(student)]
 
     def of_section(self, section: str) -> "Gradebook":
-        """With no section named, everyone."""
+        """The rows of one section or, with no section named, of everyone."""
         return self.of_students([one for one in self.students if section in ("", one.section)])
 
-    def of_students(self, students: Sequence[Enrolment]) -> "Gradebook":
+    def of_students(self, students: Sequence[Student]) -> "Gradebook":
         """The rows of these among its students. Marks that are loaded already are not loaded again."""
         part = replace(self, students=students)
-        if "standings" in vars(self):
-            vars(part)["standings"] = self.standings
+        if "marks" in vars(self):
+            vars(part)["marks"] = self.marks
         return part
 
     @property
@@ -59,110 +62,17 @@ class Gradebook:
         return sorted({student.section for student in self.students if student.section})
 
     @staticmethod
-    def total(row: Sequence[Standing]) -> float:
+    def total(row: Sequence[Mark]) -> float:
         """The sum of a student's marks."""
-        return round(sum(standing.score or 0 for standing in row), 4)
+        return round(sum(mark.score or 0 for mark in row), 4)
 
     @staticmethod
-    def possible(row: Sequence[Standing]) -> float:
+    def possible(row: Sequence[Mark]) -> float:
         """What the total is out of. Excused homework is left out."""
-        return sum(standing.terms.homework.max_score for standing in row if not standing.is_excused)
-
-    @property
-    def moodle_advice(self) -> str:
-        """Which column of the Moodle export to match students on: one that they all have, and no two share."""
-        numbers = [student.student_number for student in self.students]
-        addresses = [student.email for student in self.students]
-        column = "Username"
-        if _tell_apart(numbers):
-            column = "ID number"
-        elif _tell_apart(addresses):
-            column = "Email address"
-        return f"In Moodle's grade import, under “Identify user by”, map from the column “{column}” to “{column}”."
-
-
-def _tell_apart(values: Sequence[str | None]) -> bool:
-    return all(values) and len(set(values)) == len(values)
+        return sum(mark.out_of for mark in row if not mark.is_excused)
 
 
 def gradebook_of(session: Session, course_id: int) -> Gradebook:
-    """Dropped students and drafts are not in it."""
+    """A course's gradebook. Dropped students and drafts are not in it."""
     homework = [one for one in homework_of(session, course_id) if one.published]
-    return Gradebook(session, homework, courses.students(session, course_id))
-
-
-def _titles(book: Gradebook) -> list[str]:
-    """Unique, since both systems find a column by its title. No brackets: Canvas reads "(2)" as its own id."""
-    titles = [homework.title for homework in book.homework]
-    return [f"{one.title} #{one.id}" if titles.count(one.title) > 1 else one.title for one in book.homework]
-
-
-def _marks(row: Sequence[Standing]) -> list[Cell]:
-    return [EXCUSED if standing.is_excused else standing.score for standing in row]
-
-
-_WHO = ("Name", "Login", "Email", "Student number", "Section")
-
-
-def _who(student: Enrolment) -> list[Cell]:
-    return [student.user.name, student.user.login, student.email, student.student_number, student.section]
-
-
-def _plain(book: Gradebook) -> list[list[Cell]]:
-    rows: list[list[Cell]] = [[*_WHO, *_titles(book), "Total"]]
-    for student in book.students:
-        row = book.row(student)
-        rows.append([*_who(student), *_marks(row), book.total(row)])
-    return rows
-
-
-def _canvas(book: Gradebook) -> list[list[Cell]]:
-    rows: list[list[Cell]] = [
-        ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", *_titles(book)],
-        ["Points Possible", "", "", "", "", *(homework.max_score for homework in book.homework)],
-    ]
-    for one in book.students:
-        who = [one.user.name, one.lms_id, one.student_number, one.lms_login or one.user.login, one.section]
-        rows.append([*who, *_marks(book.row(one))])
-    return rows
-
-
-def _moodle(book: Gradebook) -> list[list[Cell]]:
-    """Moodle's import takes numbers only, so an excused mark is left empty."""
-    rows: list[list[Cell]] = [["Full name", "ID number", "Email address", "Username", *_titles(book)]]
-    for one in book.students:
-        rows.append([one.user.name, one.student_number, one.email, one.user.login, *book.scores(one)])
-    return rows
-
-
-def _tasks(book: Gradebook) -> list[list[Cell]]:
-    header: list[Cell] = [*_WHO]
-    rows = [_who(student) for student in book.students]
-    for homework, title in zip(book.homework, _titles(book), strict=True):
-        standings = [book.standings.of(homework, student.user_id) for student in book.students]
-        names, points = task_marks(book.standings, homework, standings)
-        header += [f"{title}: {name}" for name in (*names, "days late", "final mark", "note")]
-        for row, standing, own_points in zip(rows, standings, points, strict=True):
-            row += [*own_points, standing.days_late or None, *_marks([standing]), _note(standing)]
-    return [header, *rows]
-
-
-def _note(standing: Standing) -> str:
-    if standing.is_excused:
-        return "excused"
-    if standing.is_pending:
-        return "pending"
-    return "overridden" if standing.is_overridden else ""
-
-
-LAYOUTS: dict[str, Callable[[Gradebook], list[list[Cell]]]] = {
-    "csv": _plain,
-    "canvas": _canvas,
-    "moodle": _moodle,
-    "tasks": _tasks,
-}
-
-
-def export(session: Session, course_id: int, layout: str, section: str = "") -> bytes:
-    """The gradebook as a CSV file, in one of the `LAYOUTS`."""
-    return write_csv(LAYOUTS[layout](gradebook_of(session, course_id).of_section(section)))
+    return Gradebook(session, homework, class_list(session, course_id))

@@ -90,11 +90,6 @@ class Records:
         # pydantic's parser is several times as quick as the one that the drivers use.
         return {grade_id: from_json(text or "{}") for grade_id, text in self._rows(_TASK_SCORES, grades=grade_ids)}
 
-    def verdicts(self, grade_ids: Sequence[int]) -> dict[int, dict[str, list[str]]]:
-        """For each of these grades, each task's status and diagnosis codes."""
-        query = _TASK_SCORES.with_only_columns(Grade.id, cast(Grade.verdicts, Text))
-        return {grade_id: from_json(text) for grade_id, text in self._rows(query, grades=grade_ids)}
-
     def _wanted(self, queries: _Queries) -> Sequence[Any]:
         if self.user_ids is None:
             return self._rows(queries.for_everyone, homework=list(self.homework_ids))

@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
+from grader.course.marks.class_list import Student
 from grader.course.models import Enrolment
 
 # Letters that Unicode does not take apart into a plain letter and an accent.
@@ -20,7 +21,7 @@ def fold(text: str) -> str:
     return _ACCENTS_AND_APOSTROPHES.sub("", taken_apart).translate(_PLAIN_LETTERS)
 
 
-def matches(member: Enrolment, typed: str) -> bool:
+def matches(member: Enrolment | Student, typed: str) -> bool:
     """Whether the member's name, login, email, student number or section holds what was typed.
 
     Words may come in any order. A word of one character must stand alone, so that "Lab A" does not find all of Lab B.

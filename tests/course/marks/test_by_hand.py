@@ -126,9 +126,9 @@ def test_a_regrade_its_preview_and_its_undoing_keep_the_marks(each_world):
     desk.edit(pose=3, jacobian=1)
     regrade = desk.start_regrade()
     desk.mark(submission, "sketch", "Axes")
-    assert desk.moves(regrade) == [(2 + 1 + 3, 3 + 0.5 + 3)]
+    assert desk.moves(regrade) == [(2 + 1 + 3, 3 + 1 + 3)]
     desk.decide(regrade, applying.apply)
-    assert (progress(desk), desk.moves(regrade)) == ((6.5, []), [(6, 6.5)])
+    assert (progress(desk), desk.moves(regrade)) == ((7, []), [(6, 7)])
     assert desk.result(submission).tasks[1]["by_hand"]["comment"] == "Nearly"
     desk.decide(regrade, applying.undo)
     assert progress(desk) == (6, [])

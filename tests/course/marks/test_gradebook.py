@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from grader.cli import main
-from grader.course.marks import gradebook, reviews
+from grader.course.marks import exports, gradebook, reviews
 from grader.course.marks.listing import Listing
 from grader.course.people import courses
 from tests.course.marks.desk import BOTH, POSE, TRANSPOSED
@@ -30,7 +30,7 @@ def desk(desk):
 
 def exported(desk, layout, section=""):
     with desk.acting() as (session, *_):
-        return list(csv.reader(io.StringIO(gradebook.export(session, COURSE, layout, section).decode("utf-8-sig"))))
+        return list(csv.reader(io.StringIO(exports.export(session, COURSE, layout, section).decode("utf-8-sig"))))
 
 
 def test_it_sorts_and_narrows(desk):
@@ -70,6 +70,16 @@ def test_the_other_exports_say_excused_as_their_reader_does(desk):
     marks = {layout: [row[-1] for row in exported(desk, layout, "Lab B")[-2:]] for layout in ("canvas", "moodle")}
     assert marks == {"canvas": ["6.5", "EX"], "moodle": ["6.5", ""]}
     assert exported(desk, "csv")[3][-2:] == ["EX", "0"]
+
+
+@pytest.mark.parametrize("layout", ["canvas", "moodle"])
+def test_work_that_waits_for_a_marker_is_not_sent_to_an_lms_as_final(desk, layout):
+    assert exported(desk, layout, "Lab A")[-1][-1] == ""
+    command = ["export", "1", "--format", layout, "--data", str(desk.world.settings.data)]
+    assert "1 mark is not final" in CliRunner().invoke(main, command).stderr
+    instructor = desk.world.visitor("instructor")
+    assert "1 mark is not final" in instructor.get("/courses/1/gradebook").text
+    assert "not final" not in instructor.get("/courses/1/gradebook?section=Lab+B").text
 
 
 def test_the_moodle_export_names_a_column_that_everyone_has(desk):

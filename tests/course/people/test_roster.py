@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from grader.cli import main
 from grader.course.errors import CourseError
-from grader.course.marks import gradebook
+from grader.course.marks import exports
 from grader.course.models import AuditEvent, Course
 from grader.course.people import courses
 from grader.course.people.passes import Bearer
@@ -58,7 +58,7 @@ def logins(world):
 
 def exported(world, layout):
     with world.sessions() as session:
-        return list(csv.reader(io.StringIO(gradebook.export(session, COURSE, layout).decode("utf-8-sig"))))
+        return list(csv.reader(io.StringIO(exports.export(session, COURSE, layout).decode("utf-8-sig"))))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])

@@ -3,9 +3,9 @@
 from flask import abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from grader.course.marks import gradebook, reviews
-from grader.course.marks.dashboard import course_overview
+from grader.course.marks import exports, gradebook, reviews
 from grader.course.marks.listing import Listing
+from grader.course.marks.overview import course_overview
 from grader.course.submissions import queue
 from web.common.access import INSTRUCTORS, STAFF, course_for
 from web.common.responses import download, fetch_page, page_of
@@ -38,6 +38,7 @@ def marks(course_id: int) -> str:
         is_descending="down" in query,
     )
     found = listing.applied_to(book)
+    exported = book.of_section(listing.section)
     page = page_of(found.students)
     return render_template(
         "marks/gradebook.html",
@@ -45,7 +46,8 @@ def marks(course_id: int) -> str:
         # A record's address is one of these and a user's id. To build one for each cell would take too long.
         record_urls=[url_for(".students", homework_id=homework.id) for homework in book.homework],
         sections=book.sections,
-        moodle_advice=book.of_section(listing.section).moodle_advice,
+        moodle_advice=exports.moodle_advice(exported),
+        pending_warning=exports.pending_warning(exported),
         listing=listing,
         count=len(found.students),
         page=page,
@@ -56,9 +58,9 @@ def marks(course_id: int) -> str:
 def export(course_id: int, layout: str) -> ResponseReturnValue:
     """The gradebook as a file, for everyone or for one `?section`."""
     course_for(course_id, INSTRUCTORS)
-    if layout not in gradebook.LAYOUTS:
+    if layout not in exports.LAYOUTS:
         abort(404)
-    content = gradebook.export(db(), course_id, layout, request.args.get("section", ""))
+    content = exports.export(db(), course_id, layout, request.args.get("section", ""))
     return download(f"gradebook-{course_id}-{layout}.csv", content, "text/csv")
 
 
