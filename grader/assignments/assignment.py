@@ -29,7 +29,7 @@ class Assignment(Setting):
     statement: Annotated[str, Field(max_length=50_000)] = ""
     tolerance: Tolerance = DEFAULT_TOLERANCE
     credit: Credit = Field(default_factory=dict)
-    # Whether numbers are drawn again until they tell the common slips from the right answers.
+    # Whether numbers are drawn again until they tell common mistakes from the right answers.
     reveal_slips: bool = False
     tasks: Annotated[tuple[AnyTask, ...], Field(min_length=1, max_length=MAX_TASKS)]
 
@@ -38,7 +38,7 @@ class Assignment(Setting):
 
     @cached_property
     def _hash_of_content(self) -> int:
-        """Versions of one assignment meet in caches, which would otherwise compare them field by field."""
+        """A hash of all fields. Without it, caches would compare versions of one assignment field by field."""
         return hash(repr(self))
 
     @property
@@ -48,7 +48,7 @@ class Assignment(Setting):
 
     @property
     def judged_tasks(self) -> list[Task]:
-        """Those that have an answer to read and judge: all but the ones that are marked by hand."""
+        """The tasks that are marked automatically."""
         return [task for task in self.tasks if not task.marked_by_hand]
 
     @property
@@ -60,7 +60,7 @@ class Assignment(Setting):
         return sorted(names)
 
     def roles(self) -> dict[str, Role]:
-        """What a task's answer is used as tells what its own names are, so the last comes first."""
+        """What each name is used as. How an answer is used says something of its own names, so work backwards."""
         roles: dict[str, Role] = {}
         for task in reversed(self.tasks):
             roles = merged_roles(task.roles(roles.get(task.name)), roles)

@@ -1,4 +1,4 @@
-"""Numbers on which a common slip gives the right answer, so that it goes unnoticed and unpaid for."""
+"""Blind spots: numbers with which a common mistake gives the right answer, so that it goes unnoticed."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -16,7 +16,7 @@ _ALIKE = 0.02
 
 
 def blind_spots(task: Task, problem: Problem, common_ones: bool = True) -> list[BlindSpot]:
-    """The author's own `mistakes` are always looked at, and the slips that any student may make if `common_ones`."""
+    """The mistakes that these numbers hide: the author's own `mistakes`, and with `common_ones` the usual ones too."""
     if task.marked_by_hand:
         return []
     spots = list(task.hidden_mistakes(problem))

@@ -8,7 +8,7 @@ from grader.problem.drawn import Drawn, Input
 from grader.problem.errors import FieldError, FieldPath
 from grader.problem.fields import Numbers
 from grader.problem.givens import misfit_of_units
-from grader.problem.inputs import Fixed, JointVector, Pose, Rotation, Target, Times, ToolPose, UnitVector
+from grader.problem.inputs import Fixed, JointVector, RandomPose, Rotation, Target, Times, ToolPose, UnitVector
 from reference import Chain
 
 
@@ -32,7 +32,7 @@ def _in_task(task: Task, assignment: Assignment) -> Objections:
 
 
 def _in_alternatives(assignment: Assignment) -> Objections:
-    """Each alternative is tried with the first of all the others. The self-check tries them together."""
+    """Build the arm with each alternative in turn. Combinations of them are left to the self-check."""
     for place, count in enumerate(assignment.robot.alternatives):
         for choice in range(1, count):
             try:
@@ -41,7 +41,7 @@ def _in_alternatives(assignment: Assignment) -> Objections:
                 yield error.path, f"With one of the alternatives: {error.problem}"
                 return
             if (other.joints, other.revolute) != (assignment.chain.joints, assignment.chain.revolute):
-                yield ("robot",), "Every alternative must have the same joints, each turning in all or sliding in all."
+                yield ("robot",), "Every alternative must have the same joints, in the same order and of the same type."
                 return
 
 
@@ -58,7 +58,7 @@ def _in_limits(assignment: Assignment) -> Objections:
         drawn = np.broadcast_to(spec.range, (n, 2)).T if isinstance(spec, JointVector) else np.empty((0, n))
         spans.append(np.array([*drawn, *([spec.example] if spec.example else [])]))
     if (spans[0].max(axis=0) >= spans[1].min(axis=0)).any():
-        yield ("robot", "limits"), "Each joint's min must be below its max, whatever is drawn."
+        yield ("robot", "limits"), "Each joint's min must be below its max, for every value that can be drawn."
 
 
 def _in_input(spec: Input, chain: Chain) -> Objections:
@@ -79,7 +79,7 @@ def _in_input(spec: Input, chain: Chain) -> Objections:
 
 
 def _in_example(value: Numbers, shape: tuple[int, ...], path: FieldPath) -> Objections:
-    """Each row of the wrong length is named, and the good ones are not."""
+    """The parts of an input's value that have the wrong shape, such as one row that is too short."""
     if not shape:
         if isinstance(value, tuple):
             yield path, "Expected a number."
@@ -110,6 +110,6 @@ def _holds(spec: Input, reads: Reads, n: int) -> bool:
         return isinstance(spec, Target)
     if reads.holds == "times":
         return isinstance(spec, Times | Fixed) and len(shape) == 1
-    if isinstance(spec, Target | Times | Rotation | UnitVector | Pose | ToolPose) and not isinstance(spec, Fixed):
+    if isinstance(spec, Target | Times | Rotation | UnitVector | RandomPose | ToolPose) and not isinstance(spec, Fixed):
         return False
     return shape == (n,) or (reads.holds == "rows of joint values" and shape[1:] == (n,))

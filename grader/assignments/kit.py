@@ -18,7 +18,7 @@ from grader.problem.setting import Variant
 
 
 def build_kit(assignment: Assignment, variant: Variant) -> dict[str, bytes]:
-    """File name -> content."""
+    """The files of one student's starter kit, by name."""
     heading = [f"Assignment: {assignment.title}", *own_notes(assignment, variant)]
     if assignment.conventions != Conventions():
         heading.append(assignment.conventions.in_brief())
@@ -31,13 +31,13 @@ def build_kit(assignment: Assignment, variant: Variant) -> dict[str, bytes]:
 
 
 def inputs_as_json(variant: Variant) -> str:
-    """A JSON object with a line for each name."""
+    """The student's numbers as a JSON object, with a line for each name."""
     lines = (f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in variant.numbers.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def inputs_as_matlab(variant: Variant) -> str:
-    """Statements for MATLAB or Octave."""
+    """The student's numbers as statements for MATLAB or Octave."""
 
     def matrix(value: Any, indent: str) -> str:
         if np.ndim(value) > 2:
@@ -51,7 +51,7 @@ def inputs_as_matlab(variant: Variant) -> str:
 
 
 def inputs_as_python(variant: Variant) -> str:
-    """Statements for Python with numpy."""
+    """The student's numbers as statements for Python with numpy."""
 
     def nested(value: Any, indent: str) -> str:
         if not np.ndim(value):
@@ -70,7 +70,7 @@ def _assignments(variant: Variant, literal: Callable[[Any, str], str]) -> str:
 
 
 def _number(value: float, pi: str) -> str:
-    """Exact, and as one would type it: 0.35, 2, -pi/2."""
+    """A number with all its digits, as one would type it: 0.35, 2, -pi/2."""
     for divisor in (1, 2, 3, 4, 6):
         multiple = round(value * divisor / math.pi)
         if multiple and math.isclose(value, multiple * math.pi / divisor, rel_tol=1e-15):
@@ -80,7 +80,7 @@ def _number(value: float, pi: str) -> str:
 
 
 def _float(value: float) -> str:
-    """An array of whole numbers would silently truncate whatever a student adds to it."""
+    """A number as a Python float. An array of integers would silently truncate whatever a student adds to it."""
     text = _number(value, "np.pi")
     return f"{text}.0" if text.lstrip("-").isdigit() else text
 
@@ -108,6 +108,6 @@ def _script(template: str, assignment: Assignment, heading: list[str], inputs: s
 
 
 def _comment(text: str, mark: str) -> str:
-    """No character of an instructor's text may end the comment, since the student will run this file."""
+    """An instructor's text as comment lines. No character may end the comment, since the student will run this file."""
     plain = "".join(letter if letter.isprintable() else " " for letter in text.replace("`", "").replace("$", ""))
     return "\n".join(f"{mark} {line}" for line in textwrap.wrap(plain, 110))

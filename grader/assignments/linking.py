@@ -10,7 +10,7 @@ from reference.units import SYMBOLS
 
 
 def link(assignment: Assignment) -> tuple[Assignment, list[FieldError]]:
-    """The assignment as it is used, and the mistakes that stand in the way of that."""
+    """The assignment with every name resolved, and the mistakes that were found on the way."""
     try:
         assignment.chain  # noqa: B018 (building the arm is its check)
     except FieldError as error:

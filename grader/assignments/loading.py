@@ -23,7 +23,7 @@ from grader.problem.written_numbers import FileUnits
 
 _MOST_MISTAKES = 10
 _BUILTIN = files(__package__) / "builtin"
-_CUT_SHORT = "A comma has cut a value short. Put the whole value in single quotes."
+_CUT_SHORT = "A comma has cut this value short. Put the whole value in single quotes."
 _PLAIN_WORDS = {
     "missing": "This is required.",
     "tuple_type": "Expected a list.",
@@ -36,7 +36,7 @@ _PLAIN_WORDS = {
     "float_type": "Expected a number.",
     "int_from_float": "Expected a whole number.",
     "int_parsing": "Expected a whole number.",
-    "union_tag_not_found": "Say which `kind` this is.",
+    "union_tag_not_found": "Add a `kind`.",
 }
 
 
@@ -71,7 +71,7 @@ def assignment_text(id_or_path: str) -> str:
 
 @lru_cache(maxsize=64)
 def parse_assignment(text: str) -> Assignment:
-    """Opens no file and runs nothing, so the text may come from anyone."""
+    """The checked assignment in a YAML text. This opens no file and runs nothing, so the text may come from anyone."""
     document = Document(text.removeprefix("\ufeff"))
     if document.data.get("format") != "1":
         raise AssignmentError(document.locate(("format",), "This release reads `format: 1`. Start the file with that."))

@@ -1,4 +1,4 @@
-"""What a student is told besides the author's statement: the conventions, and what is peculiar to their own arm."""
+"""What a student is told besides the author's statement: the conventions, and what is special about their own arm."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from grader.problem.setting import Variant
 
 
 def conventions_for(assignment: Assignment, variant: Variant) -> str:
-    """A list in Markdown, for the task page and the worked solution."""
+    """The notes and conventions as a Markdown list, for the task page and the worked solution."""
     own = "".join(f"- {note}\n" for note in own_notes(assignment, variant))
     return own + assignment.conventions.markdown(has_robot=assignment.has_robot)
 

@@ -1,4 +1,4 @@
-"""The solver's own answers."""
+"""Right answers to an assignment's tasks, worked out for one student's numbers."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from reference.batch import Array
 
 
 def solve(assignment: Assignment, variant: Variant) -> dict[str, Array]:
-    """A right answer to each task as a student would hand it in, but for those that are marked by hand."""
+    """A right answer to each task as a student would hand it in, except for tasks that are marked by hand."""
     problem = pose_problem(assignment, variant)
     return {task.name: np.array(as_handed_in(task, problem)) for task in assignment.judged_tasks}
 

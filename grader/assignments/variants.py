@@ -21,16 +21,17 @@ from reference import ChainError
 
 MAX_REDRAWS = 80
 MAX_SECONDS = 10
-# After this many, an answer that stays small is left for the self-check to report.
+# After this many draws, an answer that stays small is left for the self-check to report.
 _REDRAWS_FOR_SIZE = 40
-# Of so many fair draws, the one that hides the fewest slips is kept.
-_REDRAWS_FOR_SLIPS = 16
+# Of this many usable draws, the one that hides the fewest mistakes is kept.
+_REDRAWS_FOR_MISTAKES = 16
 # Mostly only a task's own inputs are drawn again. Now and then the arm is too, in case the fault is in its lengths.
 _NEW_ARM_EVERY = 10
+_TOO_SLOW = f"Drawing one student's numbers takes over {MAX_SECONDS} s. Use fewer tasks, or shorter simulations."
 
 
 def draw_variant(assignment: Assignment, seed: int) -> Variant:
-    """Seed 0 is the worked example, and takes the values that the file gives as `example`."""
+    """One student's numbers. Seed 0 is the worked example, and takes the values that the file gives as `example`."""
     return complete_variant(assignment, Variant(seed, {}))
 
 
@@ -42,38 +43,38 @@ def complete_variant(assignment: Assignment, stored: Variant) -> Variant:
     if not free:
         return Variant(stored.seed, {name: kept[name] for name in names} | kept)
     arm = {*_arm_choices(assignment), *assignment.parameters, *_arm_inputs(assignment)}
-    values, stale = dict(kept), free
-    suspects: list[Task] = [task for task in assignment.tasks if free & {*arm, *task.inputs}]
+    values, to_redraw = dict(kept), free
+    to_check: list[Task] = [task for task in assignment.tasks if free & {*arm, *task.inputs}]
     deadline = time.thread_time() + MAX_SECONDS
-    # Fair numbers, each with how many slips they hide.
-    fair: list[tuple[int, Variant]] = []
+    # Numbers with which every task can be set, each with how many mistakes they hide.
+    usable: list[tuple[int, Variant]] = []
     for attempt in range(MAX_REDRAWS):
-        _draw(assignment, values, stale, (stored.seed, attempt))
+        _draw(assignment, values, to_redraw, (stored.seed, attempt))
         variant = Variant(stored.seed, {name: values[name] for name in names} | values)
         problem = pose_problem(assignment, variant)
-        unfit = _first_unfit(problem, suspects, attempt < _REDRAWS_FOR_SIZE, deadline)
-        if unfit is None:
-            hiding = _hiding_slips(assignment, problem, free)
-            fair.append((len(hiding), variant))
-            if not hiding or len(fair) == _REDRAWS_FOR_SLIPS:
+        rejected = _first_rejected(problem, to_check, attempt < _REDRAWS_FOR_SIZE, deadline)
+        if rejected is None:
+            hiding = _hidden_mistakes(assignment, problem, free)
+            usable.append((len(hiding), variant))
+            if not hiding or len(usable) == _REDRAWS_FOR_MISTAKES:
                 break
-            stale = set().union(*hiding)
+            to_redraw = set().union(*hiding)
         else:
-            task, reason = unfit
-            stale = free & set(task.inputs)
-            suspects = [task, *(other for other in suspects if other is not task)]
-        if not stale or attempt % _NEW_ARM_EVERY == _NEW_ARM_EVERY - 1 or stale & arm:
-            stale = free
-    if fair:
-        return min(fair, key=lambda found: found[0])[1]
+            task, reason = rejected
+            to_redraw = free & set(task.inputs)
+            to_check = [task, *(other for other in to_check if other is not task)]
+        if not to_redraw or attempt % _NEW_ARM_EVERY == _NEW_ARM_EVERY - 1 or to_redraw & arm:
+            to_redraw = free
+    if usable:
+        return min(usable, key=lambda found: found[0])[1]
     raise FieldError(
         ("tasks", [other.name for other in assignment.tasks].index(task.name)),
-        f"No fair numbers for {task.name} were found in {MAX_REDRAWS} draws. {reason}",
+        f"{task.name} could not be set with any of {MAX_REDRAWS} sets of numbers drawn from your ranges. {reason}",
     )
 
 
-def _hiding_slips(assignment: Assignment, problem: Problem, free: set[str]) -> list[frozenset[str]]:
-    """For each slip that the numbers hide and must not, the names whose other values might show it."""
+def _hidden_mistakes(assignment: Assignment, problem: Problem, free: set[str]) -> list[frozenset[str]]:
+    """For each mistake that would go unnoticed with these numbers, the names to draw again so that it might show."""
     spots = [spot for task in assignment.judged_tasks for spot in blind_spots(task, problem, assignment.reveal_slips)]
     return [spot.names & free for spot in spots if spot.names & free]
 
@@ -87,8 +88,8 @@ def example_problem(assignment: Assignment) -> Problem | None:
         return None
 
 
-def flaw_of(task: Task, problem: Problem) -> str | None:
-    """Why the task cannot be set with these numbers."""
+def rejection_reason(task: Task, problem: Problem) -> str | None:
+    """Why the task cannot be set with these numbers, or None if it can."""
     try:
         return task.flaw(problem)
     except ChainError as error:
@@ -125,7 +126,7 @@ def _arm_inputs(assignment: Assignment) -> tuple[str, ...]:
 
 
 def _draw(assignment: Assignment, values: dict[str, Any], names: Collection[str], key: tuple[int, int]) -> None:
-    """Each name has a random stream of its own, so that adding one to the file leaves the others alone."""
+    """Draw `names` into `values`. Each has its own random stream, so a name added to the file changes no other."""
     chain = None
     of_the_arm = [*_arm_choices(assignment), *assignment.parameters, *_arm_inputs(assignment)]
     for name in dict.fromkeys([*of_the_arm, *assignment.inputs]):
@@ -148,13 +149,15 @@ def _draw(assignment: Assignment, values: dict[str, Any], names: Collection[str]
             raise FieldError(path, str(error)) from None
 
 
-def _first_unfit(problem: Problem, suspects: list[Task], mind_size: bool, deadline: float) -> tuple[Task, str] | None:
-    for task in suspects:
+def _first_rejected(
+    problem: Problem, to_check: list[Task], rejects_small: bool, deadline: float
+) -> tuple[Task, str] | None:
+    for task in to_check:
         if time.thread_time() > deadline:
-            raise FieldError(("tasks",), f"One student's numbers take over {MAX_SECONDS} s to draw. Ask for less.")
-        reason = flaw_of(task, problem)
+            raise FieldError(("tasks",), _TOO_SLOW)
+        reason = rejection_reason(task, problem)
         if reason:
             return task, reason
-        if mind_size and task.is_too_small(problem):
+        if rejects_small and task.is_too_small(problem):
             return task, "Its answer is too small for four decimals."
     return None

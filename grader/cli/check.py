@@ -24,15 +24,15 @@ from grader.reading.formats.mat_file import prepare_for
     "output_format",
     type=click.Choice(["text", "json", "gradescope"]),
     default="text",
-    help="gradescope prints its results.json, also when nothing could be read.",
+    help="With gradescope, print Gradescope's results.json, even when nothing could be read.",
 )
 def command(
     assignment: str, files: tuple[Path, ...], seed: int, use: tuple[str, ...], as_json: bool, output_format: str
 ) -> None:
-    """Grade FILES or a project's folder, and say why an answer is wrong.
+    """Mark the answers in FILES or in a folder, and say why any is wrong.
 
-    ASSIGNMENT is a built-in id or a YAML file. The file - is standard input. Exits 0 whatever the score, and 2 if
-    nothing could be read.
+    ASSIGNMENT is a built-in id or a YAML file. The file - is standard input. The exit status is 0 whatever the
+    score, and 2 if nothing could be read.
     """
     uploads = [upload_of(path) for path in files]
     for upload in uploads:
@@ -57,4 +57,5 @@ def command(
         # rich takes a tenth of a second to load, which --json need not pay.
         from grader.cli.printing import print_report
 
-        print_report(f"{loaded.title}, seed {seed}", report)
+        numbers = f"the numbers of --seed {seed}" if seed else "the example's numbers"
+        print_report(f"{loaded.title}, with {numbers}", report)

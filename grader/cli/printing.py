@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from grader.cli.choices import candidate_lines, likely_options
+from grader.diagnosis.titles import title_of
 from grader.marking.report import Report, TaskResult
 
 _WIDEST = 100
@@ -69,12 +70,12 @@ def _headline(task: TaskResult, name_width: int) -> Text:
 
 def _details(task: TaskResult) -> Iterator[Text]:
     for diagnosis in task.diagnoses:
-        yield Text.assemble((f"{diagnosis.code.replace('_', ' ').capitalize()}. ", "bold"), diagnosis.message)
+        yield Text.assemble((f"{title_of(diagnosis.code)}. ", "bold"), diagnosis.message)
     if task.message and task.status != "missing":
         yield Text(task.message)
     choices = list(candidate_lines(task.to_json()))
     if choices:
-        yield Text("If one of these is this answer, rename it or add its option:")
+        yield Text("If one of these is your answer, rename it, or run this again with the option shown:")
         yield from (Text(f"  {choice}", "dim") for choice in choices)
     elif task.suggestion:
         option = shlex.quote(f"{task.name}={task.suggestion}")
@@ -108,7 +109,7 @@ def _closing(report: Report) -> Iterator[Text]:
     if report.unused and any(task.status == "missing" for task in report.tasks):
         names = list(dict.fromkeys(unused.name for unused in report.unused))
         more = f" and {len(names) - _MOST_UNUSED} more" * (len(names) > _MOST_UNUSED)
-        yield Text(f"Found, but not an answer's name: {', '.join(names[:_MOST_UNUSED])}{more}", "dim")
+        yield Text(f"Also found, but not asked for: {', '.join(names[:_MOST_UNUSED])}{more}", "dim")
     options = likely_options([task.to_json() for task in report.tasks])
     if options:
         yield Text(f"If these are your answers, add: {options}")

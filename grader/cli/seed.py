@@ -7,5 +7,5 @@ seed_option = click.option(
     type=click.IntRange(0, 2**63),
     default=0,
     metavar="N",
-    help="Whose numbers to use; 0 is the worked example.",
+    help="Which set of numbers to use. Each N gives another student's, and 0 gives the example's.",
 )

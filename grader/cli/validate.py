@@ -19,16 +19,21 @@ from grader.marking.validation import (
 
 @click.command("validate")
 @click.argument("assignment")
-@click.option("--seeds", type=click.IntRange(1, 10_000), help="How many seeds to try: 50, or 4 for a simulation.")
+@click.option(
+    "--seeds",
+    type=click.IntRange(1, 10_000),
+    help="How many students' numbers to try. The default is 50, or 4 if a task needs a simulation.",
+)
 @click.option(
     "--bundle",
     type=click.Path(dir_okay=False, path_type=Path),
     help="Also write the assignment to this file with its URDF inside, ready to upload to the portal.",
 )
 def command(assignment: str, seeds: int | None, bundle: Path | None) -> None:
-    """Find the mistakes in an assignment file, and grade the solver's own answers on many seeds.
+    """Check an assignment file, and that right answers get full marks with many students' numbers.
 
-    ASSIGNMENT is a built-in id or a YAML file. Exits 2, with a line for each mistake, if it cannot be published.
+    ASSIGNMENT is a built-in id or a YAML file. If it cannot be published, each mistake is printed with its line, and
+    the exit status is 2.
     """
     try:
         text = assignment_text(assignment)
@@ -49,13 +54,15 @@ def command(assignment: str, seeds: int | None, bundle: Path | None) -> None:
         raise Refusal(f"Cannot write {bundle}: {error.strerror}.") from None
     arm = f"{loaded.chain.n} joints" if loaded.has_robot else "no robot"
     click.echo(f"{loaded.id}: {arm}, {len(loaded.tasks)} tasks, {loaded.max_score:g} points.")
-    click.echo(f"The solver's answers pass on {seeds} seeds, in full and rounded.")
-    click.echo(f"A classmate's right answers earn at most {100 * share:.0f} %.")
+    click.echo(f"Right answers get full marks with all {seeds} sets of numbers that were tried, also when rounded.")
+    click.echo(f"A student who copies a classmate's numbers earns at most {100 * share:.0f} %.")
     if share > FAIR_CLASSMATE_SHARE:
         click.echo(
             "That makes copying pay. Give the parameters a `range`, or move points to tasks that use the inputs."
         )
     if in_degrees:
-        click.echo(f"These have angles in degrees: {', '.join(in_degrees)}. A `unit` changes that.")
+        click.echo(
+            f"These are taken to hold angles in degrees: {', '.join(in_degrees)}. If one does not, give it a `unit`."
+        )
     for line in with_their_lines(text, warnings):
         click.echo(f"Warning, {line}")

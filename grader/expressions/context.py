@@ -16,7 +16,7 @@ _ENTRIES_PER_UNIT = 50
 
 @dataclass
 class Context:
-    """One context may serve several expressions, which then share its budget."""
+    """The arm, conventions and budget of an evaluation. Expressions that share a context share its budget."""
 
     chain: Chain | None = None
     angular_first: bool = False
@@ -53,7 +53,7 @@ class Context:
         self.spend(entries / _ENTRIES_PER_UNIT)
 
     def reorder(self, array: Array, axis: int = -1) -> Array:
-        """Between [v; ω] and the assignment's order, along an axis of length 6. It is the same swap either way."""
+        """Convert twists between [v; ω] and the assignment's order, along an axis of length 6, in either direction."""
         if array.shape[axis] != 6:
             raise ValueError(f"A twist has 6 entries, not {array.shape[axis]}.")
         return np.take(array, [3, 4, 5, 0, 1, 2], axis) if self.angular_first else array

@@ -18,6 +18,8 @@ _COST_OF_AN_ARM = 500
 
 @dataclass(frozen=True)
 class Deferred:
+    """An argument that a function evaluates itself, such as the first of `derivative`."""
+
     scope: Scope
     evaluate: Callable[[Scope], Array]
     names: frozenset[str]  # all that it names

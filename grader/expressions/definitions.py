@@ -12,7 +12,7 @@ from reference.batch import Array
 
 @dataclass(frozen=True)
 class Defined:
-    """By an expression."""
+    """A name that is defined by an expression."""
 
     expression: Expression
 
@@ -30,7 +30,7 @@ class Defined:
 
 @dataclass(frozen=True)
 class Provided:
-    """By Python code, which looks `names` up in the scope and gives a value with a batch axis."""
+    """A name whose value comes from Python code, which looks `names` up in the scope. The value has a batch axis."""
 
     names: frozenset[str]
     compute: Callable[[Scope], Array]
@@ -42,7 +42,7 @@ class Provided:
 
 @dataclass(frozen=True)
 class OverTimes:
-    """By a definition that is written for one time. Where `times` names a list, it gives a row for each."""
+    """A name whose definition is written for one time. Where `times` names a list, it has a row for each time."""
 
     at_one_time: Definition
     times: str

@@ -14,7 +14,7 @@ Role = Literal["q", "dq", "ddq", "angle", "length", "time", "effort", "like_resu
 # What a value is. A count must be answered exactly. A complex number is held as a row of its two parts.
 ResultType = Literal["real", "count", "complex"]
 # What a function gives: one of those, or the type that its arguments share, or a count only if it is given counts.
-Result = ResultType | Literal["like_arguments", "count_of_counts"]
+ResultRule = ResultType | Literal["like_arguments", "count_of_counts"]
 
 
 class Passing(Enum):
@@ -30,6 +30,8 @@ class Passing(Enum):
 
 @dataclass(frozen=True)
 class Takes:
+    """How a function takes one of its arguments."""
+
     passing: Passing
     core: int = 0
     role: Role | None = None
@@ -60,7 +62,7 @@ Parts = Annotated[list[Array], Takes(Passing.PARTS, role="like_result")]
 
 @dataclass(frozen=True)
 class Function:
-    """`run` takes the context and then the author's arguments."""
+    """A function of the language. `run` takes the context and then the author's arguments."""
 
     name: str
     topic: str
@@ -68,14 +70,14 @@ class Function:
     signature: inspect.Signature
     takes: dict[str, Takes]
     units: units.Rule
-    result: Result
+    result: ResultRule
     cost: float  # of a call
     cost_per_row: float
     uses_arm: bool
     uses_masses: bool
 
     def takes_of(self, argument: str) -> Takes:
-        """An argument that is no parameter's is one of the last parameter's `name=value` pairs."""
+        """How an argument is passed. An unknown name is one of the last parameter's `name=value` pairs."""
         return self.takes.get(argument) or list(self.takes.values())[-1]
 
     @property
@@ -114,9 +116,9 @@ class Topic:
     cost_per_row: float = 0.05
 
     def __call__(
-        self, units: units.Rule = units.plain, *, name: str = "", effort: float = 1, result: Result = "real"
+        self, units: units.Rule = units.plain, *, name: str = "", effort: float = 1, result: ResultRule = "real"
     ) -> Callable[[Run], Run]:
-        """`effort` is the function's cost as a multiple of what is usual for the topic."""
+        """Register a function. `effort` is its cost as a multiple of what is usual for the topic."""
 
         def register(run: Run) -> Run:
             parameters = list(inspect.signature(run).parameters.values())[1:]

@@ -16,7 +16,7 @@ class Definition(Protocol):
 
     @property
     def names(self) -> frozenset[str]:
-        """Those that it is worked out from."""
+        """The names that it is worked out from."""
 
     @property
     def uses_arm(self) -> bool: ...
@@ -26,7 +26,7 @@ class Definition(Protocol):
 
 @dataclass
 class Scope:
-    """Every one of `values` has a batch axis. A value takes the place of a definition of the same name.
+    """The values of an expression's names, each with a batch axis. A value hides a definition of the same name.
 
     A derivative, a loop or a lambda gives some names other values in an inner scope. Definitions that depend on those
     names follow them, so `derivative(p, t)` works where p is an earlier task.

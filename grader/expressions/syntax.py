@@ -29,7 +29,7 @@ class BoundCall:
 
 @dataclass(frozen=True, eq=False)
 class Expression:
-    """Made by `parse`."""
+    """An author's text with its checked syntax tree. `parse` makes one."""
 
     text: str
     tree: ast.expr
@@ -80,7 +80,7 @@ class Expression:
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Expression:
-    """Raises ExpressionError for anything that is not in the language."""
+    """Read and check an expression. Raises ExpressionError for anything that is not in the language."""
     text = text.strip()
     expression = Expression(text, spelled_out(read_tree(text)))
     _Checker(expression).check(expression.tree, depth=0)

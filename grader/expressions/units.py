@@ -39,25 +39,25 @@ Rule = Callable[[Call], Units]
 
 
 def of_a_sum(first: Array, second: Array) -> Array:
-    """Entry by entry, whichever is not plain."""
+    """The units of a sum: entry by entry, whichever is not plain."""
     return np.where(first == PLAIN, second, first)
 
 
 def of_a_product(first_column: Array, vector: Array) -> Array:
-    """Of a matrix times a vector. pinv(J) @ v holds joint rates even where nobody stated that v is a velocity."""
+    """The units of a matrix times a vector. pinv(J) @ v holds joint rates even if nobody said that v is a velocity."""
     if vector.any():
         return np.asarray(first_column + vector[0])
     return np.where(first_column.imag == 1, ANGLE, first_column)
 
 
 def of_a_pose() -> Array:
-    """Entry (i, j) carries coordinate j of a homogeneous point to coordinate i."""
+    """The units of a 4×4 pose. Entry (i, j) carries coordinate j of a homogeneous point to coordinate i."""
     point = np.array([LENGTH, LENGTH, LENGTH, PLAIN])
     return np.asarray(point[:, None] - point)
 
 
 def of_a_twist(context: Context) -> Array:
-    """In the assignment's order."""
+    """The units of a twist, in the assignment's order."""
     return context.reorder(np.array([LENGTH] * 3 + [ANGLE] * 3))
 
 

@@ -77,13 +77,13 @@ def _uses(node: ast.AST, role: Role | None, expression: Expression) -> Iterator[
 
 
 def merged_roles(first: Mapping[str, Role], second: Mapping[str, Role]) -> dict[str, Role]:
-    """Where they differ the first stands, unless it says less: joint values may be used as angles or lengths too."""
+    """Both sets of roles. The first wins, unless it only says "angle" or "length", which joint values are too."""
     vague = {name: role for name, role in first.items() if role in ("angle", "length") and name in second}
     return {**second, **{name: role for name, role in first.items() if name not in vague}}
 
 
 def _is_jacobian(expression: Expression, node: ast.expr) -> bool:
-    """Or some rows of one."""
+    """Whether a node is a Jacobian, or some rows of one."""
     if isinstance(node, ast.Subscript) and not isinstance(node.slice, ast.Tuple):
         return _is_jacobian(expression, node.value)
     return isinstance(node, ast.Call) and expression.calls[node].function.name.endswith("jacobian")

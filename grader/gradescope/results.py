@@ -24,7 +24,7 @@ def results_of(
 
 
 def results_of_refusal(assignment: Assignment, cause: str) -> dict[str, Any]:
-    """No points, and why."""
+    """The results for a submission that could not be read: no points, and why."""
     tests = []
     for number, task in enumerate(assignment.tasks, start=1):
         unread = TaskResult(task.name, "pending" if task.marked_by_hand else "missing", 0.0, task.points)

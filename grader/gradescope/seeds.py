@@ -4,7 +4,7 @@ import hmac
 
 
 def seed_of(secret: str, assignment_id: str, email: str) -> int:
-    """The same for every run, impossible to guess without the secret, and never 0, the worked example."""
+    """A student's seed. It is the same on every run, cannot be guessed without the secret, and is never 0."""
     student = f"{assignment_id}\n{email.strip().lower()}"
     digest = hmac.digest(secret.strip().encode(), student.encode(), "sha256")
     return int.from_bytes(digest[:6]) + 1

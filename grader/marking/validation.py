@@ -11,9 +11,9 @@ import numpy as np
 
 from grader.assignments import Assignment, Problem, Variant, draw_variant, pose_problem, solve
 from grader.assignments.blind_spots import blind_spots
-from grader.assignments.doubts import find_doubts
+from grader.assignments.file_warnings import find_file_warnings
 from grader.assignments.solving import as_handed_in
-from grader.assignments.variants import flaw_of
+from grader.assignments.variants import rejection_reason
 from grader.checking.question import DEFAULT_TOLERANCE
 from grader.checking.wording import listed
 from grader.kinds.base import BlindSpot
@@ -61,16 +61,25 @@ def find_problems(assignment: Assignment, seeds: int) -> list[FieldError]:
             for problem in _problems(assignment, draw_variant(assignment, seed), deadline):
                 problems.setdefault(problem.path, problem)
         except FieldError as error:
-            problems.setdefault(error.path, FieldError(error.path, f"On seed {seed}: {error.problem}"))
+            problems.setdefault(error.path, FieldError(error.path, f"{_with_numbers(seed)}: {error.problem}"))
             break
     return list(problems.values())
+
+
+def _with_numbers(seed: int) -> str:
+    """Says whose numbers show a problem, and how the author can see them."""
+    return f"With one student's numbers (--seed {seed})" if seed else "With the example's numbers"
 
 
 def find_warnings(assignment: Assignment, seeds: int = 20) -> list[FieldError]:
     """What an author should know of an assignment that passes the self-check. None of it stops publishing."""
     count = affordable_seeds(assignment, min(seeds, _MOST))
     problems = [pose_problem(assignment, draw_variant(assignment, seed)) for seed in range(1, count + 1)]
-    return [*find_doubts(assignment, problems[0]), *_too_small(assignment, problems), *_hidden(assignment, problems)]
+    return [
+        *find_file_warnings(assignment, problems[0]),
+        *_too_small(assignment, problems),
+        *_hidden(assignment, problems),
+    ]
 
 
 def _too_small(assignment: Assignment, problems: Sequence[Problem]) -> Iterator[FieldError]:
@@ -93,10 +102,13 @@ def _hidden(assignment: Assignment, problems: Sequence[Problem]) -> Iterator[Fie
             seeds[spot].add(seed)
     for spot, indices in places.items():
         names = listed(assignment.tasks[index].name for index in sorted(indices))
-        words = f"On {len(seeds[spot])} of {len(problems)} seeds, a slip goes unnoticed in {names}: {spot.slip}."
+        words = (
+            f"For {len(seeds[spot])} of {len(problems)} students tried, this mistake in {names} would get full marks: "
+        )
+        words += f"{spot.slip}."
         if spot.names & assignment.drawn_names:
             words += (
-                " Widen the ranges." if assignment.reveal_slips else " Add `reveal_slips: true` to draw against it."
+                " Widen the ranges." if assignment.reveal_slips else " Add `reveal_slips: true` to avoid such numbers."
             )
         yield FieldError(("tasks", min(indices)), words)
 
@@ -128,23 +140,24 @@ def _problems(assignment: Assignment, variant: Variant, deadline: float) -> Iter
     for index, task in enumerate(assignment.tasks):
         if task.marked_by_hand:
             continue
-        reason = flaw_of(task, problem)
+        reason = rejection_reason(task, problem)
         if reason:
-            yield FieldError(("tasks", index), f"{task.name} is not fair on seed {variant.seed}. {reason}")
+            yield FieldError(("tasks", index), f"{_with_numbers(variant.seed)}, {task.name} cannot be set. {reason}")
         else:
             answers[task.name] = as_handed_in(task, problem)
             # A tolerance tighter than the usual one asks students for more digits.
             decimals[task.name] = 4 + max(0, math.ceil(math.log10(DEFAULT_TOLERANCE / task.tolerance) - 1e-9))
         if time.thread_time() > deadline:
             seconds = _seconds_a_seed(assignment)
-            raise FieldError(("tasks",), f"The tasks take over {seconds:g} s a student. Ask for less.")
+            raise FieldError(
+                ("tasks",), f"Solving the tasks takes over {seconds:g} s for each student. Use fewer or smaller tasks."
+            )
     rounded = {name: _rounded(answer, decimals[name]) for name, answer in answers.items()}
     for version in (answers, rounded) if answers else ():
         for index, result in enumerate(grade(assignment, variant, [as_upload(version)]).tasks):
             if result.name in answers and result.status != "correct":
                 advice = (
-                    f"when it is rounded as students are asked to. Widen its tolerance. {result.message}"
-                    if version is rounded
-                    else f"as it is. {result.message}"
+                    " once it is rounded as students are told to. Widen its tolerance." if version is rounded else "."
                 )
-                yield FieldError(("tasks", index), f"On seed {variant.seed}, the solver's {result.name} fails {advice}")
+                failure = f"{_with_numbers(variant.seed)}, the right {result.name} is marked wrong{advice}"
+                yield FieldError(("tasks", index), f"{failure} {result.message}")

@@ -81,7 +81,7 @@ class Conventions(Section):
             unit = LENGTHS[self.lengths].symbol
             lines.append(f"An acceleration is therefore in {unit}/s², and a torque in kg {unit}²/s².")
         lines.append(
-            "Give at least four decimals, and five significant digits where an answer is small. A vector may be a row "
+            "Give at least four decimals. If an answer is small, give five significant digits. A vector may be a row "
             "or a column."
         )
         lines.append(_ON_FORMULAS if has_robot else _ON_FORMULAS_WITHOUT_AN_ARM)
@@ -95,9 +95,10 @@ class Conventions(Section):
 
 
 _ON_FORMULAS = (
-    "An answer that depends on the joint variables may be a formula in them, with the lengths as symbols or as your "
-    "own numbers. A formula must hold at every configuration, not only at yours."
+    "Instead of numbers, you may hand in a formula in the joint variables. The lengths in it may be symbols or your "
+    "own numbers. A formula must be right at every configuration, not only at yours."
 )
 _ON_FORMULAS_WITHOUT_AN_ARM = (
-    "An answer may be a formula in the names of your numbers. It must then hold for other values of them too."
+    "Instead of numbers, you may hand in a formula that uses the names of your given values. It must then be right "
+    "for other values too."
 )

@@ -11,7 +11,7 @@ Count = Annotated[int, Field(ge=1, le=MAX_ROWS)]
 
 
 class Input(Section):
-    """`example` is the value on seed 0. Without a `unit`, it follows from the kind or from how the input is used."""
+    """An input. `example` is its value in the worked example. A missing `unit` follows from its kind or its use."""
 
     kind: str
     example: Numbers | None = None
@@ -28,7 +28,7 @@ class Input(Section):
 
 
 class Drawn(Input):
-    """`range` is one for all entries, or one for each."""
+    """An input that is drawn from a `range`: one range for all its entries, or one for each."""
 
     range: Ranges | None = None
     step: Positive = 0.01

@@ -4,7 +4,7 @@ FieldPath = tuple[str | int, ...]
 
 
 class AssignmentError(Exception):
-    """The text is for the instructor: one line for each mistake, with its line number and field."""
+    """Mistakes in an assignment file. The text, for the instructor, gives each with its line number and field."""
 
 
 class FieldError(AssignmentError):
@@ -17,6 +17,6 @@ class FieldError(AssignmentError):
 
 
 def spell(path: FieldPath) -> str:
-    """`tasks[2].at`, counting from 1 as a reader of the file does."""
+    """A field's path as text, such as `tasks[2].at`. It counts from 1, as a reader of the file does."""
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part[:40]}" for part in path)
     return "".join(parts).removeprefix(".")

@@ -39,7 +39,7 @@ _RESERVED = {
 
 
 class Unjudged:
-    """Marks a field that is wording or worth, so that an edit to it makes no stored verdict stale."""
+    """Marks a field that cannot change what is right, such as a prompt or points. Editing it keeps stored verdicts."""
 
 
 class Section(BaseModel):
@@ -60,7 +60,7 @@ class Section(BaseModel):
         return schema
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """Without the cached properties, which may no longer hold."""
+        """A copy without the cached properties, which may no longer hold."""
         copy = super().model_copy(update=update, deep=deep)
         for name in vars(copy).keys() - type(self).model_fields.keys():
             del vars(copy)[name]
@@ -79,7 +79,7 @@ def _reading_expressions(schema: Any) -> Any:
 
 
 def _plain_number(value: Any, info: ValidationInfo) -> Any:
-    """For a number that is no angle, such as points or a tolerance."""
+    """Read a number that is no angle, such as points or a tolerance."""
     return read_number(value, replace(_file_units(info), in_degrees=False)) if _needs_reading(value) else value
 
 
@@ -102,7 +102,7 @@ def _in_time(text: str, info: ValidationInfo) -> str:
 
 
 def _expression(value: Any) -> Any:
-    """YAML takes [1, 2] for a list of its own, and that is the same list here."""
+    """Check an expression's text. YAML has already turned [1, 2] into a list, which is turned back into text."""
     if isinstance(value, dict):
         raise ValueError("Expected an expression. If it holds a colon or a comma, put it in single quotes.")
     text = _as_text(value)
@@ -161,10 +161,10 @@ Ranges = Annotated[tuple[Range, ...], Field(min_length=1), BeforeValidator(_one_
 Rows = Annotated[tuple[RowName, ...], BeforeValidator(_row_names), AfterValidator(_in_order)]
 ExpressionText = Annotated[str, BeforeValidator(_expression)]
 ExpressionInTime = Annotated[str, Field(max_length=200), AfterValidator(_in_time)]
-Unit = Literal["angle", "length", "joints", "none"]
+Quantity = Literal["angle", "length", "joints", "none"]
 # One unit for all entries, or one for each entry of a row.
 UnitOfEntries = Annotated[
-    Annotated[Unit, Tag("a word")] | Annotated[tuple[Literal["angle", "length", "none"], ...], Tag("a list")],
+    Annotated[Quantity, Tag("a word")] | Annotated[tuple[Literal["angle", "length", "none"], ...], Tag("a list")],
     Discriminator(lambda value: "a list" if isinstance(value, list | tuple) else "a word"),
 ]
 

@@ -21,7 +21,7 @@ _OF_JOINTS = (inputs.Configuration, SingularConfiguration, Probes, inputs.JointV
 
 
 @dataclass(frozen=True, eq=False)
-class Givens:
+class GivenUnits:
     """For each name, the unit of each entry, as `expressions.units` counts them."""
 
     units: Mapping[str, Array]
@@ -35,18 +35,18 @@ class Givens:
         return np.asarray(self.units[name] == units.LENGTH)
 
 
-def find_givens(
+def find_given_units(
     chain: Chain,
     parameters: Mapping[str, inputs.Parameter],
     specs: Mapping[str, Input],
     roles: Mapping[str, Role],
-) -> Givens:
-    """`roles` says what the tasks use each name as."""
+) -> GivenUnits:
+    """The units of every parameter and input. `roles` says what the tasks use each name as."""
     roles = {**roles, **_roles_in_the_arm(chain)}
     found = {name: stated_units(spec.unit or roles.get(name), (), chain) for name, spec in parameters.items()}
     for name, spec in specs.items():
         found[name] = _of_input(spec, roles.get(name), chain)
-    return Givens(found)
+    return GivenUnits(found)
 
 
 def stated_units(unit: UnitOfEntries | Role | None, shape: tuple[int, ...], chain: Chain) -> Array:
@@ -74,7 +74,7 @@ def _of_input(spec: Input, role: Role | None, chain: Chain) -> Array:
         return stated_units(spec.unit, shape, chain)
     if isinstance(spec, inputs.Target):
         return np.broadcast_to(np.where(np.array(space_rows(spec.space)) < 3, units.LENGTH, units.ANGLE), shape)
-    if isinstance(spec, inputs.Pose | inputs.ToolPose):
+    if isinstance(spec, inputs.RandomPose | inputs.ToolPose):
         return units.of_a_pose()
     if isinstance(spec, inputs.Fixed) and shape == (4, 4) and np.array(spec.example)[3].tolist() == [0, 0, 0, 1]:
         return units.of_a_pose()

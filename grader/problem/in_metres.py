@@ -17,7 +17,7 @@ class InMetres(NamedTuple):
 
 
 def in_metres(problem: Problem) -> InMetres:
-    """In millimetres, a Jacobian's linear rows drown its angular ones, and a slide's travel drowns any angle."""
+    """The problem's arm in metres. In millimetres, a Jacobian's linear rows would swamp its angular ones."""
     chain, scale = problem.chain, 1 / problem.assignment.conventions.metre
     factors = np.where(chain.revolute, 1.0, scale)
     return problem.remember("in metres", lambda: InMetres(chain.with_lengths_scaled(scale), factors))

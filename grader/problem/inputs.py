@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from grader.problem.drawn import MAX_ROWS, Count, Drawn, Input
-from grader.problem.fields import Number, Numbers, Positive, Range, Ranges, Section, Unit
+from grader.problem.fields import Number, Numbers, Positive, Quantity, Range, Ranges, Section
 from grader.problem.probes import Probes, SingularConfiguration
 from reference.spaces import Space, space_rows
 
@@ -21,7 +21,7 @@ class Parameter(Section):
     example: Number | None = None
     range: Range | None = None
     step: Positive | None = None
-    unit: Unit | None = None
+    unit: Quantity | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -36,12 +36,12 @@ class Parameter(Section):
 
     @property
     def typical(self) -> float:
-        """A value that stands for everyone's."""
+        """The example, or else the middle of the range."""
         return self.example if self.example is not None else sum(self.range or ()) / 2
 
 
 class Fixed(Input):
-    """The same for everyone. A bare number or list stands for this."""
+    """An input that is the same for every student. A bare number or list is short for it."""
 
     kind: Literal["fixed"]
     example: Numbers
@@ -100,7 +100,7 @@ class FixedTarget(Target, Fixed):  # type: ignore[misc]
 
 
 class Free(Drawn):
-    """Drawn without regard to any arm."""
+    """An input that is drawn without regard to any arm."""
 
     range: Ranges = ((-1.0, 1.0),)
 
@@ -165,7 +165,7 @@ class UnitVector(Input):
         return (3,) if self.kind == "direction" else (4,)
 
 
-class Pose(Free):
+class RandomPose(Free):
     """A 4×4 pose with such a rotation, and a position in `range`."""
 
     kind: Literal["pose"]
@@ -187,7 +187,7 @@ class ToolPose(Drawn):
 
 
 def _usual_shape(value: Numbers) -> tuple[int, ...]:
-    """Where rows differ, the shape that most of them have, so that the odd one out is the one that is blamed."""
+    """The shape of nested lists. Where rows differ, it is that of most rows, so that the odd one out is reported."""
     if not isinstance(value, tuple):
         return ()
     return (len(value), *mode(map(_usual_shape, value or [0.0])))
@@ -209,7 +209,7 @@ AnyInput = Annotated[
     | FreeArray
     | Rotation
     | UnitVector
-    | Pose
+    | RandomPose
     | ToolPose,
     Field(discriminator="kind"),
     BeforeValidator(_spelled_out),

@@ -14,21 +14,21 @@ _ANGLES, _TRAVEL = (-2.5, 2.5), (0.1, 0.5)
 
 
 class CannotDraw(Exception):
-    """The text says what the instructor can change."""
+    """No value fits an input's description. The text says what the instructor can change."""
 
 
 def on_grid(values: ArrayLike, step: Array | float, low: Array | float, high: Array | float) -> Array:
     """The nearest multiples of `step` between `low` and `high`."""
     first, last = np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9)
     if np.any(first > last):
-        raise CannotDraw("The range holds no multiple of the step. Give a smaller `step`.")
+        raise CannotDraw("No multiple of the step lies within the range. Give a smaller `step`.")
     multiples = np.clip(np.round(np.divide(values, step)), first, last)
     return np.asarray(np.round(multiples * step, 10) + 0.0)
 
 
 @dataclass(frozen=True)
 class JointDraws:
-    """Draws multiples of each joint's `step`. `ranges` is (n, 2), or None for the usual ones."""
+    """Draws joint values, as multiples of each joint's `step`. `ranges` is (n, 2), or None for the usual ones."""
 
     chain: Chain
     ranges: Array | None
@@ -49,7 +49,7 @@ class JointDraws:
         return np.where(from_limits, inner[0], low), np.where(from_limits, inner[1], high)
 
     def candidates(self, count: int) -> Array:
-        """(count, n). Angles keep away from multiples of π/2, because a wrong sign or term may vanish there."""
+        """Random configurations, (count, n). Angles avoid multiples of π/2, where a wrong sign or term may vanish."""
         low, high = self.bounds()
         first, *others = on_grid(self.rng.uniform(low, high, (4, count, self.chain.n)), self.step, low, high)
         for other in others:

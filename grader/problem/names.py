@@ -18,7 +18,7 @@ def is_batch(problem: Problem, name: str) -> bool:
 
 
 def scope_for(problem: Problem, definitions: Mapping[str, Definition], *, swap_twists: bool = False) -> Scope:
-    """With a budget of work of its own. `swap_twists` takes the order of a twist that the assignment does not."""
+    """The problem's names, with a fresh budget of work. `swap_twists` swaps the linear and angular parts of twists."""
     chain = problem.chain
     values: dict[str, Array] = {name: np.array([value]) for name, value in chain.parameters.items()}
     values.setdefault(GRAVITY, np.array([chain.g0]))

@@ -30,8 +30,8 @@ _MORE_JOINTS = (0, 0, 2, 4, 12)
 # So many of the best singular configurations are sorted into kinds.
 _SORTED = 24
 _NONE_FOUND = (
-    "Too few configurations were found at which these rows of the Jacobian clearly keep or lose their rank. Say which "
-    "`rows` lose rank, as in `rows: linear`, or give the configurations as a plain list."
+    "Too few configurations were found that are clearly singular or clearly regular for these rows of the Jacobian. "
+    "Say which `rows` lose rank, as in `rows: linear`, or give the configurations as a plain list."
 )
 
 
@@ -43,8 +43,8 @@ class SingularConfiguration(Drawn):
     mixed: bool = False
 
     def draw(self, joints: JointDraws) -> Array:
-        """(n,)"""
-        search = _Search(joints, row_numbers(self.rows))
+        """One singular configuration, (n,)."""
+        search = _SingularitySearch(joints, row_numbers(self.rows))
         return np.asarray(search.draw(singular=1, regular=0, gap=_WIDE_GAP, mixed=self.mixed)[0])
 
 
@@ -60,14 +60,14 @@ class Probes(Drawn):
         return (self.count, joints)
 
     def draw(self, joints: JointDraws) -> Array:
-        """(count, n)"""
+        """The configurations, (count, n)."""
         fewest = 2 if self.mixed and self.count > 3 else 1
         singular = int(joints.rng.integers(fewest, max(self.count, 2)))
-        search = _Search(joints, row_numbers(self.rows))
+        search = _SingularitySearch(joints, row_numbers(self.rows))
         return search.draw(singular, self.count - singular, gap=_GAP, mixed=self.mixed)
 
 
-class _Search:
+class _SingularitySearch:
     """Looks for singular configurations of some rows of the Jacobian, and for regular ones that look like them."""
 
     def __init__(self, joints: JointDraws, rows: list[int]) -> None:
@@ -75,7 +75,7 @@ class _Search:
         self.chain, self.rng = joints.chain, joints.rng
 
     def draw(self, singular: int, regular: int, gap: float, mixed: bool) -> Array:
-        """So many of each, shuffled. Unless `mixed`, those that can be typed come first, if the arm has enough."""
+        """Singular and regular configurations, shuffled. Unless `mixed`, those with few digits are preferred."""
         found = [] if mixed else self._typed(singular, regular, gap)
         for more_joints in _MORE_JOINTS:
             if len(found) < singular + regular:
@@ -85,13 +85,13 @@ class _Search:
         return self.rng.permutation(np.array(found))
 
     def _typed(self, singular: int, regular: int, gap: float) -> list[Array]:
-        """Those that happen to have the right joints at multiples of π/2."""
+        """Configurations with few digits: the singular ones have some joints at multiples of π/2."""
         q = self._partly_square(4 * CANDIDATES + 20 * singular, share=0.35)
         is_singular, is_regular = self._clearly(q, gap)
         return [*q[is_singular][:singular], *q[is_regular][:regular]]
 
     def _solved(self, singular: int, regular: int, gap: float, more_joints: int) -> list[Array]:
-        """A few joints are solved for, and keep all their digits."""
+        """Configurations in which a few joints are solved for, and keep all their digits."""
         starts = self._partly_square(2 * CANDIDATES + 10 * singular, share=0.15)
         free = self._few_joints(len(starts), more_joints)
         q = self._tidied(toward_singularities(self.chain, starts, free, self.rows), starts)
@@ -114,7 +114,7 @@ class _Search:
         return np.where(self.rng.random(q.shape) < share, squared, q)
 
     def _few_joints(self, count: int, more: int) -> Array:
-        """Flags, (count, n). A loss of rank takes one equation, and another for each joint or row to spare."""
+        """Which joints to solve for, (count, n). Losing rank takes one equation, plus one a spare joint or row."""
         rank = usual_rank(self.chain, self.rows)
         equations = max(self.chain.n, len(self.rows)) - rank + 1
         # An arm of a special build needs fewer than that.

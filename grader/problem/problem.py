@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Joint values may be batches, (K, n): a task with one right value then has K of them."""
+    """An arm and its inputs. Joint values may be a batch, (K, n): a task with one right value then has K of them."""
 
     assignment: Setting
     chain: Chain
@@ -32,7 +32,7 @@ class Problem:
         return Problem(self.assignment, chain or self.chain, {**self.inputs, **inputs})
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        """Tasks share much of their work, such as the Jacobian at `q`."""
+        """Compute a value once for each key. Tasks share much of their work, such as the Jacobian at `q`."""
         if key not in self._memory:
             self._memory[key] = compute()
         result: Result = self._memory[key]
@@ -91,7 +91,7 @@ def _in_radians(assignment: Setting, variant: Variant, name: str) -> Array:
 
 
 def reach(chain: Chain) -> float:
-    """No tool point is farther than this from the base's origin. Infinite if a sliding joint has no limit."""
+    """An upper bound on the tool's distance from the base's origin. Infinite if a sliding joint has no limit."""
     travel = dict(zip(chain.joints, np.abs(chain.limits).max(axis=0), strict=True))
     values = Values(chain.parameters | travel)
     return float(sum(abs(values.of_term(t.amount)) for t in chain.transforms if not t.rotates))

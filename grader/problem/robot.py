@@ -75,7 +75,7 @@ class Screws(Section):
 
 
 class Robot(Section):
-    """With no notation at all, it stands for an assignment that has no robot."""
+    """The `robot` section. An assignment without one gets `NO_ROBOT`, which has no notation."""
 
     ets: Annotated[str, Field(max_length=20_000)] | None = None
     dh: Table | None = None

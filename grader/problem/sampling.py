@@ -54,7 +54,7 @@ class Sampler:
                 return self._rotation()
             case inputs.UnitVector():
                 return self._direction() if spec.kind == "direction" else self._quaternion() / math.isqrt(_SQUARED_NORM)
-            case inputs.Pose():
+            case inputs.RandomPose():
                 position = self._away_from_zero(spec, (3,), self._si_per_unit[:3, 3])
                 return make_pose(self._rotation(), position)
             case inputs.Configuration():
@@ -74,7 +74,7 @@ class Sampler:
         return np.asarray(lengths * conventions.to_radians(givens.is_angle(self.name)))
 
     def _steps(self, spec: Drawn, si_per_unit: Array) -> Array:
-        """Unless the step is given, degrees and millimetres are whole."""
+        """The step of each entry. Unless the file gives one, it is 1 for any unit but metres and radians."""
         return np.where((si_per_unit == 1) | ("step" in spec.model_fields_set), spec.step, 1.0)
 
     def _as_written(self, si: Array) -> Array:
@@ -95,7 +95,7 @@ class Sampler:
         return JointDraws(in_metres, ranges, self._steps(spec, factors) * factors, self.rng)
 
     def _away_from_zero(self, spec: inputs.JointVector | inputs.Free, shape: tuple[int, ...], factors: Array) -> Array:
-        """No entry is near zero, since that would hide its term from the answer."""
+        """Values with no entry near zero, since that would hide its term from the answer."""
         low, high = np.array(spec.range).T if shape else spec.range[0]
         if "range" not in spec.model_fields_set:
             low, high = low / factors, high / factors
@@ -117,14 +117,14 @@ class Sampler:
         return from_quaternion(self._quaternion()).round(4) + 0.0
 
     def _direction(self) -> Array:
-        """No component is near zero."""
+        """A unit vector with no component near zero."""
         while True:
             column = self._rotation()[:, 0]
             if np.abs(column).min() > 0.15:
                 return column
 
     def _quaternion(self) -> Array:
-        """In whole numbers. No part is small or equal to another, so that it is in no way special."""
+        """A quaternion of whole numbers. No part is small or equal to another, so that it is in no way special."""
         while True:
             first_three = self.rng.integers(3, 24, 3)
             last = math.isqrt(max(_SQUARED_NORM - int(first_three @ first_three), 0))

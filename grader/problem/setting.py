@@ -12,7 +12,7 @@ from grader.expressions.registry import Role
 from grader.expressions.usage import merged_roles, roles_of
 from grader.problem.conventions import Conventions
 from grader.problem.fields import ExpressionText, Name, Section
-from grader.problem.givens import Givens, find_givens
+from grader.problem.givens import GivenUnits, find_given_units
 from grader.problem.inputs import AnyInput, Fixed, Parameter
 from grader.problem.robot import NO_ROBOT, Robot
 from reference import Chain
@@ -32,7 +32,7 @@ class Setting(Section):
 
     @property
     def has_robot(self) -> bool:
-        """Without one, `chain` has no joints and only holds the parameters."""
+        """Whether there is a `robot` section. Without one, `chain` has no joints and only holds the parameters."""
         return bool(self.robot.notation)
 
     @cached_property
@@ -46,9 +46,9 @@ class Setting(Section):
         return self.robot.chosen(choices).build(typical, self.conventions)
 
     @cached_property
-    def givens(self) -> Givens:
+    def givens(self) -> GivenUnits:
         """The units of the parameters and inputs."""
-        return find_givens(self.chain, self.parameters, self.inputs, self.roles())
+        return find_given_units(self.chain, self.parameters, self.inputs, self.roles())
 
     @cached_property
     def result_types(self) -> dict[str, ResultType]:
@@ -59,11 +59,11 @@ class Setting(Section):
         return types
 
     def roles(self) -> dict[str, Role]:
-        """What names are used as, where that shows."""
+        """What each name is used as, such as an angle or joint values, where the expressions show it."""
         return self._with_definitions({})
 
     def _with_definitions(self, roles: dict[str, Role]) -> dict[str, Role]:
-        """What a definition is used as tells what its own names are, so the last comes first."""
+        """Add the roles within definitions. How one is used says something of its own names, so work backwards."""
         for name, text in reversed(self.definitions.items()):
             roles = merged_roles(roles_of(parse(text), roles.get(name)), roles)
         if self.robot.limits:
@@ -91,7 +91,7 @@ class Variant:
 
     @property
     def numbers(self) -> dict[str, Any]:
-        """What the student is shown: all but the record of which arm is theirs."""
+        """The values that the student is shown. The record of which arm is theirs is left out."""
         return {name: value for name, value in self.inputs.items() if name != ARM_CHOICES}
 
     @property

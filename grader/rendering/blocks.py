@@ -91,7 +91,7 @@ def named_values(name: str, values: ArrayLike, write: Callable[[float], str] = n
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Headings and cells are HTML."""
+    """A table whose headings and cells are HTML."""
     body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
     headings = "".join(f'<th scope="col">{heading}</th>' for heading in head)
     return (

@@ -18,7 +18,7 @@ _TEXT = {
 }
 
 
-class Canvas:
+class SketchCanvas:
     """SVG shapes, with labels that keep clear of them and of each other."""
 
     def __init__(self) -> None:

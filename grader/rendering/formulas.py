@@ -54,7 +54,7 @@ class Formulas:
         return zero[0] if len(zero) == 1 else None
 
     def tex(self, expression: Expr, *, brief: bool = True, names: Mapping[Expr, str] = {}) -> str:
-        """`names` has the TeX of any symbols besides the arm's."""
+        """An expression as TeX. `names` has the TeX of any symbols besides the arm's."""
         decimals = {x: sympy.Float(x, 10) for x in expression.atoms(sympy.Rational) if x.q > 4}
         calls = expression.atoms(sympy.sin, sympy.cos) if brief else ()
         short = {call: named for call in calls if (named := self._shorthand(call))}

@@ -34,7 +34,7 @@ def null_space_figure(chain: Chain, path_with: Callable[[float], Array], gain: f
         shown = _on_another_line(chain, gain, max_step)
         if shown is not None:
             start, goal = tuple_of(shown.plain[0]), tuple_of(chain.fk(shown.plain[-1])[:3, 3])
-            caption = f"Another line shows best what the term is for: this one, from q = {start} to the point {goal}."
+            caption = f"The term's effect is clearer on another line, shown here: from q = {start} to the point {goal}."
     shown = shown or _Comparison(path_with(0.0), path_with(gain), gain)
     before, after = _farthest(chain, shown.plain), _farthest(chain, shown.centred)
     caption += (
@@ -71,7 +71,7 @@ def _on_another_line(chain: Chain, gain: float, max_step: float) -> _Comparison 
 
 
 def _other_lines(chain: Chain) -> Iterator[Callable[[float], Array]]:
-    """Between random configurations that are well within the limits."""
+    """Lines between random configurations that are well within the limits."""
     low, high = chain.limits
     is_flat = np.ptp(chain.fk(np.linspace(low, high, 7))[:, 2, 3]) < 1e-9
     space: Space = "xy" if is_flat or chain.n < 4 else "xyz"

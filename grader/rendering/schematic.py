@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.rendering.canvas import HEIGHT, WIDTH, Canvas
+from grader.rendering.canvas import HEIGHT, WIDTH, SketchCanvas
 from reference import Chain
 from reference.batch import Array
 from reference.frames import Step, running_products
@@ -44,7 +44,7 @@ def draw_chain(arm: Chain) -> str:
     flat = points @ view.T
     scale = (np.array([WIDTH - 3 * MARGIN, HEIGHT - 2 * MARGIN]) / np.ptp(flat, axis=0).clip(1e-9)).min().clip(max=240)
     origin = np.array([WIDTH, HEIGHT]) / 2 - scale * (flat.min(axis=0) + flat.max(axis=0)) / 2
-    canvas = Canvas()
+    canvas = SketchCanvas()
 
     def place(point: Array) -> Array:
         return np.asarray(origin + scale * (view @ point))

@@ -26,7 +26,7 @@ class Worksheet:
 
     @cached_property
     def formulas(self) -> "Formulas":
-        """Those of the student's own build of the arm. Students who differ only in their numbers share them."""
+        """The formulas of the student's own arm. Students who differ only in their numbers share them."""
         from grader.rendering.formulas import formulas_of
 
         typical = self.problem.assignment.chain

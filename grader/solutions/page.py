@@ -42,15 +42,15 @@ def render_page(assignment: Assignment, variant: Variant) -> str:
 
 
 def _units(assignment: Assignment) -> str:
-    """The numbers and the answers are in the assignment's conventions. The working of a built-in kind need not be."""
+    """A note on units. The numbers and answers follow the assignment's conventions, but the steps may not."""
     conventions = assignment.conventions
     words = f"Units are {conventions.lengths}, {conventions.angles} and kilograms."
     if conventions.angular_first:
         words += " A twist has its angular part first."
     if conventions.in_degrees:
-        words += " Between the numbers and the answers, the working is in radians."
+        words += " The given numbers and the answers are in degrees, but the steps between them are in radians."
     if conventions.angular_first and any(task.needs_robot for task in assignment.tasks):
-        words += " Where the working derives a Jacobian, it has the linear rows first; the answer has them last."
+        words += " The steps derive a Jacobian with its linear rows first, and the answer then has them last."
     return words
 
 

@@ -29,13 +29,18 @@ MASS_MATRIX = AT_Q + "tasks: [{name: M, kind: mass_matrix}]"
         (PLANAR + "inputs: {q: [30, 45]}\n" + POSE, "line 5, inputs.q: The angle 45"),
         ("inputs: {a: 30}\ntasks: [{name: R, kind: formula, value: Rz(a)}]", "inputs.a: The angle 30"),
         ("tasks: [{name: R, kind: formula, value: Rz(30)}]", "tasks[1].value: The angle 30"),
-        ("conventions: {angles: degrees}\ntasks: [{name: c, kind: formula, value: cos(-45)}]", "45*deg"),
+        ("conventions: {angles: degrees}\ntasks: [{name: c, kind: formula, value: cos(-45)}]", "45deg"),
         ("conventions: {angles: degrees}\nrobot: {dh: [{alpha: 1.5708, a: 0.6}]}\n" + AT_Q + POSE, "like radians"),
         ("robot: {dh: [{a: 612}]}\n" + AT_Q + POSE, "lengths: millimetres"),
         (PLANAR + AT_Q + "tasks: [{name: G, kind: gravity}]", "g(q) is zero everywhere"),
         (PLANAR + AT_Q + "tasks: [{name: U, kind: formula, value: 'torque(q, q, q)'}]", "g(q) is zero everywhere"),
         ("tasks: [{name: x, kind: formula, value: 'integrate(lambda x, t: -x, 1, 2)'}]", "student's own time step"),
         (REACHING % "", "atan(y/x) in place of atan2(y, x)"),
+        (
+            "conventions: {angles: degrees}\nrobot: {ets: Rz(q1 + sqrt(4)*45) Tx(1)}\ninputs: {q: [20]}\n"
+            "tasks: [{name: T, kind: pose}]",
+            "write (sqrt(4) * 45)*deg",
+        ),
         (HEADING, "Add `reveal_slips: true`"),
         (SPATIAL % "1" + MASS_MATRIX, "an inertia that is never rotated"),
         ("robot: {ets: Rz(q1) Tx(a) Rz(q2) Tx(b)}\nparameters: {a: 0.5, b: 0.5}\n" + AT_Q + POSE, "a in place of b"),
@@ -73,7 +78,7 @@ def test_reveal_slips_draws_numbers_on_which_atan_is_wrong():
 
 def test_it_says_so_where_the_ranges_cannot_show_a_slip():
     text = REACHING % ", range: [0.2, 0.6]" + "    reveal_slips: true"
-    assert "On 4 of 4 seeds" in warnings_of(text)
+    assert "For 4 of 4 students" in warnings_of(text)
     assert "Widen the ranges" in warnings_of(text)
 
 

@@ -71,7 +71,7 @@ def test_a_cell_of_a_table_may_vary_and_the_dh_table_follows():
 
 @pytest.mark.parametrize(
     ("ets", "says"),
-    [("Rz(q1) (Ry(q2) | Ty(q2))", "each turning in all"), ("Rz(q1) (Tx(1) | Tx(b))", "With one of the alternatives")],
+    [("Rz(q1) (Ry(q2) | Ty(q2))", "of the same type"), ("Rz(q1) (Tx(1) | Tx(b))", "With one of the alternatives")],
 )
 def test_a_bad_alternative_is_found_before_a_student_gets_it(ets, says):
     assert says in refusal(f"robot: {{ets: {ets}}}\ntasks: [{{name: M, kind: formula, value: home()}}]")

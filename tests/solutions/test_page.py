@@ -162,7 +162,7 @@ def test_solve_writes_the_page(tmp_path):
     result = CliRunner().invoke(main, ["solve", "planar-2r", "--seed", "4", "-o", str(tmp_path / "new" / "folder")])
     written = tmp_path / "new" / "folder" / "planar-2r-seed4.html"
     assert (result.exit_code, result.output.strip()) == (0, str(written))
-    assert "seed 4" in written.read_text(encoding="utf-8")
+    assert "for your numbers" in written.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

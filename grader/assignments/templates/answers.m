@@ -1,5 +1,5 @@
 % Starter script for MATLAB or GNU Octave. It needs no toolbox.
-% Fill in your answers, run it, and upload the file submission.json that it writes.
+% Fill in your answers below and run this script. Then upload the file submission.json that it writes.
 %
 $heading
 
@@ -7,7 +7,8 @@ $heading
 $inputs
 
 %% Your answers
-% Each may be numbers or a symbolic expression. One that is left as [] is not handed in.
+% Replace each [] by your answer, as numbers or as a symbolic expression.
+% An answer that you leave as [] is not handed in.
 
 $answers
 

@@ -8,7 +8,7 @@ from grader.expressions import batches, units
 from grader.expressions.batches import entrywise, own_axis, same_batch, shape_of, transposed, whole_numbers
 from grader.expressions.context import Context
 from grader.expressions.errors import describe
-from grader.expressions.registry import Parts, Result, Topic, Vector, Whole, WholeAlike
+from grader.expressions.registry import Parts, ResultRule, Topic, Vector, Whole, WholeAlike
 from reference.batch import Array
 
 arrays = Topic("Arrays", cost=10, cost_per_row=0.02)
@@ -157,7 +157,11 @@ def reduced(reduction: Callable[..., Array], x: Array, axis: int | None) -> Arra
 
 
 def _reduction(
-    name: str, reduction: Callable[..., Array], summary: str, rule: units.Rule = units.shared, result: Result = "real"
+    name: str,
+    reduction: Callable[..., Array],
+    summary: str,
+    rule: units.Rule = units.shared,
+    result: ResultRule = "real",
 ) -> None:
     def run(context: Context, x: Whole, *, axis: int | None = None) -> Array:
         return reduced(reduction, x, axis)

@@ -4,7 +4,7 @@ import numpy as np
 
 from grader.expressions import units
 from grader.expressions.context import Context
-from grader.expressions.registry import Alike, Angles, Numbers, Result, Topic
+from grader.expressions.registry import Alike, Angles, Numbers, ResultRule, Topic
 from reference.batch import Array
 from reference.scalars import FUNCTIONS
 
@@ -19,7 +19,7 @@ def _of_an_angle(name: str, summary: str, rule: units.Rule = units.plain) -> Non
     entries(rule, name=name)(run)
 
 
-def _of_a_number(name: str, summary: str, rule: units.Rule = units.plain, result: Result = "real") -> None:
+def _of_a_number(name: str, summary: str, rule: units.Rule = units.plain, result: ResultRule = "real") -> None:
     def run(context: Context, x: Numbers) -> Array:
         return np.asarray(FUNCTIONS[name].on_numbers(x))
 
@@ -27,7 +27,7 @@ def _of_a_number(name: str, summary: str, rule: units.Rule = units.plain, result
     entries(rule, name=name, result=result)(run)
 
 
-def _of_two(name: str, summary: str, result: Result = "real") -> None:
+def _of_two(name: str, summary: str, result: ResultRule = "real") -> None:
     def run(context: Context, a: Alike, b: Alike) -> Array:
         return np.asarray(FUNCTIONS[name].on_numbers(a, b))
 

@@ -169,7 +169,7 @@ def test_the_worked_solution_has_the_method_the_expression_and_the_value(statics
     ("tasks", "says"),
     [
         ("{name: a, kind: formula, value: b}, {name: b, kind: formula, value: x}", "tasks[1].value: Nothing is called"),
-        ("{name: a, kind: formula, value: sqrt(-x)}", "No fair numbers for a"),
+        ("{name: a, kind: formula, value: sqrt(-x)}", "a could not be set with any"),
         ("{name: a, kind: formula, value: x, mistakes: [{value: '[x, x]', message: m}]}", "mistakes[1].value"),
         ("{name: a, kind: formula, value: atan2(x, 1)}", "Put the whole value in single quotes"),
         ("{name: a, kind: formula, value: x, times: x}", "must be an input of kind times"),

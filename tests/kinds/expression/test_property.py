@@ -47,9 +47,9 @@ def test_the_feedback_names_the_condition_that_fails(answer, says, score):
     ("old", "new", "says"),
     [
         ("[0, pi/2]", "[pi/2, -pi/2]", "does not meet the condition sin(answer[1]) > 0"),
-        ("[0, pi/2]", "[0, pi/2, 0]", "solution: On seed 0: The solution is a vector of 3"),
-        (" - goal) < 0.001", " - goal)", "holds[1]: On seed 0: This is a value, not a condition"),
-        ("< 0.001", "< 1e-9", "when it is rounded"),
+        ("[0, pi/2]", "[0, pi/2, 0]", "solution: With the example's numbers: The solution is a vector of 3"),
+        (" - goal) < 0.001", " - goal)", "holds[1]: With the example's numbers: This is a value, not a condition"),
+        ("< 0.001", "< 1e-9", "once it is rounded"),
     ],
 )
 def test_the_self_check_tries_the_solution(old, new, says):

@@ -1,4 +1,4 @@
-"""What is allowed in an assignment file, but is most likely not what its author meant."""
+"""Warnings about an assignment file: things that are allowed, but are most likely not what its author meant."""
 
 from collections.abc import Iterator
 
@@ -27,20 +27,20 @@ _LOOKS_LIKE_DEGREES = (
     "`conventions: {{angles: degrees}}`."
 )
 _ADDED_TO_AN_ANGLE = (
-    "This adds an angle to a term that has no unit, and so is taken as radians. The answer will be wrong unless you "
-    "give {} `unit: angle`."
+    "This adds {0} to an angle. {0} has no unit, so it is taken as radians although the file is in degrees. If it "
+    "is an angle, give {0} `unit: angle`."
 )
 
 
-def find_doubts(assignment: Assignment, example: Problem) -> list[FieldError]:
-    """`example` is the assignment on any one student's numbers."""
-    doubts = [*_angles_of_the_arm(assignment), *_given_angles(assignment), *_angles_in_expressions(assignment)]
-    doubts += _simulations(assignment)
+def find_file_warnings(assignment: Assignment, example: Problem) -> list[FieldError]:
+    """The warnings, at most one for each field. `example` is the assignment with any one student's numbers."""
+    warnings = [*_angles_of_the_arm(assignment), *_given_angles(assignment), *_angles_in_expressions(assignment)]
+    warnings += _simulations(assignment)
     if assignment.conventions.in_degrees:
-        doubts += _added_to_angles(assignment)
+        warnings += _added_to_angles(assignment)
     if assignment.has_robot:
-        doubts += [*_lengths(assignment), *_gravity(assignment, example), *_gripper(assignment)]
-    return [FieldError(path, doubt) for path, doubt in dict(doubts).items()]
+        warnings += [*_lengths(assignment), *_gravity(assignment, example), *_gripper(assignment)]
+    return [FieldError(path, warning) for path, warning in dict(warnings).items()]
 
 
 def _angles_of_the_arm(assignment: Assignment) -> Objections:
@@ -57,12 +57,12 @@ def _angles_of_the_arm(assignment: Assignment) -> Objections:
             return
         is_bare_degrees = transform.rotates and name == "pi" and assignment.conventions.in_degrees
         if is_bare_degrees and np.isclose(abs(180 * factor), _QUARTER_TURNS, atol=0.005).any():
-            yield path, f"The angle {180 * factor:g} is taken as degrees, but looks like radians. Write degrees."
+            yield path, f"The angle {180 * factor:g} is taken as degrees, but looks like radians. Write it in degrees."
             return
 
 
 def _is_plain_arithmetic(term: Term) -> bool:
-    """Such as sqrt(2)*30: it is no bare number, and nothing in it says which unit of angle it has."""
+    """Whether a term is like sqrt(2)*30: more than a bare number, but with nothing to say which unit it is in."""
     if not term.is_arithmetic or term.names:
         return False
     expression = parse(str(term.name))
@@ -86,7 +86,7 @@ def _expressions(assignment: Assignment) -> dict[FieldPath, str]:
 
 
 def _added_to_angles(assignment: Assignment) -> Objections:
-    """Only what is known to be an angle is turned into radians, so such a sum would mix the two units."""
+    """Sums of an angle and a value with no unit. Only the angle is turned into radians, so the sum mixes two units."""
     givens = assignment.givens
     angles = {name for name in givens.units if givens.is_angle(name).any()}
     plain = {name for name, units in givens.units.items() if not units.any()}
@@ -99,18 +99,18 @@ def _added_to_angles(assignment: Assignment) -> Objections:
 
 
 def _angles_in_expressions(assignment: Assignment) -> Objections:
-    """Whatever the conventions, an expression works in radians."""
+    """Large bare angles in expressions, which work in radians whatever the conventions."""
     for path, text in _expressions(assignment).items():
         angles = bare_numbers(parse(text), "angle")
         if all(assignment.chain.revolute):
             angles += bare_numbers(parse(text), "q")
         angle = max(angles, default=0)
         if angle > _MOST_RADIANS:
-            yield path, f"The angle {angle:g} is taken as radians, but looks like degrees. Write it as {angle:g}*deg."
+            yield path, f"The angle {angle:g} is taken as radians, but looks like degrees. Write it as {angle:g}deg."
 
 
 def _written_angles(assignment: Assignment) -> Iterator[tuple[FieldPath, Array]]:
-    """Rates and accelerations are left out, since those may well be large."""
+    """The angles among the parameters, inputs and limits. Rates are left out, since those may well be large."""
     givens, roles, revolute = assignment.givens, assignment.roles(), np.array(assignment.chain.revolute, dtype=bool)
     for name, parameter in assignment.parameters.items():
         if givens.is_angle(name):
@@ -143,7 +143,7 @@ def _lengths(assignment: Assignment) -> Objections:
 
 
 def _gravity(assignment: Assignment, example: Problem) -> Objections:
-    """g(q) is zero everywhere, and yet some answer would change if gravity acted another way."""
+    """Warn if g(q) is zero everywhere, and yet some answer would change if gravity acted another way."""
     chain = example.chain
     if not chain.bodies or not chain.g0:
         return
