@@ -3,16 +3,18 @@
 import time
 import uuid
 from collections.abc import Mapping, Sequence
+from http import HTTPStatus
 from typing import Any
 
-import httpx
+import requests
 
 from grader.cli.errors import Refusal
+from grader.course.http_client import PortalHttp
 from grader.reading import Upload
 
-_TIMEOUT_SECONDS = 60
 _PAUSES_BEFORE_TRIES = (0, 1, 3)
 _WORTH_ANOTHER_TRY = (502, 503, 504)
+_WHAT_TO_CHECK = "Check the address, and look in the portal to see what arrived."
 
 
 class Client:
@@ -25,7 +27,7 @@ class Client:
         if not (token.isascii() and token.isprintable() and token):
             raise Refusal("That is not a valid token. Copy it again from your account page.")
         self._url = url.rstrip("/")
-        self._http = httpx.Client(headers={"Authorization": f"Bearer {token}"}, timeout=_TIMEOUT_SECONDS)
+        self._http = PortalHttp(token)
 
     def close(self) -> None:
         self._http.close()
@@ -53,26 +55,26 @@ class Client:
             time.sleep(pause)
             try:
                 response = self._http.request(method, f"{self._url}/api/v1{path}", **content)
-            except httpx.InvalidURL as error:
+            except ValueError as error:
                 raise Refusal(f"“{self._url}” is not the portal's address: {error}") from error
-            except httpx.RequestError as error:
-                cause = f"{self._url} did not answer ({error}). Check the address, and the portal for what arrived."
+            except requests.RequestException as error:
+                cause = f"{self._url} did not answer ({type(error).__name__}). {_WHAT_TO_CHECK}"
                 continue
-            if response.is_success:
+            if response.status_code < HTTPStatus.MULTIPLE_CHOICES:
                 return self._json_of(response)
             cause = _cause_of(response)
             if response.status_code not in _WORTH_ANOTHER_TRY:
                 break
         raise Refusal(cause)
 
-    def _json_of(self, response: httpx.Response) -> Any:
+    def _json_of(self, response: requests.Response) -> Any:
         try:
             return response.json()
         except ValueError as error:
             raise Refusal(f"{self._url} did not answer as Kinegrade does. Check the address.") from error
 
 
-def _cause_of(response: httpx.Response) -> str:
+def _cause_of(response: requests.Response) -> str:
     """The portal's own words or, where a proxy has answered in its place, what the status means."""
     try:
         return str(response.json()["error"])
@@ -80,6 +82,6 @@ def _cause_of(response: httpx.Response) -> str:
         pass
     if response.is_redirect:
         return f"The portal has moved to {response.headers.get('Location')}. Give its new address with --url."
-    if response.status_code == httpx.codes.REQUEST_ENTITY_TOO_LARGE:
+    if response.status_code == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
         return "The upload is too large for the server, so nothing was received. Send only the files with answers."
-    return f"The server answered {response.status_code} {response.reason_phrase}. Check the portal's address."
+    return f"The server answered {response.status_code} {response.reason}. Check the portal's address."

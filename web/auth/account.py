@@ -3,7 +3,7 @@
 from flask import abort, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from grader.course.people import accounts, identities, passes
+from grader.course.people import accounts, grants, identities
 from web.auth import forms
 from web.auth.routes import blueprint
 from web.common import limits
@@ -15,13 +15,13 @@ from web.common.services import db, services
 
 def _account_page(password_form: Form | None = None, token_form: Form | None = None, new_token: str = "") -> str:
     asking, configured = bearer(), services().settings
-    has_password = (asking.is_owner and me().password_hash) or any(held.password_hash for held in asking.passes)
+    has_password = (asking.is_owner and me().password_hash) or any(held.password_hash for held in asking.grants)
     return render_template(
         "auth/account.html",
         settings=configured,
         has_password=has_password and (configured.passwords or asking.is_admin),
         is_linked=identities.is_linked(db(), me()),
-        opened=passes.courses_of(db(), asking),
+        opened=grants.courses_of(db(), asking),
         password_form=password_form or forms.ChangePasswordForm(formdata=None),
         token_form=token_form or forms.TokenForm(formdata=None),
         tokens=accounts.tokens_of(db(), asking),

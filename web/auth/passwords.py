@@ -1,6 +1,6 @@
 """Signing in with a password, and getting one through a link."""
 
-from flask import abort, flash, make_response, redirect, render_template, request, session, url_for
+from flask import abort, flash, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.course.people import accounts, invitations, links, mail, outbox
@@ -8,7 +8,7 @@ from web.auth import forms
 from web.auth.routes import blueprint
 from web.common import limits
 from web.common.responses import form_status, saved
-from web.common.security import own_page, public, start_session
+from web.common.security import end_session, own_page, public, start_session
 from web.common.services import db, services
 
 LINK_IS_GONE = "This link has expired or has been used. Ask for a new one."
@@ -40,7 +40,7 @@ def sign_in() -> ResponseReturnValue:
 @blueprint.post("/logout")
 def sign_out() -> ResponseReturnValue:
     """End this browser's session."""
-    session.clear()
+    end_session()
     return redirect(url_for("account.sign_in"), 303)
 
 

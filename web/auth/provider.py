@@ -11,13 +11,13 @@ from authlib.integrations.flask_client import OAuth
 from flask import abort, current_app, request, session, url_for
 from joserfc.errors import JoseError
 
+from grader.course.http_client import SIGN_ON_TIMEOUT_SECONDS
 from grader.course.people import accounts
 from grader.course.people.identities import Visitor
 from web.common.services import services
 
 log = logging.getLogger(__name__)
 
-_TIMEOUT_SECONDS = 5
 _STATE_PREFIX = "_state_provider_"
 # Each takes room in the cookie.
 _MAX_OPEN_SIGN_INS = 3
@@ -37,7 +37,7 @@ def _client() -> Any:
             client_kwargs={
                 "scope": "openid email profile",
                 "code_challenge_method": "S256",
-                "default_timeout": _TIMEOUT_SECONDS,
+                "default_timeout": SIGN_ON_TIMEOUT_SECONDS,
             },
         )
     return current_app.extensions["provider"]

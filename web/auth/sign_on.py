@@ -7,8 +7,8 @@ from flask import abort, flash, redirect, render_template, request, session, url
 from flask.typing import ResponseReturnValue
 
 from grader.course.people import accounts, identities, links
+from grader.course.people.grants import Bearer
 from grader.course.people.identities import Visitor
-from grader.course.people.passes import Bearer
 from web.auth import forms, provider
 from web.auth.passwords import LINK_IS_GONE
 from web.auth.routes import blueprint

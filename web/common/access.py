@@ -6,7 +6,7 @@ from flask import abort, g, request
 
 from grader.course.homework.deadlines import Terms
 from grader.course.models import Base, Course, Enrolment, Homework, Role, Submission, now
-from grader.course.people import courses, passes
+from grader.course.people import courses, grants
 from web.common.security import bearer, me
 from web.common.services import db
 
@@ -24,7 +24,7 @@ def get_or_404(model: type[Row], row_id: int) -> Row:
 def course_for(course_id: int, roles: tuple[Role, ...], *, even_if_archived: bool = False) -> Course:
     """Also sets `g.course` and `g.role`, from which the page draws its navigation and its clock."""
     course = get_or_404(Course, course_id)
-    g.role = passes.role_in(db(), course_id, bearer()) or abort(404)
+    g.role = grants.role_in(db(), course_id, bearer()) or abort(404)
     g.course = course
     if g.role not in roles:
         abort(403)
@@ -35,7 +35,7 @@ def course_for(course_id: int, roles: tuple[Role, ...], *, even_if_archived: boo
 
 def my_courses() -> list[tuple[Course, Role]]:
     """The courses that this sign-in opens, newest first."""
-    return passes.courses_of(db(), bearer())
+    return grants.courses_of(db(), bearer())
 
 
 def is_staff() -> bool:

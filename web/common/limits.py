@@ -16,7 +16,7 @@ _REDIS_TIMEOUT_SECONDS = 0.3
 
 
 def _user_key() -> str:
-    """A pass has its own allowance, so that whoever holds it cannot use up the owner's."""
+    """A grant has its own allowance, so that whoever holds it cannot use up the owner's."""
     asking = bearer()
     holder = "owner" if asking.is_owner else min(asking.keys)
     return f"user:{asking.user.id}:{holder}"

@@ -1,6 +1,7 @@
 """Who is asking, and the protections on every response. A route needs a signed-in user unless it is `@public`."""
 
 import re
+import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -14,8 +15,8 @@ from flask_login import LoginManager, UserMixin, current_user, login_user
 from flask_wtf import CSRFProtect
 
 from grader.course.models import User
-from grader.course.people import accounts, passes
-from grader.course.people.passes import Bearer
+from grader.course.people import accounts, browser_sessions, grants
+from grader.course.people.grants import Bearer
 from grader.course.settings import Settings
 from web.common.services import db, services
 
@@ -92,9 +93,29 @@ def start_session(newcomer: Bearer) -> None:
     if earlier and earlier.user.id == newcomer.user.id:
         # The session stays, and with it the CSRF token of the forms that are open in other tabs.
         newcomer = newcomer.joined_with(earlier)
+        session_id = _session_id()
     else:
-        session.clear()
+        end_session()
+        session_id = secrets.token_urlsafe(16)
+    session["id"] = session_id
     login_user(SignedIn(newcomer))
+
+
+def end_session() -> None:
+    """Sign this browser out, and make every copy of its cookie useless. It commits, if there was a sign-in."""
+    if "_user_id" in session:
+        browser_sessions.end(db(), _session_id())
+        db().commit()
+    session.clear()
+
+
+def _session_id() -> str:
+    """The same in every copy of this session's cookie, whenever the copy was made."""
+    if "id" in session:
+        return str(session["id"])
+    # A cookie from release 0.2 or earlier has no id. Flask-Login's `_id` names the browser that signed in.
+    user_id, session_key, *_ = session["_user_id"].split(":")
+    return accounts.token_hash(f"{user_id}:{session_key}:{session.get('_id')}")
 
 
 def signed_in() -> Bearer | None:
@@ -129,13 +150,13 @@ def me() -> User:
 def _load_user(identity: str) -> SignedIn | None:
     user_id, session_key, *claims = identity.split(":")
     user = accounts.user_of_session(db(), int(user_id), session_key)
-    if user is None:
+    if user is None or browser_sessions.has_ended(db(), _session_id()):
         return None
     if not claims:
-        # A cookie from before passes stands for the password of that time, which migration 0003 may have made one.
+        # A cookie from release 0.1 stands for the password of that time. Migration 0003 may have made that a grant.
         claims = ["owner"] if user.password_hash else ["pass", "first"]
     standing, *keys = claims
-    found = passes.bearer_of(db(), user, is_owner=standing == "owner", keys=keys)
+    found = grants.bearer_of(db(), user, is_owner=standing == "owner", keys=keys)
     return SignedIn(found) if found else None
 
 

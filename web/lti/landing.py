@@ -6,12 +6,12 @@ from flask.typing import ResponseReturnValue
 from grader.course.errors import CourseError
 from grader.course.homework.deadlines import Terms, local_time
 from grader.course.homework.editing import homework_of
+from grader.course.http_client import origin_of
 from grader.course.lms import activities, launches, links, setup
-from grader.course.lms.addresses import origin_of
 from grader.course.lms.people import Admissions
 from grader.course.models import Enrolment, Homework, Role, now
 from grader.course.models.lms import LmsCourse
-from grader.course.people import passes
+from grader.course.people import grants
 from web.common.security import start_session
 from web.common.services import db
 from web.lti.course import read_course_code
@@ -49,7 +49,7 @@ def land() -> ResponseReturnValue:
 
 def _sign_in(visit: Visit, member: Enrolment, homework: Homework | None) -> ResponseReturnValue:
     launches.use_up(db(), visit.stored)
-    start_session(passes.for_course(db(), member.user, member.course))
+    start_session(grants.for_course(db(), member.user, member.course))
     db().commit()
     response = redirect(_destination(member, homework), 303)
     response.delete_cookie(cookie_name(visit.stored.nonce), path="/lti/")

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from itsdangerous import BadData, URLSafeTimedSerializer
 
 from grader.course.errors import CourseError
-from grader.course.lms.addresses import Unreachable
+from grader.course.http_client import Unreachable
 from grader.course.lms.registration import OurAddresses
 from web.common.security import csrf, public
 from web.common.services import db, services

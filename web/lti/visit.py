@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 from flask import Response, render_template, request
 
 from grader.course.errors import CourseError
+from grader.course.http_client import Unreachable, origin_of
 from grader.course.lms import launches, links
-from grader.course.lms.addresses import Unreachable, origin_of
 from grader.course.lms.messages import Launch
 from grader.course.models.lms import LmsCourse, LmsLaunch
 from web.common.services import db

@@ -11,7 +11,7 @@ from grader.course.homework.deadlines import days_after
 from grader.course.marks import rubrics
 from grader.course.models import Course, Homework, Role, User, now
 from grader.course.people import courses, members
-from grader.course.people.passes import Bearer
+from grader.course.people.grants import Bearer
 
 
 def first_day(session: Session, course: Course) -> date | None:

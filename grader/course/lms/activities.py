@@ -6,7 +6,7 @@ from pylti1p3.deep_link import DeepLink
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from grader.course.lms import owed
+from grader.course.lms import outbox
 from grader.course.lms.connection import registration_of
 from grader.course.lms.messages import Column, Launch
 from grader.course.models import Homework
@@ -91,7 +91,7 @@ def _aim(session: Session, activity: LmsActivity, homework: Homework | None, col
     if (activity.homework, activity.column_url) != (homework, column_url):
         activity.homework = homework
         activity.column_url = column_url
-        owed.send_again(session, activity)
+        outbox.send_again(session, activity)
 
 
 def _homework_numbered(session: Session, link: LmsCourse, number: str) -> Homework | None:

@@ -11,8 +11,8 @@ from pylti1p3.registration import Registration
 from pylti1p3.service_connector import ServiceConnector, TServiceConnectorResponse
 from sqlalchemy.orm import Session
 
+from grader.course.http_client import GuardedHttp, Unreachable, origin_of
 from grader.course.lms import keys
-from grader.course.lms.addresses import GuardedHttp, Unreachable, origin_of
 from grader.course.models.lms import LmsPlatform
 from grader.course.settings import Settings
 

@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 
 from grader.course import audit
 from grader.course.errors import CourseError
+from grader.course.http_client import GuardedHttp, Unreachable, require_https
 from grader.course.lms import connection, links
-from grader.course.lms.addresses import GuardedHttp, Unreachable, require_https
 from grader.course.models import User, now
 from grader.course.models.lms import LmsCourse, LmsPlatform
 from grader.course.settings import Settings

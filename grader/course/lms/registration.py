@@ -10,8 +10,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from grader.course.errors import CourseError
+from grader.course.http_client import GuardedHttp, host_of
 from grader.course.lms import connection, platforms
-from grader.course.lms.addresses import GuardedHttp, host_of
 from grader.course.lms.messages import Message
 from grader.course.lms.platforms import Details
 from grader.course.models import User

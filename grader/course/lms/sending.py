@@ -16,7 +16,7 @@ from pylti1p3.grade import Grade
 from sqlalchemy import Select, select, update
 from sqlalchemy.orm import Session
 
-from grader.course.lms.addresses import GuardedHttp, Unreachable
+from grader.course.http_client import GuardedHttp, Unreachable
 from grader.course.lms.connection import SCORE_SCOPE, Connection, answer_in_words, registration_of
 from grader.course.models import now
 from grader.course.models.lms import Delivery, LmsActivity, LmsCourse, LmsPlatform, LmsScore

@@ -10,7 +10,7 @@ from grader.course.lms.messages import Launch
 from grader.course.lms.people import Admissions
 from grader.course.models import Course, Homework, Role, User
 from grader.course.models.lms import LmsPlatform
-from grader.course.people import courses, passes
+from grader.course.people import courses, grants
 
 
 def link_new_course(session: Session, platform: LmsPlatform, launch: Launch, title: str, time_zone: str) -> None:
@@ -21,7 +21,7 @@ def link_new_course(session: Session, platform: LmsPlatform, launch: Launch, tit
 def link_own_course(session: Session, platform: LmsPlatform, launch: Launch, course_id: int, giver_id: int) -> None:
     """Link a course whose instructor has given out its code."""
     course, giver = session.get(Course, course_id), session.get(User, giver_id)
-    if course is None or giver is None or not (giver.is_admin or passes.teaches(session, giver_id, course_id)):
+    if course is None or giver is None or not (giver.is_admin or grants.teaches(session, giver_id, course_id)):
         raise CourseError("This code no longer works. Ask an instructor of that course for a new one.")
     links.link(session, platform, launch, course)
 

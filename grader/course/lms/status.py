@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session, joinedload
 
-from grader.course.lms import owed
+from grader.course.lms import outbox
 from grader.course.models import Enrolment, Role, now
 from grader.course.models.lms import Delivery, LmsActivity, LmsCourse, LmsMember, LmsScore
 
@@ -51,7 +51,7 @@ def unknown_students(session: Session, course_id: int) -> Sequence[Enrolment]:
 def send_everything_again(session: Session, link: LmsCourse) -> None:
     """After a fault in the LMS was mended, or marks were changed there."""
     for activity in session.scalars(select(LmsActivity).where(LmsActivity.course_id == link.course_id)).all():
-        owed.send_again(session, activity)
+        outbox.send_again(session, activity)
     link.platform.paused_until = now()
 
 

@@ -9,8 +9,8 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from grader.course.errors import CourseError
+from grader.course.http_client import GuardedHttp
 from grader.course.lms import activities
-from grader.course.lms.addresses import GuardedHttp
 from grader.course.lms.connection import COLUMNS_SCOPE, MEMBERS_SCOPE, Connection, answer_in_words, registration_of
 from grader.course.lms.messages import Column, MemberPage
 from grader.course.lms.people import Admissions

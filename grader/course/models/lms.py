@@ -94,6 +94,11 @@ class LmsActivity(Base):
     column_url: Mapped[str] = mapped_column(default="")
     # When to look at everyone's mark again, even if no change was noted.
     review_due_at: Mapped[datetime | None]
+    # The column's tag when we last looked. It changes when a teacher selects other content for the activity.
+    column_tag: Mapped[str] = mapped_column(default="", server_default="")
+    # When to read the column's marks back from the LMS, and why that failed last time.
+    read_back_due_at: Mapped[datetime | None]
+    read_back_problem: Mapped[str] = mapped_column(default="", server_default="")
 
     homework: Mapped[Homework | None] = relationship()
 
@@ -112,6 +117,8 @@ class Delivery(StrEnum):
     PENDING = "pending"
     SENT = "sent"
     REFUSED = "refused"
+    # The LMS accepted the mark, but its gradebook shows another.
+    DIFFERS = "differs"
 
 
 class LmsScore(Base):

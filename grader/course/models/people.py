@@ -25,7 +25,7 @@ class User(Base):
     email: Mapped[str | None] = mapped_column(index=True)
     # Whether the address came from an administrator or the sign-on provider, and not from an instructor.
     email_trusted: Mapped[bool] = mapped_column(default=False, server_default=false())
-    # The owner's password, which opens the whole account. Any other is in a `Pass`.
+    # The owner's password, which opens the whole account. Any other is in an `AccessGrant`.
     password_hash: Mapped[str | None]
     # Part of every session cookie: replacing it signs the user out everywhere.
     session_key: Mapped[str] = mapped_column(default=secrets.token_urlsafe)
@@ -63,20 +63,20 @@ class Enrolment(Base):
     lms_login: Mapped[str] = mapped_column(default="")
     # Where this course reaches them. Another course may have another address for the same account.
     email: Mapped[str | None] = mapped_column(index=True)
-    # The course came to this account by an untrusted address. Its owner may not be who was meant, so a pass is needed.
-    needs_pass: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # The course found this account by an untrusted address. Its owner may not be who was meant, and needs a grant.
+    needs_grant: Mapped[bool] = mapped_column("needs_pass", default=False, server_default=false())
 
     course: Mapped[Course] = relationship()
     user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
 
 
-class Pass(Base):
+class AccessGrant(Base):
     """A way into an account that opens only one course, or only the courses that list one address."""
 
     __tablename__ = "passes"
 
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
-    # Sessions, tokens and identities name their passes by this. Passes that are held together share it.
+    # Sessions, tokens and identities name their grants by this. Grants that are held together share it.
     key: Mapped[str]
     password_hash: Mapped[str | None]
     course_id: Mapped[int | None] = mapped_column(ForeignKey("courses.id"), index=True)
@@ -96,7 +96,7 @@ class Identity(Base):
     issuer: Mapped[str]
     subject: Mapped[str]
     is_owner: Mapped[bool] = mapped_column(default=False)
-    pass_key: Mapped[str]
+    grant_key: Mapped[str] = mapped_column("pass_key")
 
     user: Mapped[User] = relationship()
 
@@ -111,7 +111,7 @@ class AccessLink(Base):
     # A link is either mailed to an address or shown to its holder.
     address: Mapped[str | None]
     holder_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
-    # Whether the holder was signed in as the owner of their own account, and not by a pass.
+    # Whether the holder was signed in as the owner of their own account, and not by a grant.
     holder_was_owner: Mapped[bool] = mapped_column(default=False, server_default=false())
     token_hash: Mapped[str] = mapped_column(unique=True)
     expires_at: Mapped[datetime]
@@ -132,7 +132,25 @@ class ApiToken(Base):
     revoked_at: Mapped[datetime | None]
     # A token opens what the sign-in that made it opened. The keys are separated by spaces.
     is_owner: Mapped[bool] = mapped_column(default=True, server_default=true())
-    pass_keys: Mapped[str | None]
+    grant_keys: Mapped[str | None] = mapped_column("pass_keys")
+
+
+class EndedSession(Base):
+    """A browser session that was signed out. The row is kept for good, so no copy of its cookie ever works again."""
+
+    __tablename__ = "ended_sessions"
+
+    session_id: Mapped[str] = mapped_column(unique=True)
+
+
+class PendingWipe(Base):
+    """A reminder that SQLite's files may still hold the bytes of someone who was erased."""
+
+    __tablename__ = "pending_wipes"
+
+    due_at: Mapped[datetime] = mapped_column(default=now)
+    # The database file has been rewritten, and only the write-ahead log is left to empty.
+    is_vacuumed: Mapped[bool] = mapped_column(default=False)
 
 
 class MailState(StrEnum):

@@ -12,9 +12,9 @@ from werkzeug.security import check_password_hash, generate_password_hash
 from grader.course import audit
 from grader.course.errors import CourseError
 from grader.course.models import now
-from grader.course.models.people import AccessLink, ApiToken, Identity, Pass, Secret, User
-from grader.course.people import passes
-from grader.course.people.passes import Bearer
+from grader.course.models.people import AccessGrant, AccessLink, ApiToken, Enrolment, Identity, Secret, User
+from grader.course.people import grants
+from grader.course.people.grants import Bearer
 from grader.course.storage.database import insert_if_absent
 
 MIN_PASSWORD_LENGTH = 10
@@ -33,6 +33,8 @@ def normal_login(login: str) -> str:
 
 def is_email(text: str) -> bool:
     """Whether this has the shape of one address."""
+    if "=?" in text:
+        return False  # mail programs would decode what follows, and so reach another address
     return len(text) <= MAX_NAME_LENGTH and text.isprintable() and _EMAIL.fullmatch(text) is not None
 
 
@@ -129,7 +131,7 @@ def shut_everyone_out(session: Session, user: User) -> None:
     end_sessions(session, user)
     spend_links(session, user)
     user.password_hash = None
-    session.execute(delete(Pass).where(Pass.user_id == user.id))
+    session.execute(delete(AccessGrant).where(AccessGrant.user_id == user.id))
     session.execute(delete(Identity).where(Identity.user_id == user.id))
 
 
@@ -171,40 +173,45 @@ def _ways_in(session: Session, login: str) -> list[Bearer]:
     users = session.scalars(named.order_by(*likeliest_first).limit(_MAX_ACCOUNTS_PER_ADDRESS)).all()
     ways = []
     for user in users:
-        held = [one for one in passes.passes_of(session, user) if one.password_hash]
+        held = [one for one in grants.grants_of(session, user) if one.password_hash]
         if held or user.password_hash:
             ways.append(Bearer(user, user.password_hash is not None, held))
-    # An address that only one course knows opens only its own pass. Otherwise each would buy more guesses.
-    mailed = select(User, Pass).join(Pass, Pass.user_id == User.id).where(Pass.address == login)
-    for user, one in session.execute(mailed.where(Pass.password_hash.is_not(None)).limit(_MAX_ACCOUNTS_PER_ADDRESS)):
-        if user not in users:
-            ways.append(Bearer(user, False, [one]))
+    # An address that only one course knows opens only its own grant. Otherwise each would buy more guesses.
+    mailed = (
+        select(User, AccessGrant).join(AccessGrant, AccessGrant.user_id == User.id).where(AccessGrant.address == login)
+    )
+    # A course may have changed the address since it invited them.
+    in_that_course = (AccessGrant.user_id == Enrolment.user_id) & (AccessGrant.course_id == Enrolment.course_id)
+    listed = select(User, AccessGrant).join(Enrolment, Enrolment.user_id == User.id).join(AccessGrant, in_that_course)
+    for query in (mailed, listed.where(Enrolment.email == login)):
+        with_password = query.where(AccessGrant.password_hash.is_not(None)).limit(_MAX_ACCOUNTS_PER_ADDRESS)
+        ways += [Bearer(user, False, [one]) for user, one in session.execute(with_password) if user not in users]
     return ways
 
 
 def _opened_by(password: str, candidate: Bearer) -> Bearer | None:
     owners_hash = candidate.user.password_hash if candidate.is_owner else None
-    hashes = {owners_hash, *(one.password_hash for one in candidate.passes)}
+    hashes = {owners_hash, *(one.password_hash for one in candidate.grants)}
     fitting = {stored for stored in hashes if stored and check_password_hash(stored, password)}
     if not fitting:
         return None
-    held = [one for one in candidate.passes if one.password_hash in fitting]
+    held = [one for one in candidate.grants if one.password_hash in fitting]
     return Bearer(candidate.user, owners_hash in fitting, held)
 
 
 def change_password(session: Session, asking: Bearer, current: str, new: str) -> Bearer | None:
     """Replace a password wherever it is used, and end what was signed in with it. None if `current` is wrong."""
     user = asking.user
-    # A pass must not be a way to try guesses at the account's other passwords.
-    bearer = _opened_by(current, Bearer(user, True, passes.passes_of(session, user)) if asking.is_owner else asking)
+    # A grant must not be a way to try guesses at the account's other passwords.
+    bearer = _opened_by(current, Bearer(user, True, grants.grants_of(session, user)) if asking.is_owner else asking)
     if bearer is None:
         return None
     password_hash = hash_new_password(new)
     if bearer.is_owner:
         user.password_hash = password_hash
         end_sessions(session, user)
-    key = passes.new_key()
-    for one in bearer.passes:
+    key = grants.new_key()
+    for one in bearer.grants:
         one.key, one.password_hash = key, password_hash
     audit.record(session, user, None, "password", f"Set the password of {user.login}")
     return bearer
@@ -222,16 +229,16 @@ def token_hash(token: str) -> str:
 
 
 def tokens_of(session: Session, bearer: Bearer) -> list[ApiToken]:
-    """The live tokens that a sign-in may see and revoke: for a pass, those that were made with it."""
+    """The live tokens that a sign-in may see and revoke: for a grant, those that were made with it."""
     live = select(ApiToken).where(ApiToken.user_id == bearer.user.id, ApiToken.revoked_at.is_(None))
     tokens = session.scalars(live.order_by(ApiToken.id))
     if bearer.is_owner:
         return list(tokens)
-    return [token for token in tokens if not token.is_owner and bearer.keys & _pass_keys(token)]
+    return [token for token in tokens if not token.is_owner and bearer.keys & _grant_keys(token)]
 
 
-def _pass_keys(token: ApiToken) -> set[str]:
-    return set((token.pass_keys or "").split())
+def _grant_keys(token: ApiToken) -> set[str]:
+    return set((token.grant_keys or "").split())
 
 
 def create_token(session: Session, maker: User | Bearer, name: str) -> str:
@@ -243,7 +250,7 @@ def create_token(session: Session, maker: User | Bearer, name: str) -> str:
     token = f"kg_{secrets.token_urlsafe(32)}"
     keys = " ".join(sorted(bearer.keys))
     session.add(
-        ApiToken(user_id=user.id, name=name, token_hash=token_hash(token), is_owner=bearer.is_owner, pass_keys=keys)
+        ApiToken(user_id=user.id, name=name, token_hash=token_hash(token), is_owner=bearer.is_owner, grant_keys=keys)
     )
     audit.record(session, user, None, "token", f"Created the API token “{name}” of {user.login}")
     return token
@@ -262,7 +269,7 @@ def bearer_of_token(session: Session, token: str) -> Bearer | None:
     if found is None:
         return None
     user, stored = found
-    return passes.bearer_of(session, user, is_owner=stored.is_owner, keys=_pass_keys(stored))
+    return grants.bearer_of(session, user, is_owner=stored.is_owner, keys=_grant_keys(stored))
 
 
 def stored_secret_key(session: Session) -> str:

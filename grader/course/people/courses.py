@@ -10,7 +10,7 @@ from grader.course import audit
 from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.models import Course, Enrolment, Role, User
-from grader.course.people import accounts, links, passes
+from grader.course.people import accounts, grants, links
 
 
 def _check_zone(name: str) -> None:
@@ -51,7 +51,7 @@ def enrolment_of(session: Session, course_id: int, user_id: int) -> Enrolment | 
 
 
 def role_in(session: Session, course_id: int, user: User) -> Role | None:
-    """An account's role. What a request may do is a narrower matter: see `passes.role_in`."""
+    """An account's role. What a request may do is a narrower matter: see `grants.role_in`."""
     if user.is_admin:
         return Role.INSTRUCTOR
     role = session.scalar(
@@ -85,7 +85,7 @@ def enrol(session: Session, actor: User | None, course: Course, user: User, role
         return member
     member = enrol_newcomer(session, actor, course, user, role)
     session.flush()
-    passes.follow_holders(session, user, course.id)
+    grants.follow_holders(session, user, course.id)
     if role != Role.STUDENT:
         links.spend_those_held_elsewhere(session, member)
     return member

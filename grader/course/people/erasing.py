@@ -9,9 +9,9 @@ from sqlalchemy.orm import Session
 from grader.course import audit
 from grader.course.errors import CourseError
 from grader.course.models.homework import Homework, SubmissionZip
-from grader.course.models.people import AuditEvent, Enrolment, Pass, Role, User
-from grader.course.people import accounts, courses, members, passes, records
-from grader.course.people.passes import Bearer
+from grader.course.models.people import AccessGrant, AuditEvent, Enrolment, Role, User
+from grader.course.people import accounts, courses, enrolment_locks, grants, members, records, wiping
+from grader.course.people.grants import Bearer
 
 _NAME = "Erased person"
 # The ways in which a line of the trail names the person whom it is about.
@@ -23,10 +23,14 @@ _MERGED = re.compile(r"Merged .* \((?P<old>\S+)\) into .* \((?P<new>\S+)\)$")
 
 
 def erase(session: Session, actor: Bearer, member: Enrolment) -> None:
-    """Delete a member's work, marks and details. What they did as staff stays, without their name if they are gone."""
+    """Delete a member's work, marks and details. What they did as staff stays, without their name if they are gone.
+
+    After the commit, call `wiping.wipe`, or leave that to a worker.
+    """
     user, course_id = member.user, member.course_id
     if user.id == actor.user.id:
         raise CourseError("You cannot erase yourself. Ask another instructor or an administrator.")
+    enrolment_locks.lock_members(session, member)
     # This refuses to take a course's only instructor.
     members.change_role(session, actor, member, Role(member.role), active=False)
     _scrub_trail(session, member)
@@ -34,6 +38,7 @@ def erase(session: Session, actor: Bearer, member: Enrolment) -> None:
     if remove(session, member):
         user.name = _NAME
     audit.record(session, actor.user, course_id, "roster", "Erased a person, with their work and marks")
+    wiping.request(session)
 
 
 def remove(session: Session, member: Enrolment) -> bool:
@@ -42,10 +47,14 @@ def remove(session: Session, member: Enrolment) -> bool:
     session.flush()
     session.expunge(member)
     records.delete_in_course(session, user.id, course_id)
-    if user.is_admin or passes.enrolments_of(session, user):
+    if user.is_admin or grants.enrolments_of(session, user):
         still_listed = select(Enrolment.email).where(Enrolment.user_id == user.id, Enrolment.email.is_not(None))
-        unused = (Pass.user_id == user.id, Pass.address.is_not(None), Pass.address.not_in(still_listed))
-        session.execute(delete(Pass).where(*unused))
+        unused = (
+            AccessGrant.user_id == user.id,
+            AccessGrant.address.is_not(None),
+            AccessGrant.address.not_in(still_listed),
+        )
+        session.execute(delete(AccessGrant).where(*unused))
         return False
     close_account(session, user)
     return True

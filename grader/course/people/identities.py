@@ -11,9 +11,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from grader.course import audit
-from grader.course.models.people import Enrolment, Identity, Pass, Role, User
-from grader.course.people import accounts, courses, erasing, members, merging, passes
-from grader.course.people.passes import Bearer
+from grader.course.models.people import AccessGrant, Enrolment, Identity, Role, User
+from grader.course.people import accounts, courses, erasing, grants, members, merging
+from grader.course.people.grants import Bearer
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,13 @@ def sign_in(session: Session, visitor: Visitor, proof: Bearer | None = None) -> 
 
 
 def _opened_by(session: Session, identity: Identity) -> Bearer | None:
-    return passes.bearer_of(session, identity.user, is_owner=identity.is_owner, keys=[identity.pass_key])
+    return grants.bearer_of(session, identity.user, is_owner=identity.is_owner, keys=[identity.grant_key])
 
 
 def _home(session: Session, visitor: Visitor, proofs: Sequence[Bearer]) -> Bearer:
     """The account that a visitor ends with.
 
-    Courses are gathered only in one that they own. With a mere pass, they could wait there for its owner's arrival.
+    Courses are gathered only in one that they own. With a mere grant, they could wait there for its owner's arrival.
     """
     # An empty account is left by signing in before one's roster came.
     in_use = [one for one in proofs if not _is_empty(session, one.user)]
@@ -75,7 +75,7 @@ def _gather(session: Session, owner: User, proofs: Sequence[Bearer]) -> None:
     empty = {one.user for one in proofs if one.is_owner and _is_empty(session, one.user)}
     opened = []
     for proof in proofs:
-        opened += [one for one in passes.enrolments_of(session, proof.user) if passes.opens(session, proof, one)]
+        opened += [one for one in grants.enrolments_of(session, proof.user) if grants.opens(session, proof, one)]
     for duplicate in dict.fromkeys(opened):
         _bring_over(session, owner, duplicate)
     for user in empty:
@@ -90,7 +90,7 @@ def _bring_over(session: Session, owner: User, duplicate: Enrolment) -> None:
         session.add(kept)
     # A student who wore a teacher's address in the LMS would from then on launch as that teacher.
     outranks = members.higher_role(Role(kept.role), Role(duplicate.role)) != duplicate.role
-    if not (kept.needs_pass or outranks or merging.clash_of(session, duplicate, kept)):
+    if not (kept.needs_grant or outranks or merging.clash_of(session, duplicate, kept)):
         merging.move(session, owner, duplicate, kept)
 
 
@@ -131,19 +131,19 @@ def _vouched_for(session: Session, visitor: Visitor, user: User) -> Bearer | Non
         # A university may give a login out again. It then stays with the subject who had it first.
         is_taken = any(tie.is_owner and tie.issuer == visitor.issuer for tie in ties)
         return None if is_taken else Bearer(user, is_owner=True)
-    has_password = user.password_hash or any(one.password_hash for one in passes.passes_of(session, user))
+    has_password = user.password_hash or any(one.password_hash for one in grants.grants_of(session, user))
     if ties or has_password:
         return None
-    return Bearer(user, accounts.is_own_address(user, visitor.email), _by_address(user, visitor.email).passes)
+    return Bearer(user, accounts.is_own_address(user, visitor.email), _by_address(user, visitor.email).grants)
 
 
 def _by_address(user: User, address: str) -> Bearer:
-    """The pass is not stored. `_take_over` stores a copy."""
-    return Bearer(user, False, [Pass(user_id=user.id, address=address, holder_was_owner=False)])
+    """The grant is not stored. `_take_over` stores a copy."""
+    return Bearer(user, False, [AccessGrant(user_id=user.id, address=address, holder_was_owner=False)])
 
 
 def _is_empty(session: Session, user: User) -> bool:
-    return not (user.is_admin or user.password_hash or passes.enrolments_of(session, user))
+    return not (user.is_admin or user.password_hash or grants.enrolments_of(session, user))
 
 
 def _new_account(session: Session, visitor: Visitor, known_name: str) -> User:
@@ -161,7 +161,7 @@ def _link(session: Session, visitor: Visitor, user: User, *, replacing: Identity
         session.delete(replacing)
         session.flush()
     identity = Identity(
-        user=user, issuer=visitor.issuer, subject=visitor.subject, is_owner=False, pass_key=passes.new_key()
+        user=user, issuer=visitor.issuer, subject=visitor.subject, is_owner=False, grant_key=grants.new_key()
     )
     session.add(identity)
     audit.record(session, user, None, "sign-on", f"Linked {user.login} to {visitor.subject} at {visitor.issuer}")
@@ -171,10 +171,10 @@ def _link(session: Session, visitor: Visitor, user: User, *, replacing: Identity
 def _take_over(session: Session, identity: Identity, proof: Bearer) -> None:
     """Let an identity open what a proof to the same account opens."""
     identity.is_owner = identity.is_owner or proof.is_owner
-    held = [one for one in passes.passes_of(session, identity.user) if one.key == identity.pass_key]
+    held = [one for one in grants.grants_of(session, identity.user) if one.key == identity.grant_key]
     opened = {(one.course_id, one.address) for one in held}
-    for one in proof.passes:
+    for one in proof.grants:
         if (one.course_id, one.address) not in opened:
-            copy = passes.copy_of(one)
-            copy.key, copy.password_hash = identity.pass_key, None
+            copy = grants.copy_of(one)
+            copy.key, copy.password_hash = identity.grant_key, None
             session.add(copy)

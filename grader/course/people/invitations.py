@@ -8,8 +8,9 @@ from sqlalchemy.orm import Session
 
 from grader.course import audit
 from grader.course.models.people import Enrolment, MailState, User
-from grader.course.people import accounts, links, outbox, passes
-from grader.course.people.passes import Bearer
+from grader.course.people import accounts, grants, links, outbox
+from grader.course.people.grants import Bearer
+from grader.course.people.mail import one_line
 from grader.course.settings import Settings
 
 _MAX_RESET_MAILS = 3
@@ -26,7 +27,7 @@ class Mailing:
 
 def waiting(session: Session, settings: Settings, members: Sequence[Enrolment]) -> list[Enrolment]:
     """Those active members of one course who have no way into it yet."""
-    able = passes.who_can_enter(session, members, by_password=settings.passwords)
+    able = grants.who_can_enter(session, members, by_password=settings.passwords)
     return [member for member in members if member.active and member.user_id not in able]
 
 
@@ -59,9 +60,10 @@ def mail_links(
 
 
 def _queue_invitation(session: Session, inviter: User, member: Enrolment, address: str) -> None:
-    user, title = member.user, member.course.title
+    user, title = member.user, one_line(member.course.title)
     text = (
-        f"Hello {user.name},\n\n{inviter.name} invites you to “{title}” on Kinegrade, where its homework is handed in."
+        f"Hello {one_line(user.name)},\n\n"
+        f"{one_line(inviter.name)} invites you to “{title}” on Kinegrade, where its homework is handed in."
         f"\n\nYour login is {user.login}. Set up your sign-in here:"
     )
     outbox.queue_link(session, user, member.course_id, address, f"{title}: your Kinegrade account", text)
@@ -72,7 +74,7 @@ def mail_reset(session: Session, typed: str) -> None:
     """Queue a reset link for whoever is known by this login or address. Nobody is told whether there is one."""
     for user, address in _reset_addresses(session, accounts.normal_login(typed))[:_MAX_RESET_MAILS]:
         text = (
-            f"Hello {user.name},\n\nIf you did not ask to reset your password, ignore this message."
+            f"Hello {one_line(user.name)},\n\nIf you did not ask to reset your password, ignore this message."
             f"\n\nYour login is {user.login}. Set up your sign-in here:"
         )
         outbox.queue_link(session, user, None, address, "Reset your Kinegrade password", text)
@@ -85,7 +87,7 @@ def _reset_addresses(session: Session, typed: str) -> list[tuple[User, str]]:
     if user:
         addresses = [user.email, typed if accounts.is_email(typed) else None]
         if not any(addresses) and not accounts.has_owner(session, user):
-            addresses = [member.email for member in passes.enrolments_of(session, user)]
+            addresses = [member.email for member in grants.enrolments_of(session, user)]
         found += [(user, address) for address in addresses if address]
     listing = select(Enrolment.user_id).where(Enrolment.email == typed)
     for other in session.scalars(select(User).where((User.email == typed) | User.id.in_(listing)).order_by(User.id)):

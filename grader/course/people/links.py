@@ -10,9 +10,9 @@ from sqlalchemy.orm import Session
 from grader.course import audit
 from grader.course.errors import CourseError
 from grader.course.models import now
-from grader.course.models.people import AccessLink, Enrolment, Identity, Pass, User
-from grader.course.people import accounts, passes
-from grader.course.people.passes import Bearer
+from grader.course.models.people import AccessGrant, AccessLink, Enrolment, Identity, User
+from grader.course.people import accounts, grants
+from grader.course.people.grants import Bearer
 
 INVITATION_LIFETIME = timedelta(days=14)
 RESET_LIFETIME = timedelta(hours=24)
@@ -34,9 +34,9 @@ def may_hold(session: Session, holder: Bearer, member: Enrolment) -> bool:
         return True
     if user.is_admin:
         return False
-    if member.needs_pass or not accounts.has_owner(session, user):
+    if member.needs_grant or not accounts.has_owner(session, user):
         return True
-    return all(passes.teaches(session, holder.user.id, one.course_id) for one in passes.enrolments_of(session, user))
+    return all(grants.teaches(session, holder.user.id, one.course_id) for one in grants.enrolments_of(session, user))
 
 
 def issue_to_show(session: Session, holder: Bearer, member: Enrolment, *, is_reset: bool) -> IssuedLink:
@@ -68,7 +68,7 @@ def spend_those_held_elsewhere(session: Session, member: Enrolment) -> None:
     """For someone who has just become staff: their next link should come from this course."""
     unspent = select(AccessLink).where(AccessLink.user_id == member.user.id, AccessLink.used_at.is_(None))
     for link in session.scalars(unspent):
-        if link.holder and not link.holder.is_admin and not passes.teaches(session, link.holder.id, member.course_id):
+        if link.holder and not link.holder.is_admin and not grants.teaches(session, link.holder.id, member.course_id):
             link.used_at = now()
 
 
@@ -79,11 +79,11 @@ def find(session: Session, token: str) -> AccessLink | None:
     if link is None or _is_for_the_owner(link):
         return link
     if link.holder is None:
-        addresses = {member.email for member in passes.enrolments_of(session, link.user)}
+        addresses = {member.email for member in grants.enrolments_of(session, link.user)}
         return link if link.address and link.address in addresses else None
     if link.course_id is None:
         return None
-    return link if passes.teaches(session, link.holder.id, link.course_id) else None
+    return link if grants.teaches(session, link.holder.id, link.course_id) else None
 
 
 def _is_for_the_owner(link: AccessLink) -> bool:
@@ -101,7 +101,7 @@ def redeem(session: Session, link: AccessLink, password: str | None) -> Bearer:
     audit.record(session, link.user, None, "password", f"Used a link to the account {link.user.login}")
     if _is_for_the_owner(link):
         return _give_the_account(session, link, password_hash)
-    bearer = _give_a_pass(session, link, password_hash)
+    bearer = _give_a_grant(session, link, password_hash)
     _end_what_it_replaces(session, bearer)
     return bearer
 
@@ -109,45 +109,45 @@ def redeem(session: Session, link: AccessLink, password: str | None) -> Bearer:
 def _give_the_account(session: Session, link: AccessLink, password_hash: str | None) -> Bearer:
     accounts.shut_everyone_out(session, link.user)
     link.user.password_hash = password_hash
-    for member in passes.enrolments_of(session, link.user):
+    for member in grants.enrolments_of(session, link.user):
         is_named = member.email == link.address if link.address else member.course_id == link.course_id
         if is_named:
-            member.needs_pass = False
+            member.needs_grant = False
     return Bearer(link.user, is_owner=True)
 
 
-def _give_a_pass(session: Session, link: AccessLink, password_hash: str | None) -> Bearer:
-    user, key = link.user, passes.new_key()
-    given = Pass(user_id=user.id, key=key, password_hash=password_hash)
+def _give_a_grant(session: Session, link: AccessLink, password_hash: str | None) -> Bearer:
+    user, key = link.user, grants.new_key()
+    given = AccessGrant(user_id=user.id, key=key, password_hash=password_hash)
     if link.holder:
         given.course_id, given.holder_id, given.holder_was_owner = link.course_id, link.holder_id, link.holder_was_owner
     else:
         given.address = link.address
     session.add(given)
-    for member in passes.enrolments_of(session, user):
-        passes.follow_holders(session, user, member.course_id)
-    return Bearer(user, False, [one for one in passes.passes_of(session, user) if one.key == key])
+    for member in grants.enrolments_of(session, user):
+        grants.follow_holders(session, user, member.course_id)
+    return Bearer(user, False, [one for one in grants.grants_of(session, user) if one.key == key])
 
 
 def _end_what_it_replaces(session: Session, bearer: Bearer) -> None:
-    """End each link and password that opens nothing beyond the new pass. Other courses' ways in are left alone."""
+    """End each link and password that opens nothing beyond the new grant. Other courses' ways in are left alone."""
     user = bearer.user
-    enrolments = passes.enrolments_of(session, user)
-    beyond = [member for member in enrolments if not passes.opens(session, bearer, member)]
+    enrolments = grants.enrolments_of(session, user)
+    beyond = [member for member in enrolments if not grants.opens(session, bearer, member)]
     courses_beyond = {member.course_id for member in beyond}
     addresses_beyond = {member.email for member in beyond if member.email}
 
-    def is_replaced(way_in: Pass | AccessLink) -> bool:
+    def is_replaced(way_in: AccessGrant | AccessLink) -> bool:
         return way_in.course_id not in courses_beyond and way_in.address not in addresses_beyond
 
-    for one in passes.passes_of(session, user):
-        if one not in bearer.passes and is_replaced(one):
+    for one in grants.grants_of(session, user):
+        if one not in bearer.grants and is_replaced(one):
             session.delete(one)
     for link in session.scalars(select(AccessLink).where(AccessLink.user_id == user.id, AccessLink.used_at.is_(None))):
         if is_replaced(link) and not _is_for_the_owner(link):
             link.used_at = now()
-    keys_left = select(Pass.key).where(Pass.user_id == user.id)
-    left_empty = (Identity.user_id == user.id, ~Identity.is_owner, Identity.pass_key.not_in(keys_left))
+    keys_left = select(AccessGrant.key).where(AccessGrant.user_id == user.id)
+    left_empty = (Identity.user_id == user.id, ~Identity.is_owner, Identity.grant_key.not_in(keys_left))
     session.execute(delete(Identity).where(*left_empty))
     if not beyond and not user.is_admin:
         user.password_hash = None

@@ -2,18 +2,26 @@
 
 import smtplib
 import ssl
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
+from email import policy
+from email.header import Header
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 from enum import Enum, auto
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
+from grader.course.people.accounts import is_email
 from grader.course.settings import Settings
 
 _TIMEOUT_SECONDS = 10
 _MAX_REPLY_LENGTH = 300
+# A longer subject is encoded, which also folds it into short lines.
+_MAX_PLAIN_SUBJECT_LENGTH = 200
+# Headers that we have encoded ourselves go out as they are.
+_POLICY = policy.default.clone(refold_source="none")
 
 
 class Fault(Enum):
@@ -92,15 +100,29 @@ class Connection:
         return None
 
     def _message(self, address: str, subject: str, text: str) -> EmailMessage:
-        message = EmailMessage()
+        if not is_email(address):
+            raise ValueError("This is not an email address. Correct it, and mail again.")
+        message = EmailMessage(_POLICY)
         message["From"] = self._settings.mail_from
         message["To"] = address
         message["Date"] = formatdate()
         message["Message-ID"] = make_msgid(domain=urlsplit(self._settings.public_url or "").hostname)
-        message["Subject"] = " ".join(subject.split())
+        message.set_raw("Subject", _encoded_subject(subject))
         message["Auto-Submitted"] = "auto-generated"
         message.set_content(text)
         return message
+
+
+def one_line(text: str) -> str:
+    """A name or a title, without the line breaks and control characters that could make it look like our own text."""
+    return " ".join("".join(" " if unicodedata.category(char) == "Cc" else char for char in text).split())
+
+
+def _encoded_subject(subject: str) -> str:
+    """Python decodes “=?utf-8?q?…?=” in a header that it is given, line breaks included. So we encode it first."""
+    text = one_line(subject)
+    is_plain = text.isascii() and "=?" not in text and len(text) <= _MAX_PLAIN_SUBJECT_LENGTH
+    return text if is_plain else Header(text, "utf-8", header_name="Subject").encode()
 
 
 def _connect(smtp_url: str) -> smtplib.SMTP:

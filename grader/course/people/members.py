@@ -12,8 +12,8 @@ from sqlalchemy.orm import Session
 from grader.course import audit
 from grader.course.errors import CourseError
 from grader.course.models import Course, Enrolment, Role, User
-from grader.course.people import accounts, courses, passes
-from grader.course.people.passes import Bearer
+from grader.course.people import accounts, courses, grants, outbox
+from grader.course.people.grants import Bearer
 from grader.course.people.search import Directory
 
 _RANKS = (Role.STUDENT, Role.ASSISTANT, Role.INSTRUCTOR)
@@ -76,7 +76,7 @@ def enrol_named(
         member.email = email or member.email
     else:
         member.email = email or login
-        member.needs_pass = not accounts.is_own_address(user, member.email)
+        member.needs_grant = not accounts.is_own_address(user, member.email)
     return member
 
 
@@ -94,16 +94,25 @@ def add(session: Session, actor: Bearer, course: Course, *, login: str, name: st
     if member.active:
         role = higher_role(role, Role(member.role))
     courses.change_member(session, actor.user, member, role, active=True)
-    member.email = email or member.email
+    if email:
+        change_address(session, member, email)
     return member
+
+
+def change_address(session: Session, member: Enrolment, address: str | None) -> None:
+    """Change where the course writes to a member. They sign in as before, but unused links to the old address end."""
+    if member.email and member.email != address:
+        grants.keep_after_address_change(session, member)
+        outbox.cancel_links(session, member)
+    member.email = address
 
 
 def carry_over(session: Session, actor: Bearer, member: Enrolment, course: Course) -> Enrolment:
     """Enrol a member in a course that the actor has just made, known there just as they were."""
     carried = courses.enrol(session, actor.user, course, member.user, Role(member.role))
-    carried.email, carried.needs_pass = member.email, member.needs_pass
+    carried.email, carried.needs_grant = member.email, member.needs_grant
     if member.user_id == actor.user.id:
-        passes.extend(session, actor, course)
+        grants.extend(session, actor, course)
     return carried
 
 
@@ -112,7 +121,7 @@ def change_role(session: Session, actor: Bearer, member: Enrolment, role: Role, 
     was_instructor = member.active and member.role == Role.INSTRUCTOR
     courses.change_member(session, actor.user, member, role, active=active)
     if was_instructor and not (active and role == Role.INSTRUCTOR):
-        passes.hand_over(session, member, actor)
+        grants.hand_over(session, member, actor)
 
 
 def editable_fields(session: Session, actor: Bearer, member: Enrolment) -> tuple[str, ...]:
@@ -174,8 +183,10 @@ def apply_changes(
     user = member.user
     audit.record(session, user_of(actor), member.course_id, "roster", f"Updated {user.login}: {describe(changes)}")
     for field, value in changes.items():
-        setattr(user if field in ACCOUNT_FIELDS else member, field, value)
-    member.email = member.email or None
+        if field == "email":
+            change_address(session, member, value or None)
+        else:
+            setattr(user if field in ACCOUNT_FIELDS else member, field, value)
     if "email" in changes and not is_shared:
         user.email, user.email_trusted = member.email, is_trusted(actor)
     if "login" in changes and not is_trusted(actor):

@@ -7,9 +7,9 @@ from grader.course import audit
 from grader.course.actions.recording import make_final, staff_action
 from grader.course.errors import CourseError
 from grader.course.models import ClassmateMatch, Course, Enrolment, Homework, Role, StoredVariant, Submission, User
-from grader.course.models.people import AccessLink, Pass
+from grader.course.models.people import AccessGrant, AccessLink
 from grader.course.people import erasing, members, records
-from grader.course.people.passes import Bearer
+from grader.course.people.grants import Bearer
 
 # These would let whoever could enter one account into the other. The enrolment is merged field by field.
 NEVER_MOVED = frozenset({"passes", "access_links", "outbox", "enrolments", "marks"})
@@ -79,9 +79,9 @@ def clash_of(session: Session, duplicate: Enrolment, kept: Enrolment) -> Homewor
 
 
 def _keep_invited_staff_in(session: Session, duplicate: Enrolment, kept: Enrolment) -> None:
-    """Passes and links last while their maker teaches, and the maker now teaches under the other account."""
+    """Grants and links last while their maker teaches, and the maker now teaches under the other account."""
     if duplicate.active and duplicate.role == Role.INSTRUCTOR and not duplicate.user.is_admin:
-        for model in (Pass, AccessLink):
+        for model in (AccessGrant, AccessLink):
             made = update(model).where(model.course_id == kept.course_id, model.holder_id == duplicate.user_id)
             # The kept account's other courses must not open to them.
             session.execute(made.values(holder_id=kept.user_id, holder_was_owner=False))

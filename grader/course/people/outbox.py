@@ -33,7 +33,7 @@ def queue_notice(
     """
     if not (mail.can_send(settings) and member.email):
         return
-    paragraphs = [f"Hello {member.user.name},", text]
+    paragraphs = [f"Hello {mail.one_line(member.user.name)},", text]
     if path:
         paragraphs.append(address_of(settings, path))
     notice = Mail(user=member.user, course_id=member.course_id, address=member.email)
@@ -45,6 +45,12 @@ def queue_notice(
 def queue_link(session: Session, user: User, course_id: int | None, address: str, subject: str, text: str) -> None:
     """Queue a message that ends with a link to the account. With no course it is a reset that the user asked for."""
     session.add(Mail(user=user, course_id=course_id, address=address, subject=subject, text=text, carries_link=True))
+
+
+def cancel_links(session: Session, member: Enrolment) -> None:
+    """Drop the course's unsent links to a member's address, which is about to change."""
+    to_them = (Mail.user_id == member.user_id, Mail.course_id == member.course_id, Mail.address == member.email)
+    session.execute(delete(Mail).where(*to_them, Mail.carries_link, Mail.state == MailState.PENDING))
 
 
 def address_of(settings: Settings, path: str) -> str:

@@ -15,6 +15,7 @@ from grader.course.homework.deadlines import Terms, local_time
 from grader.course.homework.terms import terms_of
 from grader.course.homework.variants import lock_variant, variant_of
 from grader.course.models import Homework, Submission, SubmittedFile, User, now
+from grader.course.people.enrolment_locks import hold_for_upload
 from grader.course.submissions import confirming, quotas, repeats
 from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES, Upload
 
@@ -50,6 +51,7 @@ def submit(
     submission.is_check = is_check or practice is not None
     submission.assigned = dict(assigned or {})
     submission.practice = practice
+    hold_for_upload(session, homework.course_id, user)
     variant_of(session, homework, user.id)
     lock_variant(session, homework.id, user.id)
     earlier = _sent_already(session, submission, request_key)
@@ -85,6 +87,7 @@ def submit_for(
     check_is_past(received_at)
     submission = _new_submission(homework, student, uploads, received_at)
     submission.assigned = dict(assigned or {})
+    hold_for_upload(session, homework.course_id, student, even_if_dropped=True)
     lock_variant(session, homework.id, student.id)
     earlier = _sent_already(session, submission, request_key)
     if earlier:

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select
 
-from grader.course.lms import changes, owed, sending
+from grader.course.lms import changes, outbox, sending
 from grader.course.models import Feedback, now
 from grader.course.models.lms import LmsChange
 from grader.course.regrades import applying
@@ -76,7 +76,7 @@ def test_a_hidden_mark_is_sent_when_the_clock_uncovers_it_and_withdrawn_when_hid
     world.set_rules(due_at=due_at, feedback_after_close=True)
     world.hand_in()
     assert (after_settling(campus), campus.lms.requests) == ({}, 0)
-    for module in (owed, sending):
+    for module in (outbox, sending):
         monkeypatch.setattr(module, "now", lambda: due_at + timedelta(seconds=61))
     assert after_settling(campus) == {"student": 10}
     world.set_rules(feedback=Feedback.NONE)
@@ -119,7 +119,7 @@ def test_a_mark_that_changes_while_it_is_being_sent_is_sent_again(campus, world,
     def change_meanwhile(activity, score):
         if score["scoreGiven"] == 1:
             override(world, "student", 2)
-            owed.review_some(world.sessions)
+            outbox.review_some(world.sessions)
         return take_score(activity, score)
 
     monkeypatch.setattr(campus.lms, "take_score", change_meanwhile)

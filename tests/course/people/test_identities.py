@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import func, select
 
 from grader.course.models import Course, Role, User
-from grader.course.people import accounts, courses, identities, links, members, passes
+from grader.course.people import accounts, courses, grants, identities, links, members
 from grader.course.people.identities import Visitor
 from tests.course.people.steps import add, import_roster, shown_link, use
 from tests.world import COURSE, PASSWORD
@@ -22,7 +22,7 @@ def arrive(world, subject="s1", *, password_of=None, link=None, issuer=ISSUER, *
         if link:
             proof = links.redeem(session, links.find(session, link.removeprefix("/access/")), None)
         bearer = identities.sign_in(session, Visitor(issuer, subject, **claims), proof)
-        return bearer and (bearer.user.login, {course.id for course, _ in passes.courses_of(session, bearer)})
+        return bearer and (bearer.user.login, {course.id for course, _ in grants.courses_of(session, bearer)})
 
 
 def count_accounts(world):

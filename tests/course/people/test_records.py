@@ -21,12 +21,14 @@ OF_A_MEMBER = {
     *("submissions", "submitted_files", "stored_verdicts", "grades", "regrades", "regrade_items", "regrade_requests"),
     *("overrides", "hand_marks", "open_scripts", "classmate_matches"),
     *("lms_members", "lms_changes", "lms_scores"),
+    *("marks", "mark_changes", "staff_actions", "undo_rows"),
 }
 OF_AN_ACCOUNT = {"api_tokens", "identities", "saved_forms"}
 # These name people in their text, where no key leads. Erasing has a step for each.
 WITHOUT_A_KEY = {"audit_events", "submission_zips", "zipped_files"}
 OF_NOBODY = {
     *("users", "courses", "homework", "homework_versions", "rubric_items", "secrets", "chore_leases"),
+    *("ended_sessions", "pending_wipes"),
     *("lms_keys", "lms_platforms", "lms_courses", "lms_activities"),
     "lms_launches",  # emptied on use, and gone within hours
 }
@@ -45,7 +47,7 @@ def fill_every_table(world, login):
     staff_id = world.user("assistant").id
     with world.sessions.begin() as session:
         for table in Base.metadata.sorted_tables:
-            if table.name in {*ids, "enrolments", "homework_versions", "audit_events"}:
+            if table.name in {*ids, "enrolments", "homework_versions", "audit_events", "pending_wipes"}:
                 continue
             row = {}
             for column in table.columns:
@@ -96,6 +98,6 @@ def test_a_merge_loses_nothing_but_the_ways_in(each_world):
     ids = fill_every_table(each_world, "mo")
     merge = f"{page_of(each_world, 1, 'mo')}/merge"
     assert each_world.visitor("instructor").post(merge, into=each_world.user("mdove").id).status_code == 303
-    # The made-up match is with their own work.
-    gone = {"users", "passes", "access_links", "outbox", "classmate_matches"} | OF_AN_ACCOUNT
+    # The made-up match is with their own work, and marks are calculated anew.
+    gone = {"users", "marks", "passes", "access_links", "outbox", "classmate_matches"} | OF_AN_ACCOUNT
     assert ids.keys() - tables_left(each_world, ids) == gone

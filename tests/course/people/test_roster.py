@@ -10,7 +10,7 @@ from grader.course.errors import CourseError
 from grader.course.marks import exports
 from grader.course.models import AuditEvent, Course
 from grader.course.people import courses
-from grader.course.people.passes import Bearer
+from grader.course.people.grants import Bearer
 from grader.course.people.roster import columns, rows, table
 from grader.course.people.roster.plan import apply_import, plan_import
 from grader.course.spreadsheets import write_csv

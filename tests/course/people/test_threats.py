@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from grader.cli import main
 from grader.course.models import Course
-from grader.course.people import courses, passes
+from grader.course.people import courses, grants
 from tests.course.people.steps import (
     add,
     import_roster,
@@ -238,6 +238,6 @@ def test_a_launch_opens_one_course(world):
         for login in ("admin", "other-instructor"):
             user = session.merge(world.user(login))
             courses.enrol(session, None, session.get(Course, 1), user, "student")
-            launched = passes.for_course(session, user, session.get(Course, 1))
-            assert [passes.role_in(session, course, launched) for course in (1, 2)] == ["student", None]
+            launched = grants.for_course(session, user, session.get(Course, 1))
+            assert [grants.role_in(session, course, launched) for course in (1, 2)] == ["student", None]
             assert not launched.is_admin

@@ -1,10 +1,10 @@
 """Merging two accounts of one person, and erasing a person."""
 
-from flask import render_template, request, url_for
+from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.course.errors import CourseError
-from grader.course.people import accounts, courses, erasing, invitations, members, merging
+from grader.course.people import accounts, courses, erasing, invitations, members, merging, wiping
 from grader.course.people.search import name_words
 from web.common.access import INSTRUCTORS, course_for, member_of
 from web.common.responses import form_status, saved, showing_refusal
@@ -46,6 +46,9 @@ def erase_member(course_id: int, user_id: int) -> ResponseReturnValue:
             if accounts.normal_login(request.form.get("login", "")) != member.user.login:
                 raise CourseError(f"Type {member.user.login} to confirm. Nothing was erased.")
             erasing.erase(db(), bearer(), member)
+            db().commit()
+            if not wiping.wipe(services().sessions):
+                flash("Traces of their data are still on the server's disk. A worker will remove them shortly.", "warn")
             return saved("The person is erased from this course.", url_for(".people", course_id=course_id))
         member = member_of(course_id, user_id)
     is_shared = bool(members.used_elsewhere(db(), course_id, [member.user]))

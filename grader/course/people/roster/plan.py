@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from grader.course.models import Course, Enrolment, Role, User
 from grader.course.people import accounts, courses, members
-from grader.course.people.passes import Bearer
+from grader.course.people.grants import Bearer
 from grader.course.people.roster import matching
 from grader.course.people.roster.rows import ClassList, Person
 

@@ -1,4 +1,7 @@
-"""HTTP to a platform. A platform names the addresses that we call, so they must not lead into our own network."""
+"""Every HTTP request that Kinegrade makes: its time-outs, and the guard on addresses that an LMS names.
+
+The client is `requests`, which the LTI and single sign-on libraries use too.
+"""
 
 import ipaddress
 import re
@@ -12,7 +15,11 @@ import requests
 from grader.course.errors import CourseError
 from grader.course.settings import Settings
 
-_TIMEOUT_SECONDS = 10
+LMS_TIMEOUT_SECONDS = 10
+# Someone is waiting in a browser.
+SIGN_ON_TIMEOUT_SECONDS = 5
+# An upload may be large, and the line slow.
+PORTAL_TIMEOUT_SECONDS = 60
 _MAX_REPLY_BYTES = 20_000_000
 # Strict, so that no two parsers can disagree on the host, and so that an origin is safe to put in a header.
 _ADDRESS = re.compile(r"(?P<origin>https?://(?:[a-z0-9._-]+|\[[0-9a-f:]+\])(?::\d{1,5})?)(?:[/?][!-~]*)?", re.I | re.A)
@@ -60,8 +67,29 @@ def _require_public(url: str, settings: Settings) -> None:
             raise Unreachable(f"{host} is a private address. {_LISTING}")
 
 
+class PortalHttp(requests.Session):
+    """For the command line's calls to the portal that its user named. It follows no redirect."""
+
+    def __init__(self, token: str) -> None:
+        super().__init__()
+        self._token = token
+        # A plain header would be replaced by a login from the user's ~/.netrc.
+        self.auth = self._add_token
+
+    def _add_token(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {self._token}"
+        return request
+
+    def send(self, request: requests.PreparedRequest, **options: Any) -> requests.Response:
+        options |= {"timeout": PORTAL_TIMEOUT_SECONDS, "allow_redirects": False}
+        return super().send(request, **options)
+
+
 class GuardedHttp(requests.Session):
-    """Calls only public https addresses, follows no redirect, and limits each answer's time and size."""
+    """For calls to an LMS. It names the addresses that we call, so they must not lead into our own network.
+
+    Calls only public https addresses, follows no redirect, and limits each answer's time and size.
+    """
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
@@ -72,7 +100,7 @@ class GuardedHttp(requests.Session):
         url = request.url or ""
         require_https(url, self._settings)
         _require_public(url, self._settings)
-        options |= {"timeout": _TIMEOUT_SECONDS, "stream": True}
+        options |= {"timeout": LMS_TIMEOUT_SECONDS, "stream": True}
         options.pop("allow_redirects", None)
         try:
             # The adapter makes one request and no more, whatever the answer.
@@ -80,7 +108,7 @@ class GuardedHttp(requests.Session):
                 response._content = _read(response)
         except requests.exceptions.SSLError as error:
             raise Unreachable(
-                f"The certificate of {host_of(url)} is not trusted. Renew it, or install its CA."
+                f"The certificate of {host_of(url)} is not trusted. Renew it, or put its CA in REQUESTS_CA_BUNDLE."
             ) from error
         except requests.RequestException as error:
             raise Unreachable(f"{host_of(url)} did not answer ({type(error).__name__}).") from error
@@ -90,7 +118,7 @@ class GuardedHttp(requests.Session):
 
 
 def _read(response: requests.Response) -> bytes:
-    deadline = time.monotonic() + _TIMEOUT_SECONDS
+    deadline = time.monotonic() + LMS_TIMEOUT_SECONDS
     content = bytearray()
     for chunk in response.iter_content(4096):
         content += chunk

@@ -1,7 +1,7 @@
 """What a sign-in opens.
 
 An account's owner reaches all of its courses. Someone who came in by way of an instructor may be that instructor, so
-they hold a pass instead, which opens only what the instructor could vouch for. docs/security.md has the reasons.
+they hold a grant instead, which opens only what the instructor could vouch for. docs/security.md has the reasons.
 """
 
 import secrets
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from grader.course.models.people import Course, Enrolment, Identity, Pass, Role, User
+from grader.course.models.people import AccessGrant, Course, Enrolment, Identity, Role, User
 
 _LAUNCH_KEY_PREFIX = "launch-"
 
@@ -22,21 +22,21 @@ class Bearer:
 
     user: User
     is_owner: bool
-    passes: Sequence[Pass] = ()
+    grants: Sequence[AccessGrant] = ()
 
     @property
     def is_admin(self) -> bool:
-        """No pass ever gives an administrator's powers."""
+        """No grant ever gives an administrator's powers."""
         return self.is_owner and self.user.is_admin
 
     @property
     def keys(self) -> set[str]:
-        """What a cookie or token keeps of the passes."""
-        return {held.key for held in self.passes}
+        """What a cookie or token keeps of the grants."""
+        return {held.key for held in self.grants}
 
     def joined_with(self, other: "Bearer") -> "Bearer":
         """Two sign-ins to one account, in one browser."""
-        return Bearer(self.user, self.is_owner or other.is_owner, [*self.passes, *other.passes])
+        return Bearer(self.user, self.is_owner or other.is_owner, [*self.grants, *other.grants])
 
 
 def new_key() -> str:
@@ -44,15 +44,15 @@ def new_key() -> str:
     return secrets.token_hex(6)
 
 
-def passes_of(session: Session, user: User) -> Sequence[Pass]:
-    """Every pass to an account, whoever holds it."""
-    return session.scalars(select(Pass).where(Pass.user_id == user.id).order_by(Pass.id)).all()
+def grants_of(session: Session, user: User) -> Sequence[AccessGrant]:
+    """Every grant to an account, whoever holds it."""
+    return session.scalars(select(AccessGrant).where(AccessGrant.user_id == user.id).order_by(AccessGrant.id)).all()
 
 
 def bearer_of(session: Session, user: User, *, is_owner: bool, keys: Iterable[str]) -> Bearer | None:
-    """What a cookie, token or identity is worth today. None when all its passes have been withdrawn."""
+    """What a cookie, token or identity is worth today. None when all its grants have been withdrawn."""
     wanted = set(keys)
-    held = [one for one in passes_of(session, user) if one.key in wanted] if wanted else []
+    held = [one for one in grants_of(session, user) if one.key in wanted] if wanted else []
     return Bearer(user, is_owner, held) if is_owner or held else None
 
 
@@ -70,12 +70,12 @@ def enrolments_of(session: Session, user: User) -> Sequence[Enrolment]:
 
 def opens(session: Session, bearer: Bearer, member: Enrolment) -> bool:
     """Whether a sign-in counts as this member, who is of the same account."""
-    if bearer.is_owner and not member.needs_pass:
+    if bearer.is_owner and not member.needs_grant:
         return True
-    return any(_pass_opens(session, held, member) for held in bearer.passes)
+    return any(_grant_opens(session, held, member) for held in bearer.grants)
 
 
-def _pass_opens(session: Session, held: Pass, member: Enrolment) -> bool:
+def _grant_opens(session: Session, held: AccessGrant, member: Enrolment) -> bool:
     if held.address is not None:
         return held.address == member.email
     if held.course_id != member.course_id:
@@ -109,8 +109,8 @@ def who_can_enter(session: Session, members: Sequence[Enrolment], *, by_password
         return set()
     in_course = select(Enrolment.user_id).where(Enrolment.course_id == members[0].course_id)
     owners = set(session.scalars(select(Identity.user_id).where(Identity.user_id.in_(in_course), Identity.is_owner)))
-    held: dict[int, list[Pass]] = {member.user_id: [] for member in members}
-    for one in session.scalars(select(Pass).where(Pass.user_id.in_(in_course))):
+    held: dict[int, list[AccessGrant]] = {member.user_id: [] for member in members}
+    for one in session.scalars(select(AccessGrant).where(AccessGrant.user_id.in_(in_course))):
         if one.user_id in held and (by_password or not one.password_hash):
             held[one.user_id].append(one)
     able = set()
@@ -123,27 +123,31 @@ def who_can_enter(session: Session, members: Sequence[Enrolment], *, by_password
 
 def for_course(session: Session, user: User, course: Course) -> Bearer:
     """A sign-in to one course, for a member whom that course's LMS has vouched for."""
-    launches = (Pass.user_id == user.id, Pass.course_id == course.id, Pass.key.startswith(_LAUNCH_KEY_PREFIX))
-    key = session.scalar(select(Pass.key).where(*launches).limit(1))
+    launches = (
+        AccessGrant.user_id == user.id,
+        AccessGrant.course_id == course.id,
+        AccessGrant.key.startswith(_LAUNCH_KEY_PREFIX),
+    )
+    key = session.scalar(select(AccessGrant.key).where(*launches).limit(1))
     if key is None:
         key = _LAUNCH_KEY_PREFIX + new_key()
-        session.add(Pass(user_id=user.id, key=key, course_id=course.id))
-    return Bearer(user, False, [one for one in passes_of(session, user) if one.key == key])
+        session.add(AccessGrant(user_id=user.id, key=key, course_id=course.id))
+    return Bearer(user, False, [one for one in grants_of(session, user) if one.key == key])
 
 
 def extend(session: Session, bearer: Bearer, course: Course) -> None:
     """Let a sign-in into a course that it has just made."""
-    password_of_key = {held.key: held.password_hash for held in bearer.passes}
+    password_of_key = {held.key: held.password_hash for held in bearer.grants}
     for key, password_hash in password_of_key.items():
-        session.add(Pass(user_id=bearer.user.id, key=key, password_hash=password_hash, course_id=course.id))
+        session.add(AccessGrant(user_id=bearer.user.id, key=key, password_hash=password_hash, course_id=course.id))
 
 
 def follow_holders(session: Session, user: User, course_id: int) -> None:
     """A link from an instructor also opens the other courses that they teach, so a student needs only one."""
-    held = passes_of(session, user)
+    held = grants_of(session, user)
     keys_done = {one.key for one in held if one.course_id == course_id}
     for one in held:
-        # A holder who had only a pass may not be the person who teaches this course.
+        # A holder who had only a grant may not be the person who teaches this course.
         if one.key in keys_done or one.holder_id is None or not one.holder_was_owner:
             continue
         if teaches(session, one.holder_id, course_id):
@@ -153,9 +157,20 @@ def follow_holders(session: Session, user: User, course_id: int) -> None:
             keys_done.add(one.key)
 
 
-def copy_of(held: Pass) -> Pass:
+def keep_after_address_change(session: Session, member: Enrolment) -> None:
+    """Call before a member's address changes. Whoever came in by the old address keeps this course, and gains none."""
+    held = grants_of(session, member.user)
+    keys_done = {one.key for one in held if one.course_id == member.course_id and one.holder_id is None}
+    for one in held:
+        if one.address is not None and one.address == member.email and one.key not in keys_done:
+            for_course_alone = copy_of(one)
+            for_course_alone.address, for_course_alone.course_id = None, member.course_id
+            session.add(for_course_alone)
+
+
+def copy_of(held: AccessGrant) -> AccessGrant:
     """A new row that opens the same."""
-    return Pass(
+    return AccessGrant(
         user_id=held.user_id,
         key=held.key,
         password_hash=held.password_hash,
@@ -171,7 +186,9 @@ def hand_over(session: Session, leaver: Enrolment, actor: Bearer) -> None:
 
     One who steps down leaves the course to all of them. One who is removed does not take their remover along.
     """
-    invited = select(Pass).where(Pass.course_id == leaver.course_id, Pass.holder_id == leaver.user_id)
+    invited = select(AccessGrant).where(
+        AccessGrant.course_id == leaver.course_id, AccessGrant.holder_id == leaver.user_id
+    )
     for one in session.scalars(invited):
-        if actor.user.id == leaver.user_id or one in actor.passes:
+        if actor.user.id == leaver.user_id or one in actor.grants:
             one.holder_id = None
