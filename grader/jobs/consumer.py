@@ -10,6 +10,7 @@ from celery import bootsteps, platforms
 
 from grader.jobs.broker import transport_options, verifying
 from grader.jobs.lanes import Lane
+from grader.jobs.overruns import EndOverruns
 from grader.jobs.pulse import Pulse
 from grader.jobs.tasks import app
 
@@ -50,11 +51,11 @@ def consume(lane: Lane, processes: int, broker_url: str, pulse: Pulse, watchdog_
         },
         task_queues={queue.value: {"routing_key": queue.value} for queue in lane.queues},
         task_default_queue=lane.queues[0].value,
-        task_time_limit=lane.task_seconds,
+        task_seconds=lane.task_seconds,
         pulse=pulse,
         watchdog_id=watchdog_id,
     )
-    app.steps["worker"].update([_EndWithWatchdog, _NoticeDeathsSoon])
+    app.steps["worker"].update([_EndWithWatchdog, _NoticeDeathsSoon, EndOverruns])
     worker = app.Worker(
         hostname=f"{lane.name}-{os.getpid()}@{socket.gethostname()}",
         concurrency=processes,

@@ -16,11 +16,13 @@ _MOST_IN_A_SWEEP = 1000
 
 @dataclass(frozen=True)
 class Lane:
+    """A group of worker processes, and the queues that they serve."""
+
     name: str
     queues: tuple[Queue, ...]
     # Kombu's name for how the next queue is chosen. With "priority", it is the first that has a message.
     order: str
-    # A task that takes longer by the clock has its process killed.
+    # A task that works or hangs for longer has its process killed. Waiting for a core does not count.
     task_seconds: int
     # For each process that `kinegrade worker` was asked for.
     share: float

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from multiprocessing.sharedctypes import RawValue
 
+_BUSY_SECONDS = 10
+
 
 class Pulse:
     """Make it before the processes fork."""
@@ -24,11 +26,15 @@ class Pulse:
         finally:
             self._busy_until.value = 0.0
 
+    def keep_busy(self) -> None:
+        """A long task was just seen at work, so its lane has not stalled."""
+        self._busy_until.value = max(self._busy_until.value, time.monotonic() + _BUSY_SECONDS)
+
     @property
     def last_progress(self) -> float:
         return float(self._last_progress.value)
 
     @property
     def is_busy(self) -> bool:
-        """Whether the latest task to begin is still running, and within its time."""
+        """Whether a task has begun lately and not ended, or was seen at work a moment ago."""
         return bool(time.monotonic() < self._busy_until.value)

@@ -16,7 +16,7 @@ _PATIENCE_SECONDS = 10
 
 
 def sweep(sessions: Sessions, broker: Broker, publisher: Publisher) -> None:
-    """Publish as many messages as each queue is short of, so that a long line is not published over and over."""
+    """Publish as many messages as each queue is short of, so that a long queue is not published over and over."""
     for queue in Queue:
         with postgres.patience(_PATIENCE_SECONDS), sessions() as session:
             waiting = lanes.waiting(session, queue)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -53,7 +53,7 @@ def _links() -> _Links:
     """Made at a process's first task, so no connection crosses a fork."""
     settings = Settings()
     # A process that freezes in a transaction must not keep its rows locked for longer than a task may take.
-    engine = connect(settings, idle_transaction_seconds=app.conf.task_time_limit)
+    engine = connect(settings, idle_transaction_seconds=app.conf.task_seconds)
     return _Links(settings, session_factory(engine), Broker(str(settings.broker_url)), Publisher(settings))
 
 
@@ -67,25 +67,20 @@ def _working_on(what: str) -> Iterator[_Links]:
         _log.warning("%s is put off: %s", what, logs.cause(error))
 
 
-def _within_lease(pace: tries.Pace) -> AbstractContextManager[None]:
-    """A task that waited for a hung database until it was killed would use up one of the file's tries."""
-    return postgres.patience(pace.lease.total_seconds() / 2)
-
-
 def _came_back(task: Any) -> bool:
     """A message comes back when the process that held it has died."""
     return bool(task.request.delivery_info.get("redelivered"))
 
 
 def grade_submission(task: Any, submission_id: int) -> None:
-    """The message earns one turn. It goes to the submission at the front of the line, which may be another."""
-    pace = tries.SLOW if task.name == Queue.SLOW_SUBMISSION else tries.QUICK
-    with _working_on("A submission") as links, _within_lease(pace):
+    """The message earns one turn. It goes to the submission at the front of the queue, which may be another."""
+    limits = tries.SLOW if task.name == Queue.SLOW_SUBMISSION else tries.QUICK
+    with _working_on("A submission") as links, postgres.patience(limits.patience_seconds):
         if _came_back(task):
             with links.sessions.begin() as session:
                 claims.note_crash(session, task.request.id)
             links.publisher.publish(Queue.SLOW_SUBMISSION, submission_id)
-        set_aside_id = queue.process_next(links.sessions, pace, holder=task.request.id)
+        set_aside_id = queue.process_next(links.sessions, limits, holder=task.request.id)
         if set_aside_id is not None:
             links.publisher.publish(Queue.SLOW_SUBMISSION, set_aside_id)
 
@@ -93,12 +88,12 @@ def grade_submission(task: Any, submission_id: int) -> None:
 def advance_regrade(task: Any, regrade_id: int) -> None:
     """Do one short batch and go to the back of the queue, so that uploads never wait long."""
     own_queue = Queue(task.name)
-    pace = tries.SLOW if own_queue == Queue.SLOW_REGRADE else tries.QUICK
-    with _working_on(f"Regrade {regrade_id}") as links, _within_lease(pace):
+    limits = tries.SLOW if own_queue == Queue.SLOW_REGRADE else tries.QUICK
+    with _working_on(f"Regrade {regrade_id}") as links, postgres.patience(limits.patience_seconds):
         if _came_back(task):
             with links.sessions.begin() as session:
                 batches.note_crash(session, regrade_id, task.request.id)
-        batch = batches.claim(links.sessions, regrade_id, holder=task.request.id, paces=[pace])
+        batch = batches.claim(links.sessions, regrade_id, holder=task.request.id, queues=[limits])
         if batch is None:
             return
         try:

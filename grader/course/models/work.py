@@ -33,7 +33,7 @@ class Submission(Base):
     # Decides lateness. For work that staff hand in for a student, it lies before `stored_at`.
     received_at: Mapped[datetime]
     stored_at: Mapped[datetime] = mapped_column(default=now, nullable=True)
-    # A free "what did you read?" check: read, never marked.
+    # A free check of the files: read, never marked.
     is_check: Mapped[bool] = mapped_column(default=False)
     # Kept, but in no mark: it came in an LMS's zip whose import is not confirmed yet, or was undone.
     is_excluded: Mapped[bool] = mapped_column(default=False, server_default=false())
@@ -43,9 +43,9 @@ class Submission(Base):
     tries: Mapped[int] = mapped_column(default=0)
     # Tries that killed their process.
     crashes: Mapped[int] = mapped_column(default=0, server_default="0")
-    # Set aside for the slow line.
+    # Set aside for the slow queue.
     is_slow: Mapped[bool] = mapped_column(default=False, server_default=false())
-    # Its place in the line.
+    # Its place in the queue.
     queued_at: Mapped[datetime] = mapped_column(default=now)
     # The task that began the latest try.
     holder: Mapped[str | None]

@@ -35,48 +35,48 @@ class Batch:
 
     regrade_id: int
     holder: str
-    pace: tries.Pace
+    limits: tries.TimeLimits
     item_ids: Sequence[int]
 
 
-def _is_pending(pace: tries.Pace) -> ColumnElement[bool]:
-    return (RegradeItem.result == Result.PENDING) & (RegradeItem.is_slow == pace.is_slow)
+def _is_pending(limits: tries.TimeLimits) -> ColumnElement[bool]:
+    return (RegradeItem.result == Result.PENDING) & (RegradeItem.is_slow == limits.is_slow)
 
 
-def _is_abandoned(pace: tries.Pace) -> ColumnElement[bool]:
-    return _IS_CLAIMED & (RegradeItem.is_slow == pace.is_slow) & (RegradeItem.claimed_at < now() - pace.lease)
+def _is_abandoned(limits: tries.TimeLimits) -> ColumnElement[bool]:
+    return _IS_CLAIMED & (RegradeItem.is_slow == limits.is_slow) & (RegradeItem.claimed_at < now() - limits.lease)
 
 
-def waiting(session: Session, pace: tries.Pace) -> Sequence[int]:
-    """The regrades in which there is something to claim at this pace, or only the finish left to note."""
+def waiting(session: Session, limits: tries.TimeLimits) -> Sequence[int]:
+    """The regrades that have something to claim in this queue, or only the finish left to note."""
     own = exists().where(RegradeItem.regrade_id == Regrade.id)
     is_done = ~own.where(RegradeItem.result.in_(UNFINISHED))
-    has_work = own.where(_is_pending(pace)) | own.where(_is_abandoned(pace)) | is_done
+    has_work = own.where(_is_pending(limits)) | own.where(_is_abandoned(limits)) | is_done
     return session.scalars(select(Regrade.id).where(Regrade.stage == Stage.RUNNING, has_work)).all()
 
 
 def claim(
-    sessions: Sessions, regrade_id: int, *, holder: str, paces: Sequence[tries.Pace] = (tries.SLOW, tries.QUICK)
+    sessions: Sessions, regrade_id: int, *, holder: str, queues: Sequence[tries.TimeLimits] = (tries.SLOW, tries.QUICK)
 ) -> Batch | None:
-    """The next items to work on, at the first pace that has any, or None if there are none just now."""
+    """The next items to work on, from the first queue that has any, or None if there are none just now."""
     with sessions.begin() as session:
         if session.scalar(select(Regrade.stage).where(Regrade.id == regrade_id)) != Stage.RUNNING:
             return None
         _hand_back(session, regrade_id, _is_abandoned(tries.QUICK) | _is_abandoned(tries.SLOW), is_slow=True)
-        for pace in paces:
-            item_ids = _take(session, regrade_id, holder, pace)
+        for limits in queues:
+            item_ids = _take(session, regrade_id, holder, limits)
             if item_ids:
-                return Batch(regrade_id, holder, pace, item_ids)
+                return Batch(regrade_id, holder, limits, item_ids)
         _finish_if_done(session, regrade_id)
         return None
 
 
-def _take(session: Session, regrade_id: int, holder: str, pace: tries.Pace) -> Sequence[int]:
+def _take(session: Session, regrade_id: int, holder: str, limits: tries.TimeLimits) -> Sequence[int]:
     free = (
         select(RegradeItem.id)
-        .where(RegradeItem.regrade_id == regrade_id, _is_pending(pace))
+        .where(RegradeItem.regrade_id == regrade_id, _is_pending(limits))
         .order_by(RegradeItem.id)
-        .limit(1 if pace.is_slow else _BATCH_SIZE)
+        .limit(1 if limits.is_slow else _BATCH_SIZE)
         .with_for_update(skip_locked=True)
         # Otherwise PostgreSQL may run the query again for each row, and take more than the limit.
         .cte(nesting=True)
@@ -132,7 +132,7 @@ def _note_findings(session: Session, batch: Batch) -> None:
     cases = Cases(session, batch.item_ids)
     rows, new_verdicts = [], {}
     for case in cases:
-        finding, verdicts = _examine(session, cases, case, batch.pace)
+        finding, verdicts = _examine(session, cases, case, batch)
         rows.append({"item": case.item_id, **finding._asdict()})
         if verdicts:
             new_verdicts[case.submission_id] = verdicts
@@ -147,28 +147,38 @@ def _note_findings(session: Session, batch: Batch) -> None:
     session.commit()
 
 
-def _examine(session: Session, cases: Cases, case: Case, pace: tries.Pace) -> tuple[Finding, Verdicts | None]:
+def _examine(session: Session, cases: Cases, case: Case, batch: Batch) -> tuple[Finding, Verdicts | None]:
     """What the item would get, and its verdicts if any had to be judged."""
     cause = tries.why_give_up(case.tries, case.crashes)
     if cause:
         return Finding(Result.FAILED, reason=cause), None
     try:
-        outcome = _outcome(cases, case, pace)
+        outcome = _outcome(session, cases, case, batch)
         return compare(case, outcome), outcome.new_verdicts
     except (Exception, tries.OutOfTime) as error:
         if tries.is_outage(error):
             raise
-        if isinstance(error, tries.OutOfTime) and not pace.is_slow:
+        if isinstance(error, tries.OutOfTime) and not batch.limits.is_slow:
             return Finding(Result.PENDING, is_slow=True), None
         session.rollback()
         return Finding(Result.FAILED, reason=tries.report_failure(case.submission_id, error)), None
 
 
-def _outcome(cases: Cases, case: Case, pace: tries.Pace) -> grading.Outcome:
+def _outcome(session: Session, cases: Cases, case: Case, batch: Batch) -> grading.Outcome:
     work = cases.work_without_files(case)
     rescored = grading.rescore(work)
     if rescored:
         return rescored
     work = replace(work, uploads=cases.uploads(case))
-    with tries.time_limit(pace):
+    with tries.time_limit(batch.limits, lambda: _renew(session, batch)):
         return grading.evaluate(work)
+
+
+def _renew(session: Session, batch: Batch) -> None:
+    """Say that the batch's holder is still at work, so that no other process takes its items over."""
+    held = (RegradeItem.id.in_(batch.item_ids), _IS_CLAIMED, RegradeItem.holder == batch.holder)
+    try:
+        session.execute(update(RegradeItem).where(*held).values(claimed_at=now()), execution_options=_NO_SYNC)
+        session.commit()
+    except STORAGE_ERRORS:
+        session.rollback()

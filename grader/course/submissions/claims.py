@@ -1,7 +1,7 @@
 """Whose turn it is: the order of the waiting submissions, and a process's hold on one.
 
 Students take turns. While one of a student's files is being tried, everyone else goes first. When the try ends,
-whatever else that student has waiting goes to the back of the line.
+whatever else that student has waiting goes to the back of the queue.
 """
 
 from collections.abc import Sequence
@@ -13,10 +13,13 @@ from sqlalchemy.orm import Session, aliased
 
 from grader.course.models.base import now
 from grader.course.models.work import State, Submission
-from grader.course.submissions.tries import SLOW, Pace
+from grader.course.storage.database import STORAGE_ERRORS
+from grader.course.submissions.tries import SLOW, TimeLimits
 
 
 class Claim(NamedTuple):
+    """One process's hold on a submission, for one try."""
+
     submission_id: int
     user_id: int
     holder: str
@@ -37,12 +40,12 @@ _held = aliased(Submission)
 _HAVING_THEIR_TURN = select(_held.user_id).where(
     _held.state == State.QUEUED, _held.is_slow == bindparam("slow"), _held.started_at >= bindparam("lease_began")
 )
-_LINE = (
+_QUEUE = (
     select(Submission.id)
     .where(_IS_QUEUED, _IS_FREE, Submission.is_slow == bindparam("slow"))
     .order_by(Submission.user_id.in_(_HAVING_THEIR_TURN), Submission.queued_at, Submission.id)
 )
-_TAKE_FIRST = _taking(Submission.id == _LINE.limit(1).with_for_update(skip_locked=True).scalar_subquery())
+_TAKE_FIRST = _taking(Submission.id == _QUEUE.limit(1).with_for_update(skip_locked=True).scalar_subquery())
 _TAKE_GIVEN = _taking((Submission.id == bindparam("given")) & _IS_QUEUED & _IS_FREE)
 # Skipping locked rows keeps two workers from a deadlock.
 _STUDENTS_WAITING = (
@@ -53,22 +56,22 @@ _STUDENTS_WAITING = (
 _TO_THE_BACK = update(Submission).where(Submission.id.in_(_STUDENTS_WAITING)).values(queued_at=bindparam("moment"))
 
 
-def _line_of(pace: Pace) -> dict[str, bool | datetime]:
-    return {"slow": pace.is_slow, "lease_began": now() - pace.lease}
+def _queue_of(limits: TimeLimits) -> dict[str, bool | datetime]:
+    return {"slow": limits.is_slow, "lease_began": now() - limits.lease}
 
 
-def waiting(session: Session, pace: Pace, *, limit: int) -> Sequence[int]:
-    """The first submissions in the line, which no process is at."""
-    return session.scalars(_LINE.limit(limit), _line_of(pace)).all()
+def waiting(session: Session, limits: TimeLimits, *, limit: int) -> Sequence[int]:
+    """The first submissions in the queue, of those that no process has claimed."""
+    return session.scalars(_QUEUE.limit(limit), _queue_of(limits)).all()
 
 
-def take_first(session: Session, pace: Pace, holder: str) -> Claim | None:
+def take_first(session: Session, limits: TimeLimits, holder: str) -> Claim | None:
     """Claim the submission whose turn it is."""
-    return _take(session, _TAKE_FIRST, holder, **_line_of(pace))
+    return _take(session, _TAKE_FIRST, holder, **_queue_of(limits))
 
 
 def take(session: Session, submission_id: int, holder: str) -> Claim | None:
-    """Claim a submission out of turn, unless it has ended or another process is at it."""
+    """Claim a submission out of turn, unless it has ended or another process has claimed it."""
     return _take(session, _TAKE_GIVEN, holder, given=submission_id, lease_began=now() - SLOW.lease)
 
 
@@ -83,13 +86,26 @@ def end_turn(session: Session, claim: Claim) -> None:
 
 
 def give_back(session: Session, claim: Claim) -> None:
-    """Put the submission at the back of its line, without counting the try."""
-    held = update(Submission).where(Submission.id == claim.submission_id, Submission.holder == claim.holder)
-    session.execute(held.values(tries=Submission.tries - 1, started_at=None, holder=None, queued_at=now()))
+    """Put the submission at the back of its queue. The try is not counted, even if its claim has run out meanwhile."""
+    session.execute(update(Submission).filter_by(id=claim.submission_id).values(tries=Submission.tries - 1))
+    session.execute(_while_held(claim).values(started_at=None, holder=None, queued_at=now()))
+
+
+def renew(session: Session, claim: Claim) -> None:
+    """Say that the holder is still at work, so that no other process takes the submission over. It commits."""
+    try:
+        session.execute(_while_held(claim).values(started_at=now()))
+        session.commit()
+    except STORAGE_ERRORS:
+        session.rollback()  # the next renewal may get through
+
+
+def _while_held(claim: Claim) -> Update:
+    return update(Submission).filter_by(id=claim.submission_id, holder=claim.holder)
 
 
 def set_aside(session: Session, claim: Claim) -> None:
-    """Move the submission to the slow line, with the student's other waiting ones, which are likely to be the same."""
+    """Move the submission to the slow queue, with the student's other waiting ones, which are likely as slow."""
     give_back(session, claim)
     session.connection().execute(_TO_THE_BACK.values(is_slow=True), {"student": claim.user_id, "moment": now()})
 

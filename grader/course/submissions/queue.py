@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session, joinedload
 from grader.course import locks
 from grader.course.marks.storing import Cause, store_marks
 from grader.course.models import Homework, State, Submission, now
+from grader.course.storage import postgres
 from grader.course.storage.database import STORAGE_ERRORS, Sessions, engine_of
 from grader.course.submissions import claims, grading, tries
 
@@ -78,22 +79,22 @@ def process(sessions: Sessions, submission_id: int) -> None:
             _try(session, claim, tries.SLOW)
 
 
-def process_next(sessions: Sessions, pace: tries.Pace, holder: str) -> int | None:
-    """Give a try to the submission whose turn it is. Returns its id if it had to be set aside for the slow line."""
+def process_next(sessions: Sessions, limits: tries.TimeLimits, holder: str) -> int | None:
+    """Give a try to the submission whose turn it is. Returns its id if it had to be set aside for the slow queue."""
     # On one connection, since the pool tests a connection each time that it lends it.
     with engine_of(sessions).connect() as connection, sessions(bind=connection) as session:
-        claim = claims.take_first(session, pace, holder)
-        if claim is None or _try(session, claim, pace):
+        claim = claims.take_first(session, limits, holder)
+        if claim is None or _try(session, claim, limits):
             return None
         claims.set_aside(session, claim)
         session.commit()
         return claim.submission_id
 
 
-def _try(session: Session, claim: claims.Claim, pace: tries.Pace) -> bool:
+def _try(session: Session, claim: claims.Claim, limits: tries.TimeLimits) -> bool:
     """Returns whether the submission has come to its end."""
     try:
-        return _grade_or_fail(session, claim, pace)
+        return _grade_or_fail(session, claim, limits)
     except (*STORAGE_ERRORS, OSError):
         # If this fails too, the claim runs out by itself.
         with suppress(*STORAGE_ERRORS):
@@ -103,19 +104,22 @@ def _try(session: Session, claim: claims.Claim, pace: tries.Pace) -> bool:
         raise
 
 
-def _grade_or_fail(session: Session, claim: claims.Claim, pace: tries.Pace) -> bool:
+def _grade_or_fail(session: Session, claim: claims.Claim, limits: tries.TimeLimits) -> bool:
     session.commit()  # before the files are opened, so that a try which kills the process is known
     submission = session.scalars(_WITH_HOMEWORK, {"submission": claim.submission_id}).one()
     cause = tries.why_give_up(claim.tries, claim.crashes)
     if cause is None:
         try:
-            while not _finish(session, claim, submission, _evaluate(session, submission, pace)):
+            while True:
+                outcome = _evaluate(session, claim, submission, limits)
+                with postgres.patience(limits.patience_seconds):
+                    if _finish(session, claim, submission, outcome):
+                        return True
                 _log.info("Grading again: the assignment or its student changed meanwhile")
-            return True
         except (Exception, tries.OutOfTime) as error:
             if tries.is_outage(error):
                 raise
-            if isinstance(error, tries.OutOfTime) and not pace.is_slow:
+            if isinstance(error, tries.OutOfTime) and not limits.is_slow:
                 return False
             session.rollback()
             cause = tries.report_failure(claim.submission_id, error)
@@ -124,10 +128,12 @@ def _grade_or_fail(session: Session, claim: claims.Claim, pace: tries.Pace) -> b
     return True
 
 
-def _evaluate(session: Session, submission: Submission, pace: tries.Pace) -> grading.Outcome:
+def _evaluate(
+    session: Session, claim: claims.Claim, submission: Submission, limits: tries.TimeLimits
+) -> grading.Outcome:
     work = grading.load_work(session, submission)
     session.commit()  # no lock is held while the files are read
-    with tries.time_limit(pace):
+    with tries.time_limit(limits, lambda: claims.renew(session, claim)):
         return grading.evaluate(work)
 
 

@@ -1,7 +1,7 @@
 """The limits on one try at grading, shared by uploads and regrades. Only a file's own faults count against it.
 
-Every file first gets a quick try. One that needs longer is set aside, to be graded by processes that nobody else waits
-for. There its limit is in processor time, which a frozen or overloaded machine does not use up.
+Every file first gets a short try in the quick queue. One that needs longer moves to the slow queue, whose processes
+nobody else waits for. There its limit is in processor time, which a frozen or overloaded machine does not use up.
 """
 
 import errno
@@ -11,7 +11,7 @@ import signal
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
@@ -26,6 +26,7 @@ MAX_CRASHES = 3
 MAX_TRIES = 10
 
 _TICK_SECONDS = 0.1
+_RENEWALS_IN_A_LEASE = 4
 _SCHEDULER_FIGURES = Path("/proc/self/schedstat")
 _MACHINE_TROUBLE = {errno.ENOSPC, errno.EIO, errno.EROFS, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EAGAIN}
 
@@ -33,8 +34,8 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Pace:
-    """The limits of one of the two lines."""
+class TimeLimits:
+    """The time limits of the quick queue or of the slow one."""
 
     is_slow: bool
     processor_seconds: float
@@ -42,12 +43,19 @@ class Pace:
     clock_seconds: float
     # Of processor time. For code that is stuck where no signal handler runs.
     kill_after_seconds: float
-    # A claim that is older than this belongs to a process that has died.
+    # A claim that has not been renewed for this long belongs to a process that has died.
     lease: timedelta
 
+    @property
+    def patience_seconds(self) -> float:
+        """How long to wait for the database. A process that was killed while it waited would use up a try."""
+        return self.lease.total_seconds() / 2
 
-QUICK = Pace(False, processor_seconds=1, clock_seconds=3, kill_after_seconds=2.5, lease=timedelta(seconds=10))
-SLOW = Pace(True, processor_seconds=20, clock_seconds=math.inf, kill_after_seconds=25, lease=timedelta(seconds=30))
+
+QUICK = TimeLimits(False, processor_seconds=1, clock_seconds=3, kill_after_seconds=2.5, lease=timedelta(seconds=10))
+SLOW = TimeLimits(
+    True, processor_seconds=20, clock_seconds=math.inf, kill_after_seconds=25, lease=timedelta(seconds=30)
+)
 
 
 class OutOfTime(BaseException):
@@ -55,22 +63,35 @@ class OutOfTime(BaseException):
 
 
 @contextmanager
-def time_limit(pace: Pace) -> Iterator[None]:
-    """Raise OutOfTime in a block that runs too long. There is no limit on Windows, nor outside the main thread."""
+def time_limit(limits: TimeLimits, renew_claim: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Raise OutOfTime in a block that runs too long. There is no limit on Windows, nor outside the main thread.
+
+    On an overloaded machine the block may outlast its lease, so it is interrupted now and then to call `renew_claim`.
+    """
     if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
         yield
         return
-    processor_deadline = time.process_time() + pace.processor_seconds
-    clock_deadline = _own_clock() + pace.clock_seconds
+    processor_deadline = time.process_time() + limits.processor_seconds
+    clock_deadline = _own_clock() + limits.clock_seconds
+    renewal_seconds = limits.lease.total_seconds() / _RENEWALS_IN_A_LEASE
+    next_renewal = time.monotonic() + renewal_seconds
+    is_renewing = False
 
     def check(_signal: int, frame: FrameType | None) -> None:
+        nonlocal next_renewal, is_renewing
+        if is_renewing:
+            return  # the timer goes on ticking while the database is asked
+        if time.monotonic() > next_renewal:
+            is_renewing = True
+            renew_claim()
+            next_renewal, is_renewing = time.monotonic() + renewal_seconds, False
         is_over = time.process_time() > processor_deadline or _own_clock() > clock_deadline
         if is_over and _may_interrupt(frame):
             raise OutOfTime
 
     previous = signal.signal(signal.SIGALRM, check)
-    signal.setitimer(signal.ITIMER_REAL, min(pace.processor_seconds, pace.clock_seconds), _TICK_SECONDS)
-    signal.setitimer(signal.ITIMER_VIRTUAL, pace.kill_after_seconds)  # its signal has no handler, and so kills
+    signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
+    signal.setitimer(signal.ITIMER_VIRTUAL, limits.kill_after_seconds)  # its signal has no handler, and so kills
     try:
         yield
     finally:
@@ -80,7 +101,7 @@ def time_limit(pace: Pace) -> Iterator[None]:
 
 
 def _own_clock() -> float:
-    """It stands still while the process waits for a core, or a rush would send good files to the slow line.
+    """It stands still while the process waits for a core, or a rush would send good files to the slow queue.
 
     Only Linux tells how long that is.
     """

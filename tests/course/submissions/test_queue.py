@@ -67,12 +67,12 @@ def test_a_reader_cannot_swallow_the_time_limit(room, monkeypatch):
     assert "took over 0.05 seconds" in room.submission(room.hand_in("ada", BOTH)).message
 
 
-def turns(room, pace=tries.QUICK):
-    """Work through a line, and return the submissions in the order in which they ended."""
+def turns(room, limits=tries.QUICK):
+    """Work through a queue, and return the submissions in the order in which they ended."""
     with room.sessions() as session:
-        waiting = claims.waiting(session, pace, limit=100)
+        waiting = claims.waiting(session, limits, limit=100)
         for _ in waiting:
-            queue.process_next(room.sessions, pace, "holder")
+            queue.process_next(room.sessions, limits, "holder")
     ended = [one for one in map(room.submission, waiting) if one.finished_at]
     return [one.id for one in sorted(ended, key=lambda one: one.finished_at)]
 
@@ -158,3 +158,19 @@ def test_health_counts_one_course_or_all(room):
         for health in (queue.health(session), queue.health(session, room.course_id)):
             assert (health.waiting, health.failed, health.median_seconds) == (1, 1, 3)
             assert 100 <= health.oldest_wait_seconds < 200
+
+
+def test_a_try_that_outlasts_its_lease_keeps_its_claim(room, monkeypatch):
+    limits = replace(tries.QUICK, lease=timedelta(seconds=1.2), clock_seconds=60)
+    evaluate, offered_to_others = grading.evaluate, []
+
+    def wait_for_a_core(work):
+        time.sleep(1.5)
+        with room.sessions() as session:
+            offered_to_others.extend(claims.waiting(session, limits, limit=10))
+        return evaluate(work)
+
+    monkeypatch.setattr(grading, "evaluate", wait_for_a_core)
+    submission_id = room.store("ada", BOTH)
+    queue.process_next(room.sessions, limits, "holder")
+    assert (offered_to_others, room.grades(submission_id)) == ([], [("upload", 4)])
