@@ -44,6 +44,8 @@ class Criterion(Section):
 
     text: Annotated[str, Field(min_length=1, max_length=500)]
     points: Annotated[float, Field(ge=-1000, le=1000)]
+    # Says which item this is in the next version of the file, however it is reworded or moved.
+    id: Annotated[str, Field(min_length=1, max_length=60, coerce_numbers_to_str=True)] | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Task(Explainable):
     prompt: Annotated[str, Field(max_length=5000), Unjudged] = ""
     credit: Annotated[Credit, Unjudged] = Field(default_factory=dict)
     rubric: Annotated[tuple[Criterion, ...], Field(max_length=20), Unjudged] = ()
+    rubric_start: Annotated[Literal["zero", "full_marks"] | None, Unjudged] = None
 
     # Such a task has no answer to read, solve or judge. Its result is "pending" until staff mark it.
     marked_by_hand: ClassVar[bool] = False
@@ -75,9 +78,9 @@ class Task(Explainable):
     # Whether every answer that is right stays so under a wider tolerance. Rows that must differ, say, may not.
     wider_passes_more: ClassVar[bool] = False
 
-    @field_validator("rubric")
+    @field_validator("rubric", "rubric_start")
     @classmethod
-    def _only_by_hand(cls, rubric: tuple[Criterion, ...]) -> tuple[Criterion, ...]:
+    def _only_by_hand(cls, rubric: object) -> object:
         if rubric and not cls.marked_by_hand:
             raise ValueError("Only a task of kind manual has a rubric.")
         return rubric

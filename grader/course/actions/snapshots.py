@@ -47,6 +47,7 @@ UNDOABLE = {
         Undoable("accommodations"),
         Undoable("disclosures"),
         Undoable("overrides", needs_instructor=False),
+        Undoable("rubric_starts", needs_instructor=False),
         Undoable("rubric_items", ignored=("revision",), needs_instructor=False),
         Undoable("hand_marks", ignored=("revision", "points", "author_id", "updated_at"), needs_instructor=False),
         Undoable("regrade_requests", only=("answer", "answered_at", "answered_by_id"), needs_instructor=False),

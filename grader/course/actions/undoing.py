@@ -43,14 +43,19 @@ def undo(session: Session, actor: User | None, action: StaffAction, *, is_instru
         raise CourseError("Only an instructor can undo a change to deadlines or rules.")
     is_for_the_class = any(row.user_id is None for row in rows)
     user_ids = None if is_for_the_class else {row.user_id for row in rows if row.user_id}
-    with staff_action(session, actor, place, f"Undone: {action.reason}", user_ids=user_ids):
+    with staff_action(session, actor, place, f"Undone: {action.reason}", user_ids=user_ids) as effects:
         session.refresh(action)
         if action.undone_at:
             raise CourseError("This has been undone already.")
         if action.why_final:
             raise CourseError(f"This cannot be undone. {action.why_final}")
         for row in rows:
-            _put_back(session, UNDOABLE[row.table_name], row)
+            if why_it_stays := rubrics.why_it_must_stay(session, row):
+                effects.notes.append(why_it_stays)
+            else:
+                _put_back(session, UNDOABLE[row.table_name], row)
+        if rows and len(effects.notes) == len(rows):
+            raise CourseError(f"Nothing was undone. {' '.join(effects.notes)}")
         action.undone_at = now()
         session.flush()
         session.expire_all()

@@ -16,7 +16,7 @@ from grader.course.errors import CourseError
 from grader.course.homework.deadlines import local_time
 from grader.course.homework.extensions import extend as extend
 from grader.course.locks import lock
-from grader.course.marks import rubrics
+from grader.course.marks import rubric_edits
 from grader.course.marks.storing import Cause, store_marks
 from grader.course.models import (
     Counted,
@@ -37,7 +37,7 @@ from grader.course.models import (
     WorkedSolution,
 )
 from grader.course.models.homework import Disclosure, PracticeVariant, SubmissionZip
-from grader.course.models.marks import OpenWork, RubricItem
+from grader.course.models.marks import OpenWork, RubricItem, RubricStart
 from grader.course.models.regrades import Regrade
 from grader.marking import self_check
 from grader.marking.validation import find_warnings
@@ -56,6 +56,7 @@ _PARTS_OF_A_DRAFT = (
     StoredVariant,
     OpenWork,
     RubricItem,
+    RubricStart,
     HomeworkVersion,
     StoredMark,
     MarkChange,
@@ -165,7 +166,7 @@ def edit_homework(session: Session, actor: User | None, homework: Homework, text
 def _store_version(session: Session, actor: User | None, homework: Homework, text: str) -> None:
     author_id = actor.id if actor else None
     session.add(HomeworkVersion(homework_id=homework.id, number=homework.version, author_id=author_id, text=text))
-    rubrics.follow_version(session, homework, parse_assignment(text))
+    rubric_edits.follow_version(session, homework, parse_assignment(text))
     audit.record(
         session, actor, homework.course_id, "assignment", f"Saved version {homework.version} of “{homework.title}”"
     )

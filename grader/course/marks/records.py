@@ -8,7 +8,7 @@ from pydantic_core import from_json
 from sqlalchemy import Select, Text, bindparam, cast, select
 from sqlalchemy.orm import Session
 
-from grader.course.models import Grade, Homework, HomeworkVersion, Override, Submission
+from grader.course.models import Grade, Homework, HomeworkVersion, Override, Submission, SubmittedFile
 from grader.course.models.marks import HandMark
 
 # The same as GRADE_STANDS. The "+ 0" makes SQLite take the index that holds the score, and leave the reports on disk.
@@ -59,6 +59,9 @@ _CURRENT_TEXTS = (
 _TASK_SCORES = select(Grade.id, cast(Grade.task_scores, Text)).where(
     Grade.id.in_(bindparam("grades", literal_execute=True))
 )
+_FILES = select(SubmittedFile.submission_id, SubmittedFile.name, SubmittedFile.sha256).where(
+    SubmittedFile.submission_id.in_(bindparam("submissions", literal_execute=True))
+)
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,10 @@ class Records:
     def overrides(self) -> Sequence[Any]:
         """Overrides, excusals and their withdrawals. Oldest first."""
         return self._wanted(_OVERRIDES)
+
+    def files(self, submission_ids: Sequence[int]) -> Sequence[Any]:
+        """The name and the checksum of each file in these submissions."""
+        return self._rows(_FILES, submissions=submission_ids) if submission_ids else ()
 
     def task_scores(self, grade_ids: Sequence[int]) -> dict[int, dict[str, float]]:
         """For each of these grades, its score in each task."""

@@ -1,18 +1,19 @@
-"""Each task's rubric: the items from the assignment file, and those that staff add while they mark."""
+"""Each task's rubric: its items, where it starts, and how it adds up to a mark."""
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sqlalchemy import delete, select
+from pydantic_core import from_json
+from sqlalchemy import Text, cast, delete, select
 from sqlalchemy.orm import Session
 
-from grader.assignments import Assignment, Task
+from grader.assignments import Task
 from grader.course import audit
 from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
-from grader.course.models import Homework, Submission, User
-from grader.course.models.marks import HandMark, RubricItem
+from grader.course.models import Homework, Submission, UndoRow, User
+from grader.course.models.marks import HandMark, RubricItem, RubricStart
 
 MAX_ITEMS = 60
 MAX_ITEM_LENGTH = 500
@@ -27,6 +28,12 @@ def rubrics_of(session: Session, homework_id: int) -> dict[str, list[RubricItem]
     return rubrics
 
 
+def starts_of(session: Session, homework_id: int) -> dict[str, RubricStart]:
+    """Where each manual task's rubric starts. A task is missing until that is settled."""
+    query = select(RubricStart).filter_by(homework_id=homework_id).execution_options(populate_existing=True)
+    return {start.task: start for start in session.scalars(query)}
+
+
 def marks_on(session: Session, homework_id: int, task: str) -> Sequence[HandMark]:
     """Everyone's marks by hand for one task."""
     query = select(HandMark).join(Submission).where(Submission.homework_id == homework_id, HandMark.task == task)
@@ -35,42 +42,75 @@ def marks_on(session: Session, homework_id: int, task: str) -> Sequence[HandMark
 
 def holder_counts(session: Session, homework_id: int) -> dict[int, int]:
     """For each item's id, how many students have it."""
-    query = select(Submission.user_id, HandMark.item_ids).join_from(HandMark, Submission)
+    query = select(Submission.user_id, cast(HandMark.item_ids, Text)).join_from(HandMark, Submission)
     holders = defaultdict(set)
-    for user_id, item_ids in session.execute(query.where(Submission.homework_id == homework_id)):
-        for item_id in item_ids:
+    for user_id, item_ids in session.execute(query.where(Submission.homework_id == homework_id)).all():
+        for item_id in from_json(item_ids):
             holders[item_id].add(user_id)
     return {item_id: len(user_ids) for item_id, user_ids in holders.items()}
 
 
+def total(task: Task, start: float, amounts: Sequence[float], extra: float | None = None) -> float | None:
+    """The points that a start, some items' amounts and any typed difference give. None if they give no mark."""
+    # An item that is worth nothing marks a manual task, but leaves any other to automatic marking.
+    has_points = bool(amounts) if task.marked_by_hand else any(amounts)
+    if not has_points and extra is None:
+        return None
+    return round(min(max(start + sum(amounts) + (extra or 0.0), 0.0), task.points), 10)
+
+
+def amounts_in(mark: HandMark, rubric: Sequence[RubricItem]) -> list[float]:
+    """What each of a mark's items adds. One that has been removed from the rubric adds nothing."""
+    points = {item.id: item.points for item in rubric}
+    return [points.get(item_id, 0.0) for item_id in mark.item_ids]
+
+
 def add_up(mark: HandMark, task: Task, rubric: Sequence[RubricItem]) -> None:
-    """Work out the mark's points from its start, its items and what was typed."""
-    amounts = [item.points for item in rubric if item.id in mark.item_ids]
-    # An item that is worth nothing marks a manual task, but leaves any other to the grader.
-    has_points = bool(mark.item_ids) if task.marked_by_hand else any(amounts)
-    if has_points or mark.extra is not None:
-        total = mark.start + sum(amounts) + (mark.extra or 0.0)
-        mark.points = round(min(max(total, 0.0), task.points), 10)
-    else:
-        mark.points = None
+    """Work out a mark's points from its start, its items and what was typed."""
+    mark.points = total(task, mark.start, amounts_in(mark, rubric), mark.extra)
+
+
+def add_up_again(session: Session, homework: Homework, task: Task) -> None:
+    """Work out the points of every mark by hand in one task, after its rubric has changed."""
+    rubric = rubrics_of(session, homework.id)[task.name]
+    for mark in marks_on(session, homework.id, task.name):
+        add_up(mark, task, rubric)
 
 
 def add_item(
     session: Session, actor: User, homework: Homework, task: Task, text: str, points: float, *, cause: str | None = None
 ) -> RubricItem:
-    """A new item, or the one that says the same already. Hold the `lock`."""
+    """Add an item to a rubric, or return the one that says the same already. Nobody has a new item yet."""
     text = _checked_text(task, text, points)
-    rubric = rubrics_of(session, homework.id)[task.name]
-    for item in rubric:
-        if (item.text, item.cause) == (text, cause) and math.isclose(item.points, points):
-            return item
-    if len(rubric) >= MAX_ITEMS:
-        raise CourseError(f"The rubric of {task.name} is full, with {MAX_ITEMS} items. Remove one, or write a comment.")
-    item = RubricItem(homework_id=homework.id, task=task.name, text=text, points=points, cause=cause)
-    session.add(item)
-    session.flush()
-    _note(session, actor, homework, item, f"added “{text}” ({points:+g})")
+    reason = f"An item was added to the rubric of {task.name}"
+    with staff_action(session, actor, homework, reason, user_ids=()) as effects:
+        rubric = rubrics_of(session, homework.id)[task.name]
+        if same := same_item_in(rubric, text, points, cause):
+            return same
+        if len(rubric) >= MAX_ITEMS:
+            raise CourseError(
+                f"The rubric of {task.name} is full, with {MAX_ITEMS} items. Remove one, or write a comment."
+            )
+        if task.marked_by_hand and points and task.name not in starts_of(session, homework.id):
+            session.add(RubricStart(homework_id=homework.id, task=task.name, is_full_marks=points < 0))
+            if points < 0:
+                effects.notes.append(
+                    f"This first item is a deduction, so the rubric of {task.name} will start from full marks. "
+                    "You can change that on the Rubric page."
+                )
+        item = RubricItem(homework_id=homework.id, task=task.name, text=text, points=points, cause=cause)
+        session.add(item)
+        session.flush()
+        _audit(session, actor, homework, task, f"added “{text}” ({points:+g})")
     return item
+
+
+def same_item_in(rubric: Sequence[RubricItem], text: str, points: float, cause: str | None = None) -> RubricItem | None:
+    """The item that adding this one would repeat."""
+    for item in rubric:
+        if (item.text.split(), item.cause) == (text.split(), cause) and math.isclose(item.points, points):
+            return item
+    return None
 
 
 def item_as_seen(session: Session, homework: Homework, task: Task, item_id: int, revision: int) -> RubricItem:
@@ -78,28 +118,89 @@ def item_as_seen(session: Session, homework: Homework, task: Task, item_id: int,
     for item in rubrics_of(session, homework.id)[task.name]:
         if (item.id, item.revision) == (item_id, revision):
             return item
-    raise CourseError("Nothing was saved: a colleague has changed or removed this item meanwhile.")
+    raise CourseError("Nothing was saved: a colleague changed or removed this item while you had the page open.")
 
 
 def change_item(
     session: Session, actor: User, homework: Homework, task: Task, item: RubricItem, text: str, points: float
 ) -> None:
-    """Reword an item or change its points, for everyone who has it. Hold the `lock`."""
-    was = f"“{item.text}” ({item.points:+g})"
-    with staff_action(session, actor, homework, f"An item in the rubric of {task.name} was changed"):
-        item.text, item.points = _checked_text(task, text, points), points
+    """Reword an item or change its points, for everyone who has it."""
+    text = _checked_text(task, text, points)
+    if (text, points) == (item.text, item.points):
+        return
+    change = f"“{item.text}” ({item.points:+g}) becomes “{text}” ({points:+g})"
+    with staff_action(session, actor, homework, f"An item in the rubric of {task.name} was changed") as effects:
+        if points != item.points:
+            effects.notes += _for_its_holders(session, item, f"In {task.name}, {change}")
+        item.text, item.points = text, points
         item.revision += 1
-        _note(session, actor, homework, item, f"{was} → “{item.text}” ({points:+g})")
+        _audit(session, actor, homework, task, change)
         add_up_again(session, homework, task)
 
 
 def remove_item(session: Session, actor: User, homework: Homework, task: Task, item: RubricItem) -> None:
-    """Take an item from the rubric, and from everyone who has it. Hold the `lock`."""
-    with staff_action(session, actor, homework, f"An item was removed from the rubric of {task.name}"):
+    """Take an item from the rubric, and from everyone who has it."""
+    with staff_action(session, actor, homework, f"An item was removed from the rubric of {task.name}") as effects:
+        effects.notes += _for_its_holders(session, item, f"In {task.name}, “{item.text}” is removed")
         item.removed = True
         item.revision += 1
-        _note(session, actor, homework, item, f"removed “{item.text}”")
+        _audit(session, actor, homework, task, f"removed “{item.text}”")
         add_up_again(session, homework, task)
+
+
+def _for_its_holders(session: Session, item: RubricItem, change: str) -> list[str]:
+    """A sentence for the preview. It matters even where an override or a better attempt hides the change."""
+    holders = holder_counts(session, item.homework_id).get(item.id, 0)
+    return [f"{change}. {students_have(holders)} this item."] if holders else []
+
+
+def students_have(count: int) -> str:
+    """The beginning of a sentence about an item's holders."""
+    return "1 student has" if count == 1 else f"{count} students have"
+
+
+def set_start(session: Session, actor: User, homework: Homework, task: Task, *, is_full_marks: bool) -> None:
+    """Start a manual task's rubric from full marks or from 0, also for the students who are marked already."""
+    if not task.marked_by_hand:
+        raise CourseError(f"The rubric of {task.name} always starts from the points that automatic marking gave.")
+    words = "full marks" if is_full_marks else "0"
+    with staff_action(session, actor, homework, f"The rubric of {task.name} now starts from {words}") as effects:
+        write_start(session, homework, task, is_full_marks=is_full_marks)
+        effects.notes.append(
+            f"The rubric of {task.name} will start from {words}. Points that a marker typed stay as they are."
+        )
+        _audit(session, actor, homework, task, f"starts from {words}")
+        add_up_again(session, homework, task)
+
+
+def write_start(session: Session, homework: Homework, task: Task, *, is_full_marks: bool) -> RubricStart:
+    """Store the setting, and put it into every mark that items alone gave. The caller adds the marks up again."""
+    start = starts_of(session, homework.id).get(task.name) or RubricStart(homework_id=homework.id, task=task.name)
+    start.is_full_marks = is_full_marks
+    session.add(start)
+    for mark in marks_on(session, homework.id, task.name):
+        if mark.points is not None and mark.extra is None:
+            mark.start = task.points if is_full_marks else 0.0
+    return start
+
+
+def why_it_must_stay(session: Session, row: UndoRow) -> str:
+    """Why Undo must not take back a part of a rubric that its action added. Empty for every other row.
+
+    Ask after the action's own marks are put back: whoever has the item then was given it later.
+    """
+    if row.before is not None or row.after is None or row.table_name not in ("rubric_items", "rubric_starts"):
+        return ""
+    homework_id, task = row.after["homework_id"], row.after["task"]
+    if row.table_name == "rubric_starts":
+        if any(item.points for item in rubrics_of(session, homework_id)[task]):
+            return f"The rubric of {task} keeps its starting point, because it still has items."
+    elif holders := holder_counts(session, homework_id).get(row.row_id):
+        return (
+            f"“{row.after['text']}” stays in the rubric of {task}, because {students_have(holders)} been given it "
+            "since. To take it from them too, remove it on the Rubric page."
+        )
+    return ""
 
 
 def _checked_text(task: Task, text: str, points: float) -> str:
@@ -111,67 +212,14 @@ def _checked_text(task: Task, text: str, points: float) -> str:
     return text
 
 
-def _note(session: Session, actor: User, homework: Homework, item: RubricItem, change: str) -> None:
-    audit.record(session, actor, homework.course_id, "rubric", f"“{homework.title}”, {item.task}: {change}")
-
-
-def add_up_again(session: Session, homework: Homework, task: Task) -> None:
-    """Work out the points of every mark by hand in one task, after its rubric has changed."""
-    rubric = rubrics_of(session, homework.id)[task.name]
-    for mark in marks_on(session, homework.id, task.name):
-        add_up(mark, task, rubric)
-
-
-def follow_version(session: Session, homework: Homework, assignment: Assignment) -> None:
-    """Take over what a new version of the assignment file changes in its rubrics. It may not lose a mark by hand."""
-    _check_marked_tasks_stay(session, homework, assignment)
-    from_file = select(RubricItem).where(RubricItem.homework_id == homework.id, RubricItem.file_text.is_not(None))
-    items = session.scalars(from_file.order_by(RubricItem.id)).all()
-    for task in assignment.tasks:
-        own_items = [item for item in items if item.task == task.name]
-        if own_items or task.rubric:
-            _follow_file(session, homework, task, own_items)
-            add_up_again(session, homework, task)
-
-
-def _check_marked_tasks_stay(session: Session, homework: Homework, assignment: Assignment) -> None:
-    has_content = HandMark.points.is_not(None) | (HandMark.comment != "")
-    marked = select(HandMark.task).join(Submission).where(Submission.homework_id == homework.id, has_content)
-    names = [task.name for task in assignment.tasks]
-    lost = session.scalar(marked.where(HandMark.task.not_in(names)).limit(1))
-    if lost:
-        raise CourseError(
-            f"The task {lost} has marks made by hand, which this version would lose. Keep a task of that name. "
-            "To stop it counting, give it 0 points."
-        )
-
-
-def _follow_file(session: Session, homework: Homework, task: Task, items: Sequence[RubricItem]) -> None:
-    wanted = {line.text: line.points for line in task.rubric}
-    known = {item.file_text for item in items}
-    new_texts = [text for text in wanted if text not in known]
-    gone = [item for item in items if item.file_text not in wanted]
-    if len(gone) == len(new_texts):
-        # As many came as went: they were reworded, and their holders keep them.
-        for item, text in zip(gone, new_texts, strict=True):
-            item.text = item.file_text = text
-            item.revision += 1
-    else:
-        for item in gone:
-            item.removed, item.file_text = True, None
-        for text in new_texts:
-            item = RubricItem(homework_id=homework.id, task=task.name, text=text, file_text=text)
-            item.points = item.file_points = wanted[text]
-            session.add(item)
-    for item in items:
-        if item.file_text and item.file_points != wanted[item.file_text]:
-            item.points = item.file_points = wanted[item.file_text]
-            item.revision += 1
+def _audit(session: Session, actor: User, homework: Homework, task: Task, change: str) -> None:
+    audit.record(session, actor, homework.course_id, "rubric", f"“{homework.title}”, {task.name}: {change}")
 
 
 def copy(session: Session, source: Homework, target: Homework) -> None:
     """Give a new copy of a homework the rubrics as staff left them."""
-    session.execute(delete(RubricItem).where(RubricItem.homework_id == target.id))
-    copied = ("task", "text", "points", "file_text", "file_points", "cause", "removed")
-    for item in session.scalars(select(RubricItem).filter_by(homework_id=source.id).order_by(RubricItem.id)).all():
-        session.add(RubricItem(homework_id=target.id, **{name: getattr(item, name) for name in copied}))
+    for model in (RubricItem, RubricStart):
+        session.execute(delete(model).where(model.homework_id == target.id))
+        names = [column.name for column in model.__table__.c if column.name not in ("id", "homework_id")]
+        for row in session.scalars(select(model).filter_by(homework_id=source.id).order_by(model.id)).all():
+            session.add(model(homework_id=target.id, **{name: getattr(row, name) for name in names}))

@@ -37,7 +37,7 @@ class ManualMark(NamedTuple):
     points: float
     # When the work that was marked came in.
     received_at: datetime
-    # The id of the newest submission that the marker saw.
+    # The id of the newest submission that the marker saw, or that holds nothing new for them.
     seen_through: int
 
 
@@ -123,7 +123,7 @@ class Standing:
 
     @property
     def pending_tasks(self) -> list[str]:
-        """The manual tasks that wait for a marker: unmarked, or handed in again since they were marked."""
+        """The manual tasks that wait for a marker: unmarked, or with new work since they were marked."""
         if not self.manual_tasks or (self.override and self.override.covers_through is None):
             return []
         newest_id = self.newest_finished_id

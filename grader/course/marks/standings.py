@@ -8,10 +8,11 @@ from sqlalchemy.orm import Session
 
 from grader.course.homework.terms import ClassTerms
 from grader.course.marks.mark import Key, Marks
+from grader.course.marks.new_work import newest_work_for_a_marker
 from grader.course.marks.points import Adjustment, TaskPoints, adjusted_score, task_points
 from grader.course.marks.records import Records
 from grader.course.marks.standing import Attempt, ManualMark, SetMark, Standing
-from grader.course.models import Counted, Homework
+from grader.course.models import Counted, Homework, State
 
 __all__ = ["Attempt", "Standing", "Standings", "standing_of"]
 
@@ -44,6 +45,7 @@ class Standings:
         self._overrides: dict[Key, SetMark | None] = {}
         self._load_hand_marks()
         self._load_attempts()
+        self._pass_over_work_sent_again()
         self._load_overrides()
         self.marks = Marks(session, homework, user_ids)
 
@@ -107,6 +109,22 @@ class Standings:
             if grade_id and (is_adjusted or (score == 0 and homework_id in may_hold_no_answer)):
                 grade_ids.append(grade_id)
         return self.records.task_scores(grade_ids)
+
+    def _pass_over_work_sent_again(self) -> None:
+        """A marker has as good as seen a later submission that holds nothing new for them."""
+        handed_in_again = {}
+        for key, marks in self._manual_marks.items():
+            finished_ids = [one.submission_id for one in self._attempts[key] if one.state != State.QUEUED]
+            if min(mark.seen_through for mark in marks.values()) < max(finished_ids, default=0):
+                handed_in_again[key] = finished_ids
+        files = defaultdict(list)
+        for file in self.records.files([one for ids in handed_in_again.values() for one in ids]):
+            files[file.submission_id].append(file)
+        for key, finished_ids in handed_in_again.items():
+            newest_work_id = newest_work_for_a_marker([file for one in finished_ids for file in files[one]])
+            for task, mark in self._manual_marks[key].items():
+                if newest_work_id <= mark.seen_through:
+                    self._manual_marks[key][task] = mark._replace(seen_through=max(finished_ids))
 
     def _load_overrides(self) -> None:
         for homework_id, user_id, score, covers_through, excused, reason in self.records.overrides():

@@ -45,6 +45,7 @@ class RubricItem(Base):
     # Negative for a deduction.
     points: Mapped[float]
     # For an item from the assignment file, what the file says. Staff may have changed `text` and `points` since.
+    file_id: Mapped[str | None]
     file_text: Mapped[str | None]
     file_points: Mapped[float | None]
     # For an item that was given to a group of wrong answers, their diagnosis code.
@@ -52,6 +53,22 @@ class RubricItem(Base):
     # The row stays, so that the file does not bring the item back and its id is never used again.
     removed: Mapped[bool] = mapped_column(default=False)
     revision: Mapped[int] = mapped_column(default=1)
+
+
+class RubricStart(Base):
+    """Whether the items of a manual task's rubric are added to 0 or to full marks.
+
+    A rubric that has no row yet gets one with its first item.
+    """
+
+    __tablename__ = "rubric_starts"
+    __table_args__ = (UniqueConstraint("homework_id", "task"),)
+
+    homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
+    task: Mapped[str]
+    is_full_marks: Mapped[bool]
+    # The `rubric_start` of the assignment file, if it has one. Staff may have changed the setting since.
+    file_value: Mapped[str | None]
 
 
 class HandMark(Base):

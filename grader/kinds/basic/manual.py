@@ -17,7 +17,7 @@ from reference.batch import Array
 
 
 class Manual(Task):
-    """Without `points`, it is worth what its rubric adds up to, deductions aside."""
+    """A task that staff mark. Without `points`, it is worth what its rubric adds up to, leaving out deductions."""
 
     kind: Literal["manual"]
 
@@ -25,8 +25,18 @@ class Manual(Task):
     needs_robot: ClassVar[bool] = False
 
     @model_validator(mode="after")
+    def _has_distinct_item_ids(self) -> Self:
+        ids = [criterion.id for criterion in self.rubric if criterion.id]
+        for item_id in ids:
+            if ids.count(item_id) > 1:
+                raise ValueError(f"Two rubric items have the id “{item_id}”. Give each item an id of its own.")
+        return self
+
+    @model_validator(mode="after")
     def _agrees_with_the_rubric(self) -> Self:
         total = round(sum(max(criterion.points, 0) for criterion in self.rubric), 4)
+        if self.rubric_start == "full_marks" and "points" in self.model_fields_set:
+            return self  # its positive items win back what the deductions take off, so they need not add up
         if not total or math.isclose(total, self.points):
             return self
         if "points" in self.model_fields_set:

@@ -68,7 +68,9 @@ def test_a_later_attempt_keeps_the_mark_and_is_looked_at_again(desk):
     assert progress(desk) == (7, ["sketch"])
     for seen_through, pending in ((first, ["sketch"]), (second, [])):
         with desk.acting() as (session, actor, _):
-            by_hand.confirm(session, actor, session.get(Submission, second), ["sketch"], seen_through=seen_through)
+            by_hand.save(
+                session, actor, session.get(Submission, second), [], confirming=["sketch"], seen_through=seen_through
+            )
         assert progress(desk) == (7, pending)
 
 

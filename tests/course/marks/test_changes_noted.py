@@ -25,7 +25,9 @@ def test_each_way_to_change_a_mark_is_noted(desk):
         causes.give(session, actor, homework, task, "transposed", causes.Gift("Turn it", 0.5))
 
     def confirm(session, actor, _):
-        by_hand.confirm(session, actor, session.get(Submission, submission), ["sketch"], seen_through=submission + 1)
+        by_hand.save(
+            session, actor, session.get(Submission, submission), [], confirming=["sketch"], seen_through=submission + 1
+        )
 
     changes = {
         "by hand": lambda: desk.mark(submission, "sketch", "Axes", "Labels"),

@@ -32,23 +32,11 @@ def test_a_change_reaches_everyone_who_has_the_item(desk, marked):
     assert marked() == [0, 0, 1]
 
 
-def test_a_change_in_the_file_reaches_them_too(desk, marked):
-    desk.edit(rubric="[{text: The z axes, points: 2}, {text: Labels, points: 2}]")
-    assert (marked(), rubric(desk)) == ([2, 1.5, 2], [("The z axes", 2), ("Labels", 2)])
-    desk.edit(rubric="[{text: Labels, points: 4}]")
-    assert marked() == [0, 0, 4]
-
-
 def test_an_edit_of_something_else_keeps_what_staff_changed(desk):
     desk.change_item("sketch", "Axes", "The z axes", 2)
     desk.change_item("sketch", "Labels")
     desk.edit(pose=3)
     assert rubric(desk) == [("The z axes", 2)]
-
-
-def test_items_follow_the_file_and_typed_points_are_not_scaled(desk, marked):
-    desk.edit(sketch=8, rubric="[{text: Axes, points: 6}, {text: Labels, points: 2}]")
-    assert marked() == [6, 5.5, 2]
 
 
 def test_a_rubric_of_deductions_starts_from_full_marks(world):

@@ -27,7 +27,7 @@ OF_AN_ACCOUNT = {"api_tokens", "identities", "saved_forms"}
 # These name people in their text, where no key leads. Erasing has a step for each.
 WITHOUT_A_KEY = {"audit_events", "submission_zips", "zipped_files"}
 OF_NOBODY = {
-    *("users", "courses", "homework", "homework_versions", "rubric_items", "secrets", "chore_leases"),
+    *("users", "courses", "homework", "homework_versions", "rubric_items", "rubric_starts", "secrets", "chore_leases"),
     *("ended_sessions", "pending_wipes"),
     *("lms_keys", "lms_platforms", "lms_courses", "lms_activities"),
     "lms_launches",  # emptied on use, and gone within hours

@@ -7,7 +7,7 @@ from wtforms import BooleanField, FloatField, HiddenField, IntegerField, SelectM
 from wtforms.validators import InputRequired, Optional
 from wtforms.widgets import HiddenInput
 
-from grader.course.marks.by_hand import Entry, typed_points
+from grader.course.marks.by_hand import Entry
 from grader.course.marks.submission_marks import MarkedTask
 from web.common.forms import DECIMAL, REQUIRED_REMARK, Form
 
@@ -48,7 +48,7 @@ class TaskForm(Form):
         """The form for a task as it is marked now."""
         stored: dict[str, Any] = {
             "items": [item.id for item in line.given_items],
-            "points": typed_points(line),
+            "points": line.typed_points,
             "comment": line.mark.comment if line.mark else "",
             "work_in": work_in,
             "based_on": line.revision,

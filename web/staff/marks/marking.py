@@ -115,9 +115,8 @@ def _save(submission: Submission, edited: dict[str, TaskForm]) -> None:
             raise CourseError(f"Nothing was saved: the points for {task} must be a number, such as 1.5.")
     seen_through = request.form.get("seen_through", 0, type=int)
     entries = [form.entry(task) for task, form in edited.items()]
-    by_hand.save(db(), me(), submission, entries, seen_through=seen_through)
-    if request.form.get("go") == "waiting":
-        by_hand.confirm(db(), me(), submission, request.form.getlist("handed_in_again"), seen_through=seen_through)
+    confirming = request.form.getlist("handed_in_again") if request.form.get("go") == "waiting" else ()
+    by_hand.save(db(), me(), submission, entries, seen_through=seen_through, confirming=confirming)
 
 
 def _move_on(submission: Submission, *, was_edited: bool) -> ResponseReturnValue:
