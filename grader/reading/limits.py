@@ -32,6 +32,9 @@ class Total(Enum):
     OPERATIONS = 1_000_000, "distinct operations in formulas"
     NATIVE_TIME = 20_000, "milliseconds spent on .mat and PDF files"
 
+    # An enum hashes its name in Python, which shows when every small value is counted.
+    __hash__ = object.__hash__
+
     def __init__(self, limit: int, unit: str) -> None:
         self.limit = limit
         self.unit = unit

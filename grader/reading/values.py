@@ -203,7 +203,10 @@ def renamed(found: Found, name: str) -> Found:
 
 
 def numbers(values: Any) -> Numbers:
+    """Any array of numbers as floats, or as complex numbers."""
     array = np.asarray(values)
+    if array.dtype == float:
+        return Numbers(array)
     with np.errstate(all="ignore"):
         return Numbers(array.astype(complex if array.dtype.kind == "c" else float, copy=False))
 

@@ -27,6 +27,8 @@ from grader.reading.values import Formula, Numbers
 _NUMBERS = re.compile(rf"\s*+{NUMBER}(?:(?:\s*+,\s*+|\s++){NUMBER})*+\s*+,?\s*+")
 _TOO_MANY_NUMBERS = re.compile(rf"(?:[\s,;]*+{NUMBER}(?=[\s,;])){{{MAX_ARRAY_ENTRIES + 1}}}+")
 _BETWEEN_ROWS = re.compile(r"\],?\s*+\[")
+# What is left of a list of rows once its inner brackets are parsed.
+_ONLY_SQUARE_GROUPS = re.compile(r"\s*+\[\d++\](?:,\s*+\[\d++\])*+\s*+")
 _WORD = re.compile(r"\w+")
 _SQUARED_FUNCTION = re.compile(r"\b(sin|cos|tan)\^(\d)(\(\d+\))")
 # MATLAB's rule: `[a -b]` and `[a (b)]` have two entries, `[a - b]` has one.
@@ -66,6 +68,8 @@ def parse_plain_numbers(text: str) -> Numbers | None:
     may_be_too_large = len(text) > MAX_FORMULA_LENGTH or sum(map(text.count, ", \t\n")) >= MAX_ARRAY_ENTRIES
     if may_be_too_large or "." not in text:
         return None
+    if text.startswith("array([") and text.endswith("])"):
+        text = text[len("array(") : -1]
     is_table = text.startswith("[[") and text.endswith("]]")
     is_list = text.startswith("[") and text.endswith("]") and "\n" not in text
     if not (is_table or is_list):
@@ -164,6 +168,8 @@ def _items(body: str, algebra: Algebra, groups: list[Any], *, spaces_separate: b
         is_list = spaces_separate or len(words) <= body.count(",") + 1
         if is_list and max(map(len, words)) < _LONGEST_NUMBER:
             return list(map(float, words))
+    if _ONLY_SQUARE_GROUPS.fullmatch(body):
+        return [groups[int(number)] for number in _WORD.findall(body)]
     # Loaded on first use, since most submissions hold only numbers.
     from grader.reading.formulas.grammar import parse_items
 

@@ -13,7 +13,6 @@ from grader.reading.values import Formula, Found, Numbers, Unreadable, rearrange
 
 # After a single number, "deg" is a degree sign.
 _FINAL_UNIT = re.compile(r"(?:(?<=[\d\])']) ?[(\[]?([cm]?m|rad)|(?<=[\])']) ?[(\[]?deg(?:rees)?)[)\]]?\s*+$")
-_MAY_HAVE_UNIT = re.compile(r"m\b|rad")
 _LARGEST_TYPESET_TABLE = 400
 
 
@@ -43,7 +42,7 @@ def with_readings(found: Found, text: str) -> Found:
 
 def with_converted_entries(found: Found, text: str) -> Found:
     """If some entries are in another unit than the task's, add a converted rival, so that the student is asked."""
-    if not isinstance(found.value, Numbers) or not _MAY_HAVE_UNIT.search(text):
+    if not isinstance(found.value, Numbers) or not ("m" in text or "rad" in text):
         return found
     units = unit_of_each_number(respelled(text).replace("*1e", "e"))
     conversions = {unit: asked_for().conversion(unit) for unit in units if unit}

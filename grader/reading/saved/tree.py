@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -59,8 +60,10 @@ def variables_in(stored: Stored) -> list[Found]:
 
 
 def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
+    """The values in a tree, each named by its path, as in `results.J` or `poses(2)`."""
     try:
         check_nesting(depth)
+        stored = _as_array_if_plain(stored, depth)
         is_container = isinstance(stored, list) and _holds_separate_values(stored, depth)
     except ReadError as error:
         stored, is_container = Unreadable(str(error)), False
@@ -80,6 +83,22 @@ def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
         yield entry(name, stored)
     else:
         yield with_converted_entries(entry(name, attempt(_value, stored)), _text_in(stored))
+
+
+def _as_array_if_plain(stored: Stored, depth: int) -> Stored:
+    """Nested lists of floats, which is most of what JSON holds, become an array without a look at each entry."""
+    first = stored
+    while isinstance(first, list) and first:
+        check_nesting(depth)
+        first, depth = first[0], depth + 1
+    if first is stored or not isinstance(first, float):
+        return stored
+    try:
+        # A list may also hold a long text, for which numpy would make room in every entry, so the type is given.
+        return np.array(stored, float)
+    # The rows differ in length, or some entry is no plain number.
+    except (ValueError, TypeError):
+        return stored
 
 
 def _text_in(stored: Stored) -> str:
@@ -114,6 +133,8 @@ def _value(stored: Any) -> Numbers | Formula:
         return value_of_text(stored)
     if isinstance(stored, list):
         return _matrix(stored)
+    if not isinstance(stored, np.ndarray | Number | None):
+        raise ReadError("This is not a number, a matrix or a formula. Store the plain values.")
     value = numbers(math.nan if stored is None else stored)
     Total.NUMBERS.spend(check_shape(value.shape))
     return value
