@@ -51,7 +51,7 @@ def decode(data: bytes) -> str:
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
         return data.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
-    if len(_CONTROLS.findall(sample)) > len(sample) / 100:
+    if len(_CONTROLS.findall(sample)) > max(1, len(sample) / 100):
         return ""
     try:
         return data.decode("utf-8-sig")

@@ -5,7 +5,9 @@ that for the entries of a table, where one entry's decimal comma also says how t
 """
 
 import re
+import unicodedata
 from collections.abc import Sequence
+from fractions import Fraction
 
 from grader.reading.errors import ReadError, excerpt
 
@@ -19,7 +21,7 @@ _POWER_OF_TEN = r"(?:\*1e[+-]?\d++)?+"
 # ten, and then a denominator, an imaginary part or a degree sign.
 RESPELLED_NUMBER = (
     r"(?:[+-]?\d*+(?:π|√\d++)(?:/\d++)?"
-    rf"|{NUMBER}{_POWER_OF_TEN}(?:/\d++|(?:[+-]{NUMBER})?[ij]|°)?)"
+    rf"|{NUMBER}{_POWER_OF_TEN}(?:/√?\d++|(?:[+-]{NUMBER})?[ij]|°)?)"
 )
 
 _BASE_UNIT = r"[cm]?m|rad(?:ians?)?|deg(?:rees?)?|N ?[*.·⋅-]? ?m|N|kg|s|J|W|[Jj]oules?|met(?:er|re)s?"
@@ -33,6 +35,7 @@ _TIMES_POWER_OF_TEN = re.compile(
     r"(?<=[\d\]]) ?(?:(?:[x×·⋅*]|\\times|\\cdot) ?10 ?(?:\^|\*\*) ?|\*\^)"
     rf"(?:\{{{_POWER}\}}|\({_POWER}\)|{_POWER}(?!\.?\d))(?! ?(?:\^|\*\*))"
 )
+_FRACTION_SIGN = re.compile(r"(?<![\w./^])(\d{0,9}+)([¼-¾⅐-⅞])(?![\w^])")
 # In `2d1` and `2d+3`, d is a length.
 _FORTRAN_EXPONENT = re.compile(r"(\.\d++)[dD](?=[+-]\d\d\b)")
 # Degrees stay, since the number means something else without them. In `2 m2` and `2s`, the letter is a symbol.
@@ -60,10 +63,15 @@ def respelled(text: str) -> str:
     if "^" in text or "**" in text:
         text = _TIMES_POWER_OF_TEN.sub(r"*1e\1\2\3", text)
     if "deg" in text or "circ" in text or not text.isascii():
-        text = DEGREE_SIGN.sub("°", text)
+        text = _FRACTION_SIGN.sub(_with_slash, DEGREE_SIGN.sub("°", text))
     if any(cue in text for cue in ("D+", "D-", "d+", "d-")):
         text = _FORTRAN_EXPONENT.sub(r"\1e", text)
     return text
+
+
+def _with_slash(number: re.Match[str]) -> str:
+    """`½` is 1/2, and `1½` is 3/2."""
+    return str(int(number[1] or 0) + Fraction(unicodedata.numeric(number[2])).limit_denominator(10))
 
 
 def without_units(text: str) -> str:
@@ -127,7 +135,7 @@ def _with_decimal_point(cell: str, row: int, *, has_commas: bool) -> str:
     thousands = _HAS_THOUSANDS_MARK(cell)
     if thousands and not is_plain_number(cell):
         return cell.replace(thousands[1], "").replace(",", ".")
-    place = f"In row {row}, {excerpt(cell)}"
+    place = f"In row {row} of the value, {excerpt(cell)}"
     if thousands and has_commas:
         raise ReadError(
             f"{place} could have a decimal point or a thousands mark, since other cells have decimal commas. "

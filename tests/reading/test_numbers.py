@@ -41,6 +41,8 @@ SPELLINGS = {
     "pi/2": pi / 2,
     "2π": 2 * pi,
     "√2": sqrt(2),
+    "1/√2": 1 / sqrt(2),
+    "1½": 1.5,
     "0.5 m": 0.5,
     "0.5rad": 0.5,
     "1+2j": 1 + 2j,
@@ -149,6 +151,27 @@ def test_a_faulty_number_is_named(cell, table):
 def test_a_row_of_symbols_stays_in_its_table(table):
     expected = [[float(CONSTANTS.get(cell, cell)) for cell in row.split(",")] for row in table.split()]
     assert_close(matching_of(table, {"J": (3, 2)}, "J.csv").answers["J"].value, expected)
+
+
+@pytest.mark.parametrize("place", [0, 1, 2])
+@pytest.mark.parametrize("cell", ["about 0.5", "#DIV/0!", ""])
+def test_a_faulty_value_in_a_list_of_names_spoils_only_itself(cell, place):
+    rows = [["det_Jv", "2.5"], ["energy", "3.5"]]
+    rows.insert(place, ["w", cell])
+    table = lines([["name", "value"], *rows], ",")
+    assert_reads(table, {"det_Jv": 2.5, "energy": 3.5}, "hw.csv")
+    if cell:
+        assert cell in complaint(table, "w", "hw.csv")
+    else:
+        assert "w" not in [found.name for found in reading_of(table, "hw.csv").found]
+
+
+def test_a_mistyped_last_entry_of_a_printed_column_is_named():
+    assert "~0.5" in complaint("J =\n  1.25\n  7.5\n  ~0.5\n")
+
+
+def test_a_table_that_was_copied_with_its_fence():
+    assert_reads("J\n```csv\n1.5,2\n3,4\n```\n", {"J": [[1.5, 2], [3, 4]]}, "hw.csv")
 
 
 @pytest.mark.parametrize("writer", ["csv", "excel", "markdown", "latex"])

@@ -87,6 +87,9 @@ def _without_old_index(grid: Grid) -> Grid:
 
 
 def _cells(row: list[str]) -> list[str]:
+    """A row's cells without outer spaces and comment signs. A fence of Markdown counts as an empty row."""
+    if row and row[0].startswith("```"):
+        return []
     if row and row[0].startswith(("#", "%")) and not row[0].startswith(("#N/A", "#DIV", "#VALUE", "#REF", "#NUM")):
         return [row[0].lstrip("#% "), *map(str.strip, row[1:])]
     return [cell.strip() for cell in row]

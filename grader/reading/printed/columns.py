@@ -5,6 +5,7 @@ import re
 from grader.reading.errors import CodeError, LimitError, ReadError
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.formulas.products import has_only_symbols
+from grader.reading.numerals import is_meant_as_number
 from grader.reading.printed.lines import NOISE, Lines, starts_afresh
 from grader.reading.printed.remarks import without_equation
 from grader.reading.printed.statements import gather, split_at_commas
@@ -30,7 +31,9 @@ _LONGEST_LOOP_ROW = 20_000
 
 
 def continues_column(line: str, above: str) -> bool:
-    """Whether a line is a symbolic entry under the number `above`, as in a gravity vector that starts with 0."""
+    """Whether a line is a symbolic or mistyped entry under the number `above`, as in a gravity vector that starts with 0."""
+    if len(line.split()) == 1 and is_meant_as_number(line.strip()):
+        return True
     if not _is_entry(line, len(above.rstrip())) or _SPACE_BETWEEN_WORDS.search(line):
         return False
     text = line.strip()
@@ -117,7 +120,7 @@ def _is_entry(line: str, width: int) -> bool:
         return False
     if not text.strip("-=*_~ ") or text.startswith(("%", "#", "--", "==")):
         return False
-    is_symbol = looks_like_joint(text) or bool(_SURELY_ENTRY.match(text))
+    is_symbol = looks_like_joint(text) or bool(_SURELY_ENTRY.match(text)) or is_meant_as_number(text)
     return len(line.rstrip()) == width or bool(_ENTRY_CUE.search(line)) or is_symbol
 
 

@@ -24,7 +24,7 @@ Grid = list[list[str]]
 _FORMULA = re.compile(
     r"^(?:array\()?\[[\[ ]*+[-\d.][-+\d.e]*+[ ,;\]]"
     r"|(?:sin|cos|sqrt) ?\(|[\w)]\*[\w(]|^-[a-zA-Z(]\w*+\)?$|\d[ij]\)?$|^=\w"
-    r"|^#?N/?A$|^-?\(?-?(?:pi\b|[\d.]++[-+*/][\w(.]++\)?$)"
+    r"|^#?N/?A$|^n/a$|^#[A-Z/0]++[!?]$|^-?\(?-?(?:pi\b|[\d.]++[-+*/][\w(.]++\)?$)"
 )
 # The symbols of an arm: its lengths, masses and joints, and c1 for cos q1.
 _ARM_SYMBOL = re.compile(r"(?:[acdlLmqsθα]|theta|alpha)_?\d++")
@@ -69,6 +69,8 @@ def _bands(grid: Grid) -> list[Grid]:
 def _sort_rows(grid: Grid) -> tuple[list[bool], list[int]]:
     """For each row, whether it is text and not values. Also the rows of text that stand where values should."""
     is_text = [any(row) and not any(map(_is_value, row)) for row in grid]
+    for number in _rows_under_name_and_value(grid, is_text):
+        is_text[number] = False
     filled = [number for number, row in enumerate(grid) if any(row)]
     stray_rows = []
     has_heading = bool(filled) and is_text[filled[0]]
@@ -85,6 +87,21 @@ def _sort_rows(grid: Grid) -> tuple[list[bool], list[int]]:
         else:
             stray_rows.append(number)
     return is_text, stray_rows
+
+
+def _rows_under_name_and_value(grid: Grid, is_text: list[bool]) -> list[int]:
+    """Under a header such as `name, value`, a row is a named value even if that value is faulty or missing."""
+    numbers = []
+    is_under_header = False
+    for number, (row, below) in enumerate(pairwise([*grid, []])):
+        columns = _filled_columns(row) if is_text[number] or not any(row) else None
+        if columns == [0, 1] and row[1].isalpha() and len(row[1]) > 2 and is_neutral(row[1]):
+            is_under_header = True
+        elif columns in ([0], [0, 1]) and is_under_header and (not any(below) or _is_name(below[0])):
+            numbers.append(number)
+        elif columns is not None and columns != [1]:
+            is_under_header = False
+    return numbers
 
 
 def _filled_columns(row: list[str]) -> list[int]:

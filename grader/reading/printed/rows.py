@@ -32,7 +32,7 @@ _IMAGINARY_PART = re.compile(rf"(?<=[\dfN]) ([+-]) ++({NUMBER}i)")
 _LOOSE_SIGN = re.compile(r"(?<!\S)- (?=\d)")
 _QUOTED = re.compile(r""""([^"]*+)"|\{\[([^\]×x]*+)\]\}|\{'([^']*+)' *+\}""")
 _LEFT_OUT = re.compile(r"\.\.\.|[…⋮⋯]|Output truncated|^\s*+(?:\.\.\s|:\s*+$)")
-_STARTS_OF_NUMBERS = frozenset("+-.0123456789π√")
+_STARTS_OF_NUMBERS = frozenset("+-.0123456789π√¼½¾")
 _MOST_DOUBLE_SPACED = 200
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from grader.reading.formulas.latex import FONTS, MATRIX_ENVIRONMENTS, to_plain
 from grader.reading.formulas.literal import parse_value
 from grader.reading.printed.lines import Lines
+from grader.reading.printed.rows import split_row
 from grader.reading.values import Formula, Numbers
 
 _DISPLAYS = r"(?:equation|align|alignat|flalign|gather|eqnarray|multline|displaymath|math|dmath)\*?"
@@ -82,7 +83,9 @@ class Equation(NamedTuple):
 
 def is_latex(text: str) -> bool:
     """Whether there is LaTeX in the text, and not only in its symbols' names, as in `a_{2}*cos(\\theta_1)`."""
-    return bool(_CUE.search(text)) and ("$" in text or "\\begin" in text or not _PLAIN_NOTATION.search(text))
+    if not _CUE.search(text):
+        return False
+    return "$" in text or "\\begin" in text or not (_PLAIN_NOTATION.search(text) or split_row(text))
 
 
 def gather(lines: Lines) -> str:
