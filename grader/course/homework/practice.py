@@ -7,22 +7,25 @@ from typing import Any
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from grader.assignments import AssignmentError, Variant, complete_variant, draw_variant
+from grader.assignments import AssignmentError, Variant, draw_variant
 from grader.course.errors import CourseError
 from grader.course.homework import disclosures
 from grader.course.homework.deadlines import Terms
 from grader.course.homework.editing import assignment_of
+from grader.course.homework.refitting import refit
+from grader.course.homework.variants import parsed_version
 from grader.course.models import Homework, User
 from grader.course.models.homework import PracticeVariant
 from grader.course.storage.database import insert_if_absent
 
 
 def numbers_of(session: Session, homework: Homework, user_id: int) -> Variant | None:
-    """What the student drew last, completed for the current version."""
+    """What the student drew last, refitted to the current version."""
     stored = session.scalar(select(PracticeVariant).filter_by(homework_id=homework.id, user_id=user_id))
     if stored is None:
         return None
-    return complete_variant(assignment_of(session, homework), Variant(stored.seed, stored.inputs))
+    drawn_for = parsed_version(session, homework.id, stored.version)
+    return refit(drawn_for, assignment_of(session, homework), Variant(stored.seed, stored.inputs))
 
 
 def draw(session: Session, homework: Homework, user_id: int) -> None:
@@ -33,7 +36,7 @@ def draw(session: Session, homework: Homework, user_id: int) -> None:
     except AssignmentError as error:
         raise CourseError(f"No numbers could be drawn. Try again, or tell the instructor: {error}") from error
     key = {"homework_id": homework.id, "user_id": user_id}
-    numbers = {"seed": variant.seed, "inputs": variant.inputs}
+    numbers = {"seed": variant.seed, "inputs": variant.inputs, "version": homework.version}
     insert_if_absent(session, PracticeVariant, **key, **numbers)
     session.execute(update(PracticeVariant).filter_by(**key).values(numbers))
 

@@ -2,13 +2,12 @@
 
 import zlib
 from datetime import timedelta
+from functools import partial
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from grader.assignments import Variant, parse_assignment
-from grader.course.homework.editing import version_text
-from grader.course.homework.variants import variant_of
+from grader.course.homework.variants import ensure_numbers, in_version, parsed_version
 from grader.course.models import Homework, StoredVariant, WorkedSolution, now
 from grader.course.storage.database import insert_if_absent
 from grader.solutions import solution_page
@@ -21,7 +20,7 @@ def solution_of(session: Session, homework: Homework, user_id: int) -> WorkedSol
     query = select(WorkedSolution).filter_by(**key)
     if solution := session.scalar(query):
         return solution
-    variant_of(session, homework, user_id, preview=True)
+    ensure_numbers(session, homework, user_id, preview=True)
     insert_if_absent(session, WorkedSolution, **key)
     return session.scalars(query).one()
 
@@ -38,10 +37,10 @@ def build(session: Session, solution_id: int) -> None:
     solution = session.get(WorkedSolution, solution_id)
     if solution is None or solution.compressed_page:
         return
-    assignment = parse_assignment(version_text(session, solution.homework_id, solution.version))
+    parsed = partial(parsed_version, session, solution.homework_id)
     own = select(StoredVariant).filter_by(homework_id=solution.homework_id, user_id=solution.user_id)
     if stored := session.scalar(own):
-        page = solution_page(assignment, Variant(stored.seed, stored.inputs))
+        page = solution_page(parsed(solution.version), in_version(stored, solution.version, parsed))
         solution.compressed_page = zlib.compress(page.encode())
 
 

@@ -37,6 +37,8 @@ class Homework(Base):
     version: Mapped[int]
     title: Mapped[str]
     max_score: Mapped[float]
+    # The number of the version that waits for its regrade to be applied, if one does.
+    proposed_version: Mapped[int | None]
     published: Mapped[bool] = mapped_column(default=False)
     opens_at: Mapped[datetime | None]
     due_at: Mapped[datetime | None]
@@ -53,7 +55,7 @@ class Homework(Base):
 
 
 class HomeworkVersion(Base):
-    """Never changed: an edit adds the next one."""
+    """One saved text of an assignment file. It is never changed, and its number is never used again."""
 
     __tablename__ = "homework_versions"
     __table_args__ = (UniqueConstraint("homework_id", "number"),)
@@ -68,7 +70,7 @@ class HomeworkVersion(Base):
 
 
 class StoredVariant(Base):
-    """A student's own numbers. A new version may add inputs, and never changes one."""
+    """A student's own numbers, as they last saw them."""
 
     __tablename__ = "variants"
     __table_args__ = (UniqueConstraint("homework_id", "user_id"),)
@@ -76,11 +78,16 @@ class StoredVariant(Base):
     homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     seed: Mapped[int]
-    # The latest version that the inputs and telltales were completed for.
+    # The version that they were shown with. They follow an edit when the student next looks.
     version: Mapped[int]
     # Drawn for a preview by staff and not yet seen by the student, so an edit may still draw it anew.
     provisional: Mapped[bool] = mapped_column(default=False)
     inputs: Mapped[dict[str, Any]]
+    # Inputs that an edit replaced, by their version's number. Undoing the edit brings them back.
+    earlier_inputs: Mapped[dict[str, Any] | None]
+    # When an edit last changed numbers that the student had seen, and which ones, for the notice on their page.
+    changed_at: Mapped[datetime | None]
+    changed_names: Mapped[str | None]
 
 
 class Telltale(Base):
@@ -141,6 +148,8 @@ class PracticeVariant(Base):
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     seed: Mapped[int]
     inputs: Mapped[dict[str, Any]]
+    # The version that they were drawn for.
+    version: Mapped[int] = mapped_column(server_default="1")
 
 
 class WorkedSolution(Base):

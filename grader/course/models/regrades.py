@@ -13,6 +13,8 @@ from grader.course.models.people import Course, User
 
 
 class Stage(StrEnum):
+    """How far a regrade has come."""
+
     RUNNING = "running"
     READY = "ready"
     APPLIED = "applied"
@@ -21,6 +23,8 @@ class Stage(StrEnum):
 
 
 class Regrade(Base):
+    """One run of the grader over stored submissions."""
+
     __tablename__ = "regrades"
 
     # What it covers. None stands for all.
@@ -37,6 +41,9 @@ class Regrade(Base):
     afresh: Mapped[bool] = mapped_column(default=False, server_default=false())
     # The grader that it began with.
     grader_version: Mapped[str | None]
+    # Set when Apply or Undo was pressed while some work had yet to be graded: who pressed it, and what they chose.
+    # Whoever grades the last of that work carries it out.
+    decision: Mapped[dict[str, Any] | None]
 
     course: Mapped[Course | None] = relationship()
     homework: Mapped[Homework | None] = relationship()
@@ -44,7 +51,35 @@ class Regrade(Base):
     author: Mapped[User | None] = relationship(foreign_keys=author_id)
 
 
+class RegradePart(Base):
+    """One homework in a regrade. The two versions differ if the regrade takes up a proposed edit."""
+
+    __tablename__ = "regrade_parts"
+    __table_args__ = (UniqueConstraint("regrade_id", "homework_id"),)
+
+    regrade_id: Mapped[int] = mapped_column(ForeignKey("regrades.id"))
+    homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
+    old_version: Mapped[int]
+    new_version: Mapped[int]
+    # Students' numbers are tried on the new version in the order of their ids. This is the last id that was tried.
+    numbers_tried_through: Mapped[int] = mapped_column(default=0)
+    are_numbers_tried: Mapped[bool] = mapped_column(default=False)
+    # For each student whose numbers change, by their id, the names of those numbers.
+    changed_numbers: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    # Once it is applied: the record of the marks that moved, and of the rows that Undo puts back.
+    action_id: Mapped[int | None] = mapped_column(ForeignKey("staff_actions.id"))
+
+    homework: Mapped[Homework] = relationship()
+
+    @property
+    def is_edit(self) -> bool:
+        """Whether applying it switches the version."""
+        return self.old_version != self.new_version
+
+
 class Result(StrEnum):
+    """What a regrade has found for one submission."""
+
     PENDING = "pending"
     CLAIMED = "claimed"
     SAME = "same"  # nothing to record
@@ -86,3 +121,7 @@ class RegradeItem(Base):
     report: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     # Left out when the regrade was applied, since it would have lowered a grade.
     withheld: Mapped[bool] = mapped_column(default=False)
+    # The submission keeps its old grade, but cut down to what the new version's tasks are worth.
+    is_capped: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # Handed in after the regrade's edit was applied, and graded by the version before it so that it can be undone.
+    is_for_undo: Mapped[bool] = mapped_column(default=False, server_default=false())

@@ -63,6 +63,8 @@ class Submission(Base):
     repeat_of: Mapped[int | None]
     # For a check that is practice: the numbers that it is judged on, in place of the student's own.
     practice: Mapped[dict[str, Any] | None]
+    # The numbers that it was made for, once its student has other ones: their version, seed and inputs.
+    numbers: Mapped[dict[str, Any] | None]
 
     homework: Mapped[Homework] = relationship()
     user: Mapped[User] = relationship()

@@ -2,21 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import sqlalchemy
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from grader.assignments import Assignment, Variant, complete_variant
-from grader.course.homework.editing import assignment_of
-from grader.course.homework.variants import variant_of
+from grader.course.homework.variants import OF_ITS_STUDENT, Numbers, parsed_version
 from grader.course.models import Grade, Homework, StoredVariant, Submission, SubmittedFile
-from grader.course.models.regrades import Regrade, RegradeItem
+from grader.course.models.regrades import Regrade, RegradeItem, RegradePart
 from grader.course.models.work import StoredVerdicts
 from grader.course.regrades.runs import ITEM_SUBMISSION
-from grader.course.submissions.grading import Work
+from grader.course.submissions.grading import Work, work_on
 from grader.course.submissions.intake import uploads_of
 from grader.marking import Verdicts
 from grader.reading import Upload
@@ -26,12 +25,15 @@ _SMALL_FILE_BYTES = 100_000
 
 
 class Case(NamedTuple):
+    """One item of a regrade, with what is needed to grade it and to compare the result with its old one."""
+
     item_id: int
     tries: int
     crashes: int
     submission_id: int
     homework_id: int
-    user_id: int
+    # The version to grade it by.
+    version: int
     assigned: dict[str, str]
     old_state: str
     old_message: str
@@ -39,24 +41,37 @@ class Case(NamedTuple):
     old_report: dict[str, Any] | None
     old_version: int | None
     old_grader_version: str | None
+    # The submission's own numbers, if it has any. Otherwise it was made for its student's, which follow.
+    pinned_numbers: dict[str, Any] | None
+    numbers_version: int
     seed: int
     inputs: dict[str, Any]
-    inputs_version: int
     # None where there are none, or the regrade is to reuse nothing.
     stored_verdicts: dict[str, Any] | None
 
+    @property
+    def numbers(self) -> Numbers:
+        """The numbers that the submission was made for."""
+        if self.pinned_numbers:
+            return Numbers(**self.pinned_numbers)
+        return Numbers(self.numbers_version, self.seed, self.inputs)
+
 
 _OLD_GRADE = (Grade.submission_id == Submission.id) & (Grade.number == RegradeItem.old_number)
-_OWN_NUMBERS = (StoredVariant.homework_id == Submission.homework_id) & (StoredVariant.user_id == Submission.user_id)
+_ITS_PART = (RegradePart.regrade_id == Regrade.id) & (RegradePart.homework_id == Submission.homework_id)
+_PARTS_VERSION = sqlalchemy.case((RegradeItem.is_for_undo, RegradePart.old_version), else_=RegradePart.new_version)
+# A regrade that an earlier release began has no parts.
+_VERSION = func.coalesce(_PARTS_VERSION, Homework.version)
 _CASES = (
-    select(RegradeItem.id, RegradeItem.tries, RegradeItem.crashes)
-    .add_columns(Submission.id, Submission.homework_id, Submission.user_id)
+    select(RegradeItem.id, RegradeItem.tries, RegradeItem.crashes, Submission.id, Submission.homework_id, _VERSION)
     .add_columns(Submission.assigned, RegradeItem.old_state, RegradeItem.old_message)
-    .add_columns(Grade.report, Grade.version, Grade.grader_version)
-    .add_columns(StoredVariant.seed, StoredVariant.inputs, StoredVariant.version, StoredVerdicts.verdicts)
+    .add_columns(Grade.report, Grade.version, Grade.grader_version, Submission.numbers)
+    .add_columns(StoredVariant.version, StoredVariant.seed, StoredVariant.inputs, StoredVerdicts.verdicts)
     .join_from(RegradeItem, Submission, ITEM_SUBMISSION)
     .join(Regrade, Regrade.id == RegradeItem.regrade_id)
-    .join(StoredVariant, _OWN_NUMBERS)
+    .join(Homework, Homework.id == Submission.homework_id)
+    .outerjoin(RegradePart, _ITS_PART)
+    .outerjoin(StoredVariant, OF_ITS_STUDENT)
     .outerjoin(Grade, _OLD_GRADE)
     .outerjoin(StoredVerdicts, (StoredVerdicts.submission_id == Submission.id) & ~Regrade.afresh)
     .order_by(RegradeItem.id)
@@ -64,33 +79,29 @@ _CASES = (
 
 
 class Cases:
+    """Some items of a regrade, in order. One student's attempts follow each other."""
+
     def __init__(self, session: Session, item_ids: Sequence[int]) -> None:
         self._session = session
-        self._cases = [Case._make(row) for row in session.execute(_CASES.where(RegradeItem.id.in_(item_ids)))]
-        self._assignments: dict[int, tuple[Homework, Assignment]] = {}
+        rows = session.connection().execute(_CASES.where(RegradeItem.id.in_(item_ids)))
+        self._cases = [Case._make(row) for row in rows]
+        self._parsed = cache(partial(parsed_version, session))
+        # The last case's work, by what it depends on. The next case is mostly the same student's.
+        self._last: tuple[object, Work] | None = None
 
     def __iter__(self) -> Iterator[Case]:
         return iter(self._cases)
 
     def work_without_files(self, case: Case) -> Work:
         """Enough to score the stored verdicts again, if they still hold."""
-        if case.homework_id not in self._assignments:
-            homework = self._session.get_one(Homework, case.homework_id)
-            self._assignments[case.homework_id] = homework, assignment_of(self._session, homework)
-        homework, assignment = self._assignments[case.homework_id]
-        variant = self._variant(case, homework, assignment)
+        key = (case.homework_id, case.version, case.numbers)
+        if self._last is None or self._last[0] != key:
+            self._last = key, work_on(case.numbers, case.version, partial(self._parsed, case.homework_id))
         stored = Verdicts.from_json(case.stored_verdicts) if case.stored_verdicts else None
-        return Work(assignment, homework.version, variant, (), case.assigned, stored=stored)
-
-    def _variant(self, case: Case, homework: Homework, assignment: Assignment) -> Variant:
-        stored = Variant(case.seed, case.inputs)
-        if case.inputs_version >= homework.version or complete_variant(assignment, stored).inputs == stored.inputs:
-            return stored
-        variant = variant_of(self._session, homework, case.user_id)
-        self._session.commit()  # inputs that the new version adds are kept from now on
-        return variant
+        return replace(self._last[1], assigned=case.assigned, stored=stored)
 
     def uploads(self, case: Case) -> list[Upload]:
+        """The submission's files."""
         files = self._small_files[case.submission_id]
         small = [Upload(name, data) for name, data in files if data is not None]
         return small if len(small) == len(files) else uploads_of(self._session, case.submission_id)

@@ -1,7 +1,8 @@
 """From a stored submission to a recorded grade: load, evaluate away from the database, record."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from sqlalchemy import bindparam, insert, select, update
@@ -10,11 +11,11 @@ from sqlalchemy.orm import Session, undefer
 from grader import marking
 from grader.assignments import Assignment, Variant
 from grader.course.homework import practice_marking
-from grader.course.homework.editing import assignment_of
-from grader.course.homework.variants import variant_of
+from grader.course.homework.refitting import as_they_were
+from grader.course.homework.variants import Numbers, numbers_of_submission, parsed_version, variant_of
 from grader.course.marks import classmates
 from grader.course.models import Grade, GradeSource, State, Submission, now
-from grader.course.submissions import repeats, stored_verdicts
+from grader.course.submissions import earlier_numbers, repeats, stored_verdicts
 from grader.course.submissions.intake import uploads_of
 from grader.marking import Verdicts
 from grader.marking.report import Report
@@ -39,6 +40,9 @@ class Work:
     practice: Mapping[str, Any] | None = None
     # Earlier verdicts on the same files. Those that still hold are not judged again.
     stored: Verdicts | None = None
+    # Set if `assignment` is another version, because `version` cannot be set with the work's numbers.
+    # It is that version, which says what the answers are worth.
+    points_of: Assignment | None = None
 
 
 @dataclass(frozen=True)
@@ -54,17 +58,33 @@ class Outcome:
 
 
 def load_work(session: Session, submission: Submission) -> Work:
-    """It may draw numbers that the present version adds, so commit afterwards."""
+    """It may draw the student's first numbers, so commit afterwards."""
     homework = submission.homework
-    return Work(
-        assignment=assignment_of(session, homework),
-        version=homework.version,
-        variant=variant_of(session, homework, submission.user_id),
+    parsed = partial(parsed_version, session, homework.id)
+    if submission.practice:
+        own_numbers = variant_of(session, homework, submission.user_id, preview=True)
+        work = Work(parsed(homework.version), homework.version, own_numbers, (), {})
+    else:
+        work = work_on(numbers_of_submission(session, submission), homework.version, parsed)
+    return replace(
+        work,
         uploads=uploads_of(session, submission.id),
         assigned=submission.assigned,
         is_check=submission.is_check,
         practice=submission.practice,
     )
+
+
+def work_on(numbers: Numbers, version: int, parsed: Callable[[int], Assignment]) -> Work:
+    """How a version grades work that was made for these numbers. `parsed` gives a version by its number."""
+    assignment = parsed(version)
+    if numbers.version == version:
+        return Work(assignment, version, numbers.variant, (), {})
+    as_seen = parsed(numbers.version)
+    fitting = as_they_were(as_seen, assignment, numbers.variant)
+    if fitting:
+        return Work(assignment, version, fitting, (), {})
+    return Work(as_seen, version, numbers.variant, (), {}, points_of=assignment)
 
 
 def evaluate(work: Work) -> Outcome:
@@ -103,6 +123,8 @@ def _judged(work: Work, load_uploads: Callable[[], Sequence[Upload]]) -> Outcome
 
 
 def _outcome(work: Work, report: Report, new_verdicts: Verdicts | None = None) -> Outcome:
+    if work.points_of:
+        report = earlier_numbers.in_points_of(work.points_of, report)
     if all(task.status in ("missing", "unreadable") for task in report.tasks):
         message = "None of the assignment's answers could be read."
         return Outcome(State.UNREADABLE, work.version, report, message, new_verdicts)

@@ -13,7 +13,7 @@ from grader.course.errors import CourseError
 from grader.course.file_names import distinct_names
 from grader.course.homework.deadlines import Terms, local_time
 from grader.course.homework.terms import terms_of
-from grader.course.homework.variants import lock_variant, variant_of
+from grader.course.homework.variants import ensure_numbers, lock_variant
 from grader.course.models import Homework, Submission, SubmittedFile, User, now
 from grader.course.people.enrolment_locks import hold_for_upload
 from grader.course.submissions import confirming, quotas, repeats
@@ -52,7 +52,8 @@ def submit(
     submission.assigned = dict(assigned or {})
     submission.practice = practice
     hold_for_upload(session, homework.course_id, user)
-    variant_of(session, homework, user.id)
+    submission.numbers = sent_before_as.numbers if sent_before_as else None
+    ensure_numbers(session, homework, user.id)
     lock_variant(session, homework.id, user.id)
     earlier = _sent_already(session, submission, request_key)
     if earlier:
@@ -94,6 +95,7 @@ def submit_for(
         return earlier
     if sent_before_as:
         submission.repeat_of = repeats.attempt_of(sent_before_as)
+        submission.numbers = sent_before_as.numbers
     else:
         submission.repeat_of = repeats.with_same_files(session, submission)
     session.add(submission)
@@ -155,6 +157,7 @@ def _share_attempt(session: Session, submission: Submission, earlier: Submission
         earlier = repeats.latest_if_same_files(session, submission)
     if earlier and confirming.is_free(session, earlier, submission.assigned, submission.received_at):
         submission.received_at = earlier.received_at
+        submission.numbers = earlier.numbers
         submission.repeat_of = repeats.attempt_of(earlier)
     else:
         submission.repeat_of = repeats.with_same_files(session, submission)

@@ -4,8 +4,9 @@ from flask import Blueprint, abort, jsonify, redirect, render_template, request,
 from flask.typing import ResponseReturnValue
 
 from grader.course.errors import CourseError
+from grader.course.homework import variants
 from grader.course.homework.editing import homework_of
-from grader.course.models import Course, User
+from grader.course.models import Course, StoredVariant, User
 from grader.course.models.regrades import Regrade, Stage
 from grader.course.people import accounts, courses
 from grader.course.regrades import applying, outdated, runs
@@ -22,6 +23,12 @@ blueprint = Blueprint("regrades", __name__)
 def outdated_grades(homework_id: int) -> int:
     """For the macro `older_grader_notice`."""
     return outdated.count(db(), homework_id)
+
+
+@blueprint.app_template_global()
+def changed_numbers(homework_id: int, user_id: int) -> StoredVariant | None:
+    """For the notice on a student's task page."""
+    return variants.last_change(db(), homework_id, user_id)
 
 
 def _course_for(course_id: int | None) -> Course | None:
