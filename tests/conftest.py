@@ -6,6 +6,7 @@ import hypothesis
 import pytest
 
 from grader.course.settings import Settings
+from grader.marking.student import forget_students
 from tests.kept_world import KeptWorld
 from tests.stack import fresh_postgres
 
@@ -30,6 +31,12 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
     return _forbid_skip((yield))
+
+
+@pytest.fixture(autouse=True)
+def _marked_from_scratch():
+    """A test that patches a part of marking must not get what an earlier test left in memory."""
+    forget_students()
 
 
 def _settings(folder, database_url=None):

@@ -1,36 +1,27 @@
-"""One handed-in answer as plain numbers, with the problem that it is judged on."""
+"""A student's answer as plain numbers, with the problem that it is checked on."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from grader.problem.problem import Problem
+from grader.answers.base import Answer
 from grader.reading import Formula
 from reference.batch import Array
 
-if TYPE_CHECKING:
-    from grader.checking.question import Question
-
 
 @dataclass(frozen=True, eq=False)
-class ArrayAnswer:
-    """`values` is (K, ...), without axes of length 1 after the first.
+class ArrayAnswer(Answer):
+    """An answer that is an array. `values` is (K, ...), without axes of length 1 after the first.
 
     K is 1 for numbers. A formula in the joint variables has the student's own configuration first and then hidden ones,
     and `problem` holds the same batch.
     """
 
-    task: "Question"
-    problem: Problem
     values: Array
     formula: Formula | None = None
     # A formula in t is evaluated at hidden times too: so many, after the student's own.
     hidden_samples: int = 0
-    # The student's answers to the tasks that this one follows, where they handed them in.
-    earlier: Mapping[str, "ArrayAnswer"] = field(default_factory=dict)
 
     @property
     def shape(self) -> tuple[int, ...]:

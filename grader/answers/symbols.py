@@ -2,19 +2,16 @@
 
 import zlib
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from grader.answers.arrays import ArrayAnswer, squeezed
+from grader.answers.base import Question
 from grader.problem.inputs import Target
 from grader.problem.problem import Problem
 from grader.reading import Formula, Scope
 from reference.amounts import Values
 from reference.batch import Array
-
-if TYPE_CHECKING:
-    from grader.checking.question import Question
 
 HIDDEN = 12
 
@@ -33,7 +30,14 @@ def scope_at(states: Sequence[str], problem: Problem) -> Scope:
     return make_scope(problem, *np.broadcast_arrays(*tables))
 
 
-def at_hidden_states(task: "Question", problem: Problem, formula: Formula) -> ArrayAnswer:
+def with_joint_values(task: Question, problem: Problem, formula: Formula) -> ArrayAnswer:
+    """A formula in the joint variables as numbers. If the task names no configuration, they stand for any value."""
+    if task.states:
+        return _at_hidden_states(task, problem, formula)
+    return at_configurations(task, problem, formula, hidden_configurations(problem, np.ones(problem.chain.n)))
+
+
+def _at_hidden_states(task: Question, problem: Problem, formula: Formula) -> ArrayAnswer:
     """Each of q, dq and ddq may be left as symbols or put in as the student's numbers, but only as a whole."""
     names = task.states
     own = [problem.inputs[name] for name in names]
@@ -59,12 +63,7 @@ def at_hidden_states(task: "Question", problem: Problem, formula: Formula) -> Ar
     return ArrayAnswer(task, shared, values[: 1 + HIDDEN], formula)
 
 
-def for_any_joint_values(task: "Question", problem: Problem, formula: Formula) -> ArrayAnswer:
-    """Joint variables that are left in an answer which is asked at no configuration stand for "any value"."""
-    return at_configurations(task, problem, formula, hidden_configurations(problem, np.ones(problem.chain.n)))
-
-
-def at_configurations(task: "Question", problem: Problem, formula: Formula, q: Array) -> ArrayAnswer:
+def at_configurations(task: Question, problem: Problem, formula: Formula, q: Array) -> ArrayAnswer:
     """A value for each row of `q`, or a single one if they are all the same."""
     values = squeezed(formula.evaluate(make_scope(problem, q)))
     if _same(values, values[:1]):
@@ -90,9 +89,9 @@ def _hidden_rates(own: Array) -> Array:
 def _target_coordinates(problem: Problem) -> dict[str, float]:
     """A single target called p gives the symbols px, py and pz."""
     coordinates = {}
-    for name, given_as in problem.assignment.inputs.items():
-        if isinstance(given_as, Target) and problem.inputs[name].ndim == 1:
-            axes = "xy" if given_as.space in ("xy", "xya") else "xyz"
+    for name, spec in problem.assignment.inputs.items():
+        if isinstance(spec, Target) and problem.inputs[name].ndim == 1:
+            axes = "xy" if spec.space in ("xy", "xya") else "xyz"
             for axis, coordinate in zip(axes, problem.inputs[name], strict=False):
                 coordinates[name + axis] = coordinate
     return coordinates

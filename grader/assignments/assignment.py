@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from grader.checking.question import DEFAULT_TOLERANCE, Tolerance
+from grader.answers.base import DEFAULT_TOLERANCE, Tolerance
 from grader.diagnosis.credit import Credit
 from grader.diagnosis.registry import known_slips
 from grader.expressions.registry import Role
@@ -56,7 +56,7 @@ class Assignment(Setting):
         """The inputs that some task uses as joint values at which something is asked."""
         names: set[str] = set()
         for task in self.tasks:
-            names.update(task.configurations)
+            names.update(task.traits.configurations)
         return sorted(names)
 
     def roles(self) -> dict[str, Role]:
@@ -68,6 +68,6 @@ class Assignment(Setting):
 
     def credit_for(self, task: Task, code: str) -> float:
         """The share of the task's points that an answer with this diagnosis earns."""
-        if code in task.foreseen:
-            return task.foreseen[code].credit
+        if code in task.traits.foreseen:
+            return task.traits.foreseen[code].credit
         return task.credit.get(code, self.credit.get(code, known_slips()[code].credit))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from grader.assignments.assignment import Assignment
-from grader.kinds.base import Objections, Reads, Task
+from grader.kinds.base import FileErrors, Task
+from grader.kinds.input_fields import Reads, input_fields
 from grader.problem.drawn import Drawn, Input
 from grader.problem.errors import FieldError, FieldPath
 from grader.problem.fields import Numbers
@@ -24,14 +25,14 @@ def find_mistakes(assignment: Assignment) -> list[FieldError]:
     return [FieldError(path, problem) for path, problem in found]
 
 
-def _in_task(task: Task, assignment: Assignment) -> Objections:
+def _in_task(task: Task, assignment: Assignment) -> FileErrors:
     if task.needs_robot and not assignment.has_robot:
         yield ("kind",), "This kind of task needs an arm. Describe one under `robot`."
         return
-    yield from [*_in_inputs_read(task, assignment)] or task.objections(assignment)
+    yield from [*_in_inputs_read(task, assignment)] or task.file_errors(assignment)
 
 
-def _in_alternatives(assignment: Assignment) -> Objections:
+def _in_alternatives(assignment: Assignment) -> FileErrors:
     """Build the arm with each alternative in turn. Combinations of them are left to the self-check."""
     for place, count in enumerate(assignment.robot.alternatives):
         for choice in range(1, count):
@@ -45,7 +46,7 @@ def _in_alternatives(assignment: Assignment) -> Objections:
                 return
 
 
-def _in_limits(assignment: Assignment) -> Objections:
+def _in_limits(assignment: Assignment) -> FileErrors:
     limits, n = assignment.robot.limits, assignment.chain.n
     if limits is None:
         return
@@ -61,7 +62,7 @@ def _in_limits(assignment: Assignment) -> Objections:
         yield ("robot", "limits"), "Each joint's min must be below its max, for every value that can be drawn."
 
 
-def _in_input(spec: Input, chain: Chain) -> Objections:
+def _in_input(spec: Input, chain: Chain) -> FileErrors:
     if spec.needs_robot and not chain.n:
         yield ("kind",), "This kind of input needs a `robot`. Without one, use number, array, rotation or pose."
         return
@@ -78,7 +79,7 @@ def _in_input(spec: Input, chain: Chain) -> Objections:
         yield ("space",), f"An arm of {chain.n} joints cannot set {shape[-1]} coordinates. Choose a smaller space."
 
 
-def _in_example(value: Numbers, shape: tuple[int, ...], path: FieldPath) -> Objections:
+def _in_example(value: Numbers, shape: tuple[int, ...], path: FieldPath) -> FileErrors:
     """The parts of an input's value that have the wrong shape, such as one row that is too short."""
     if not shape:
         if isinstance(value, tuple):
@@ -91,8 +92,8 @@ def _in_example(value: Numbers, shape: tuple[int, ...], path: FieldPath) -> Obje
             yield from _in_example(entry, shape[1:], (*path, index))
 
 
-def _in_inputs_read(task: Task, assignment: Assignment) -> Objections:
-    for field, reads in task.reads.items():
+def _in_inputs_read(task: Task, assignment: Assignment) -> FileErrors:
+    for field, reads in input_fields(task).items():
         name = getattr(task, field)
         if name not in assignment.inputs:
             yield (

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from grader.answers.base import DEFAULT_TOLERANCE
 from grader.assignments.assignment import Assignment
-from grader.checking.question import DEFAULT_TOLERANCE
 from grader.expressions import parse
 from grader.expressions.usage import bare_numbers, sums_of_products
-from grader.kinds.base import Objections
+from grader.kinds.base import FileErrors
 from grader.problem.drawn import Drawn
 from grader.problem.errors import FieldError, FieldPath
 from grader.problem.problem import Problem
@@ -43,7 +43,7 @@ def find_file_warnings(assignment: Assignment, example: Problem) -> list[FieldEr
     return [FieldError(path, warning) for path, warning in dict(warnings).items()]
 
 
-def _angles_of_the_arm(assignment: Assignment) -> Objections:
+def _angles_of_the_arm(assignment: Assignment) -> FileErrors:
     path = ("robot", assignment.robot.notation)
     if assignment.robot.notation in ("urdf", "screws"):
         return
@@ -69,7 +69,7 @@ def _is_plain_arithmetic(term: Term) -> bool:
     return not is_in_radians(expression.tree, expression)
 
 
-def _given_angles(assignment: Assignment) -> Objections:
+def _given_angles(assignment: Assignment) -> FileErrors:
     if assignment.conventions.in_degrees:
         return
     for path, angles in _written_angles(assignment):
@@ -81,11 +81,11 @@ def _given_angles(assignment: Assignment) -> Objections:
 def _expressions(assignment: Assignment) -> dict[FieldPath, str]:
     texts: dict[FieldPath, str] = {("definitions", name): text for name, text in assignment.definitions.items()}
     for index, task in enumerate(assignment.tasks):
-        texts |= {("tasks", index, *path): text for path, text, _ in task.expressions() if path[0] != "mistakes"}
+        texts |= {("tasks", index, *path): text for path, text, _ in task.traits.expressions if path[0] != "mistakes"}
     return texts
 
 
-def _added_to_angles(assignment: Assignment) -> Objections:
+def _added_to_angles(assignment: Assignment) -> FileErrors:
     """Sums of an angle and a value with no unit. Only the angle is turned into radians, so the sum mixes two units."""
     givens = assignment.givens
     angles = {name for name in givens.units if givens.is_angle(name).any()}
@@ -98,7 +98,7 @@ def _added_to_angles(assignment: Assignment) -> Objections:
                 yield path, _ADDED_TO_AN_ANGLE.format(named)
 
 
-def _angles_in_expressions(assignment: Assignment) -> Objections:
+def _angles_in_expressions(assignment: Assignment) -> FileErrors:
     """Large bare angles in expressions, which work in radians whatever the conventions."""
     for path, text in _expressions(assignment).items():
         angles = bare_numbers(parse(text), "angle")
@@ -129,7 +129,7 @@ def _written_angles(assignment: Assignment) -> Iterator[tuple[FieldPath, Array]]
             yield ("robot", "limits"), np.array(side)[revolute]
 
 
-def _lengths(assignment: Assignment) -> Objections:
+def _lengths(assignment: Assignment) -> FileErrors:
     chain, robot = assignment.chain, assignment.robot
     anchors, _ = chain.joint_axes(np.zeros(chain.n))
     size = max(np.abs(anchors).max(), np.abs(chain.fk(np.zeros(chain.n))[:3, 3]).max())
@@ -142,7 +142,7 @@ def _lengths(assignment: Assignment) -> Objections:
         yield ("robot", "gravity"), f"Gravity is taken as {chain.g0:g} {unit}/s². For the Earth's, leave it out."
 
 
-def _gravity(assignment: Assignment, example: Problem) -> Objections:
+def _gravity(assignment: Assignment, example: Problem) -> FileErrors:
     """Warn if g(q) is zero everywhere, and yet some answer would change if gravity acted another way."""
     chain = example.chain
     if not chain.bodies or not chain.g0:
@@ -153,15 +153,15 @@ def _gravity(assignment: Assignment, example: Problem) -> Objections:
         return
     tilted = example.changed(sideways)
     for index, task in enumerate(assignment.tasks):
-        if getattr(task, "uses_masses", False) and not np.allclose(task.solve(example), task.solve(tilted)):
+        if task.traits.uses_masses and not np.allclose(task.solve(example), task.solve(tilted)):
             advice = "If the arm moves in a vertical plane, say which way is down: `conventions: {down: [0, -1, 0]}`."
             yield ("tasks", index), f"g(q) is zero everywhere, since no joint can lift a mass. {advice}"
             return
 
 
-def _simulations(assignment: Assignment) -> Objections:
+def _simulations(assignment: Assignment) -> FileErrors:
     for index, task in enumerate(assignment.tasks):
-        if getattr(task, "is_integrated", False) and task.tolerance <= DEFAULT_TOLERANCE:
+        if task.traits.is_integrated and task.tolerance <= DEFAULT_TOLERANCE:
             yield (
                 ("tasks", index),
                 f"{task.name} comes from `integrate`, and a student's own time step may miss it by more than the "
@@ -169,7 +169,7 @@ def _simulations(assignment: Assignment) -> Objections:
             )
 
 
-def _gripper(assignment: Assignment) -> Objections:
+def _gripper(assignment: Assignment) -> FileErrors:
     robot = assignment.robot
     warning = gripper_warning(robot.urdf, robot.tip) if robot.urdf else None
     if warning:

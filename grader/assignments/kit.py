@@ -14,6 +14,7 @@ import numpy as np
 from grader.assignments.assignment import Assignment
 from grader.assignments.notes import own_notes
 from grader.problem.conventions import Conventions
+from grader.problem.problem import pose_problem
 from grader.problem.setting import Variant
 
 
@@ -22,11 +23,14 @@ def build_kit(assignment: Assignment, variant: Variant) -> dict[str, bytes]:
     heading = [f"Assignment: {assignment.title}", *own_notes(assignment, variant)]
     if assignment.conventions != Conventions():
         heading.append(assignment.conventions.in_brief())
+    problem = pose_problem(assignment, variant)
+    tasks = assignment.judged_tasks
+    entries = {task.name: task.answer_spec(problem).kit_comment(task.name, task.prompt) for task in tasks}
     return {
         "inputs.mat": _mat_file(variant),
         "inputs.json": inputs_as_json(variant).encode(),
-        "answers.m": _script("answers.m", assignment, heading, inputs_as_matlab(variant), "%", "[];"),
-        "answers.py": _script("answers.py.txt", assignment, heading, inputs_as_python(variant), "#", "None"),
+        "answers.m": _script("answers.m", entries, heading, inputs_as_matlab(variant), "%", "[];"),
+        "answers.py": _script("answers.py.txt", entries, heading, inputs_as_python(variant), "#", "None"),
     }
 
 
@@ -93,8 +97,9 @@ def _mat_file(variant: Variant) -> bytes:
     return file.getvalue()
 
 
-def _script(template: str, assignment: Assignment, heading: list[str], inputs: str, mark: str, blank: str) -> bytes:
-    entries = {task.name: task.kit_entry() for task in assignment.tasks}
+def _script(
+    template: str, entries: dict[str, str | None], heading: list[str], inputs: str, mark: str, blank: str
+) -> bytes:
     comments = {name: _comment(entry, mark) for name, entry in entries.items() if entry is not None}
     places = [f"{comment}\n{name} = {blank}" for name, comment in comments.items()]
     quote = "'" if mark == "%" else '"'

@@ -2,7 +2,8 @@
 
 from grader.assignments.assignment import Assignment
 from grader.expressions import ExpressionError, parse
-from grader.kinds.base import Objections, Task
+from grader.kinds.base import FileErrors, Task
+from grader.kinds.input_fields import input_fields
 from grader.problem.errors import FieldError, FieldPath
 from grader.problem.inputs import Fixed
 from grader.problem.names import GRAVITY
@@ -32,7 +33,7 @@ def link(assignment: Assignment) -> tuple[Assignment, list[FieldError]]:
     return assignment.model_copy(update={"tasks": tuple(tasks.values())}), mistakes
 
 
-def _clashing_names(assignment: Assignment) -> Objections:
+def _clashing_names(assignment: Assignment) -> FileErrors:
     for name in sorted(assignment.inputs.keys() & assignment.parameters.keys()):
         yield ("inputs", name), f"{name} is a parameter already. Choose another name."
     taken = {*assignment.parameters, *assignment.inputs}
@@ -46,7 +47,7 @@ def _clashing_names(assignment: Assignment) -> Objections:
             taken.add(name)
 
 
-def _in_definitions(assignment: Assignment) -> Objections:
+def _in_definitions(assignment: Assignment) -> FileErrors:
     """A definition may name the parameters, the inputs and the definitions above it."""
     known = {*assignment.parameters, *assignment.inputs} | ({GRAVITY} - assignment.definitions.keys())
     for name, text in assignment.definitions.items():
@@ -57,7 +58,7 @@ def _in_definitions(assignment: Assignment) -> Objections:
         known.add(name)
 
 
-def _hidden_units(assignment: Assignment) -> Objections:
+def _hidden_units(assignment: Assignment) -> FileErrors:
     """A definition or a task that is named like a unit hides it in the whole file, also above its own line."""
     expressions: list[tuple[FieldPath, str, str]] = [
         (("definitions", name), text, name) for name, text in assignment.definitions.items()
@@ -74,7 +75,7 @@ def _with_fixed_targets(assignment: Assignment) -> Assignment:
     """A plain list that a task takes as its target holds coordinates of the tool."""
     inputs = dict(assignment.inputs)
     for task in assignment.tasks:
-        for field, reads in task.reads.items():
+        for field, reads in input_fields(task).items():
             name = getattr(task, field)
             spec = inputs.get(name)
             if reads.holds == "target" and isinstance(spec, Fixed):

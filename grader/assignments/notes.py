@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from grader.answers.array_spec import ArraySpec
 from grader.assignments.assignment import Assignment
 from grader.problem.problem import pose_problem
 from grader.problem.setting import Variant
@@ -11,6 +12,12 @@ def conventions_for(assignment: Assignment, variant: Variant) -> str:
     """The notes and conventions as a Markdown list, for the task page and the worked solution."""
     own = "".join(f"- {note}\n" for note in own_notes(assignment, variant))
     return own + assignment.conventions.markdown(has_robot=assignment.has_robot)
+
+
+def prompts_for(assignment: Assignment, variant: Variant) -> dict[str, str]:
+    """Each task's prompt in Markdown, with whatever its type of answer adds, such as a choice's options."""
+    problem = pose_problem(assignment, variant)
+    return {task.name: task.answer_spec(problem).full_prompt(task.prompt) for task in assignment.tasks}
 
 
 def own_notes(assignment: Assignment, variant: Variant) -> list[str]:
@@ -24,7 +31,7 @@ def own_notes(assignment: Assignment, variant: Variant) -> list[str]:
     if in_degrees:
         notes.append(f"The angles and angular rates in {', '.join(f'`{name}`' for name in in_degrees)} are in degrees.")
     for task in assignment.judged_tasks:
-        notes += task.notes(problem)
+        notes += task.answer_spec(problem).notes
     return notes
 
 
@@ -34,4 +41,5 @@ def names_in_degrees(assignment: Assignment, variant: Variant) -> list[str]:
         return []
     problem = pose_problem(assignment, variant)
     given = [name for name in assignment.givens.units if assignment.givens.is_angle(name).any()]
-    return given + [task.name for task in assignment.judged_tasks if np.any(task.answer_spec(problem).angles)]
+    specs = {task.name: task.answer_spec(problem) for task in assignment.judged_tasks}
+    return given + [name for name, spec in specs.items() if isinstance(spec, ArraySpec) and np.any(spec.angles)]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from grader.answers.conventions import outward
 from grader.assignments.assignment import Assignment
 from grader.kinds.base import Task
 from grader.problem.problem import Problem, pose_problem
@@ -17,10 +16,10 @@ def solve(assignment: Assignment, variant: Variant) -> dict[str, Array]:
 
 
 def as_handed_in(task: Task, problem: Problem) -> Array:
-    """A right answer in the assignment's own units and order of a twist."""
-    return outward(task.solve(problem)[None], task.answer_spec(problem), problem.assignment.conventions)[0, ...]
+    """A right answer in the assignment's own units and order of a twist. An answer in words is an array of one text."""
+    return np.asarray(task.answer_spec(problem).write(task.solve(problem), problem))
 
 
 def solve_task(task: Task, problem: Problem) -> Array:
     """A right answer, in radians and with v before ω. The array is shared: do not change it."""
-    return task.solve(problem)
+    return np.asarray(task.solve(problem))

@@ -91,7 +91,7 @@ def example_problem(assignment: Assignment) -> Problem | None:
 def rejection_reason(task: Task, problem: Problem) -> str | None:
     """Why the task cannot be set with these numbers, or None if it can."""
     try:
-        return task.flaw(problem)
+        return task.rejection_reason(problem)
     except ChainError as error:
         return str(error)
 

@@ -4,7 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from grader.answers.array_spec import NEGLIGIBLE, ArraySpec
+from grader.answers.array_spec import ArraySpec
+from grader.answers.arrays import oriented
+from grader.answers.layout import NEGLIGIBLE
+from grader.checking.verdict import Verdict
+from grader.checking.wording import places, positions
 from reference.batch import Array, wrap_angle
 
 # For a block that is zero by the arm's build, and so has no scale of its own.
@@ -44,3 +48,21 @@ class Expected:
     def misses(self, values: Array, slack: Array | float = 0.0) -> Array:
         """Which entries are off. `slack` is a wider tolerance for each."""
         return np.asarray(np.abs(self.errors(values)) > np.maximum(self.allowed, slack))
+
+    def as_asked(self, values: Array) -> Array:
+        """The student's stack of values, with any layout undone that is just as right."""
+        shape = self.answers.shape[1:]
+        if len(shape) == 3 and shape != values.shape[1:] == (*shape[1:], shape[0]):
+            # MATLAB keeps a list of matrices along the last axis.
+            return np.moveaxis(values, -1, 1)
+        return values if self.spec.sample_axis is None else oriented(values, shape)
+
+    def what_is_off(self, wrong: Array, values: Array) -> Verdict:
+        """Words for the entries that `wrong` flags in the student's stack of `values`."""
+        if wrong.ndim < 3:
+            message = f"Check {places(wrong)}." if wrong.ndim else "The value is off."
+            return Verdict(message=message, wrong_entries=positions(wrong))
+        matrices = np.asarray(wrong.any(axis=(1, 2)))
+        first = int(matrices.argmax())
+        message = f"{matrices.sum()} of the {len(matrices)} matrices are off. In number {first + 1}, check "
+        return Verdict(message=f"{message}{places(wrong[first])}.")

@@ -27,7 +27,7 @@ def screen(submitted: ArrayAnswer, spec: ArraySpec) -> Verdict | None:
         not_real = np.abs(submitted.values.imag) > _IMAGINARY * np.nan_to_num(sizes).max()
         if not_real.any():
             return _refusal(_NOT_REAL, not_real, spec)
-    if submitted.varies and not submitted.task.may_vary:
+    if submitted.varies and not submitted.task.traits.may_vary:
         return Verdict(message="This answer must not depend on the joint variables. Put in their values.", settled=True)
     return None
 

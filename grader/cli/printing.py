@@ -86,7 +86,7 @@ def _details(task: TaskResult) -> Iterator[Text]:
 
 def _own_numbers(task: TaskResult) -> Iterator[Text]:
     """The student's answer with a star at each entry that is off, where that shows more than the message does."""
-    rows = task.answer.rows if task.answer else [[]]
+    rows = task.answer.rows if task.answer and task.answer.rows else [[]]
     if not 0 < len(task.wrong_entries) < len(rows) * len(rows[0]) or max(len(rows), len(rows[0])) > _LARGEST_SHOWN:
         return
     for r, row in enumerate(rows):

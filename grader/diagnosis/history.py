@@ -49,7 +49,7 @@ class History:
     def _counts(self, submitted: ArrayAnswer, verdict: Verdict) -> bool:
         # Solving for a path or an inverse is dear, and nothing is made from one but by a task that names it.
         is_named = any(submitted.task.name in later.task.follows for later in self.all_wrong)
-        if not (submitted.task.may_vary or is_named):
+        if not (submitted.task.traits.may_vary or is_named):
             return True
         return is_real_attempt(submitted, verdict, self.problem)
 

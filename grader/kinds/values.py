@@ -1,18 +1,19 @@
 """What the kinds with one right value share."""
 
-from typing import ClassVar
-
 import numpy as np
 
-from grader.answers.array_spec import NEGLIGIBLE, ArraySpec
+from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
-from grader.checking.question import DEFAULT_TOLERANCE
-from grader.checking.values import judge_value
+from grader.answers.base import DEFAULT_TOLERANCE
+from grader.answers.layout import NEGLIGIBLE
+from grader.answers.traits import Traits
+from grader.checking.values import check_value
 from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.hooks import ValueQuestion
 from grader.diagnosis.search.values import explain_value
-from grader.kinds.base import JointInput, Task
+from grader.kinds.base import Task
+from grader.kinds.input_fields import JointInput
 from grader.problem.problem import Problem
 from reference.batch import Array
 
@@ -21,18 +22,18 @@ PASTE_ERROR = 5.5e-5
 
 
 class ValueTask(Task, ValueQuestion):
-    """A kind that gives `form`, `compute` and `working` gets its judging and its diagnoses from here."""
-
-    wider_passes_more: ClassVar[bool] = True
+    """A task with one right array. It gives `answer_spec`, `compute` and `working`, and gets the other two hooks."""
 
     @property
-    def is_telltale(self) -> bool:
-        return True
+    def traits(self) -> Traits:
+        return super().traits._replace(
+            has_one_answer=True, may_vary=True, wider_passes_more=True, uses_jacobians=self.needs_robot
+        )
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
-        return judge_value(self, submitted)
+    def check(self, submitted: ArrayAnswer) -> Verdict:
+        return check_value(self, submitted)
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         return explain_value(self, submitted, seen, history)
 
     def is_too_small(self, problem: Problem) -> bool:
@@ -65,7 +66,7 @@ def slides(problem: Problem) -> Array:
     return np.where(problem.chain.revolute, 0, 1)
 
 
-def joints_form(problem: Problem, *rows: int | None) -> ArraySpec:
+def joints_spec(problem: Problem, *rows: int | None) -> ArraySpec:
     """Of a configuration, or of a table with one in each of so many rows."""
     shape = (*rows, problem.chain.n)
     return ArraySpec(shape, lengths=slides(problem), angles=problem.chain.revolute, sample_axis=0 if rows else None)

@@ -3,10 +3,12 @@
 `grade` is `judge`, which says what is right and why not, followed by `score`, which says what that is worth.
 """
 
+from grader.marking.copy_fingerprints import fingerprints_of_answers as telltale_answers
+from grader.marking.copy_fingerprints import fingerprints_of_formulas as telltale_formulas
 from grader.marking.fingerprints import GRADER_VERSION
 from grader.marking.pipeline import grade, inspect, judge
+from grader.marking.report import same_answers
 from grader.marking.scores import score
-from grader.marking.telltales import telltale_answers, telltale_formulas
 from grader.marking.validation import self_check
 from grader.marking.verdicts import Verdicts
 
@@ -16,6 +18,7 @@ __all__ = [
     "grade",
     "inspect",
     "judge",
+    "same_answers",
     "score",
     "self_check",
     "telltale_answers",

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 from grader.assignments import Assignment, Problem, Variant
 from grader.assignments.variants import example_problem
-from grader.marking.answers import own_states
+from grader.marking.student import own_states
 from grader.problem.fields import Section, Unjudged
 from grader.problem.setting import Setting
 
 # Stored with every grade. Raise it whenever a change to reading or marking could change a score or a stored verdict.
-GRADER_VERSION = "2"
+GRADER_VERSION = "3"
 
 
 class _Digests(NamedTuple):
@@ -38,14 +38,14 @@ class _Digests(NamedTuple):
 
 
 def task_fingerprints(assignment: Assignment, variant: Variant, assigned: Mapping[str, str]) -> dict[str, str]:
-    """For each task that is judged."""
+    """A fingerprint of what decides each task's verdict, apart from its own tolerance."""
     digests = _digests(assignment)
     common = _digest(GRADER_VERSION, digests.setting, variant.inputs, dict(assigned))
     return {name: _digest(common, own) for name, own in digests.apart_from_tolerance.items()}
 
 
 def context_fingerprint(assignment: Assignment, outcomes: Mapping[str, str]) -> str:
-    """For the explanations of the wrong answers, given how each task came out."""
+    """A fingerprint of what the diagnoses of the wrong answers depend on, given how each task came out."""
     if "wrong" not in outcomes.values():
         return ""
     digests = _digests(assignment)

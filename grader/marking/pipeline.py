@@ -2,29 +2,27 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from grader.answers.arrays import ArrayAnswer
 from grader.assignments import Assignment, Task, Variant
-from grader.assignments.variants import example_problem
-from grader.checking.screening import screen
-from grader.checking.verdict import Verdict
-from grader.diagnosis.history import History
-from grader.marking.answers import Answers, NoAnswer
+from grader.marking.finding import FoundValues, NoAnswer
 from grader.marking.fingerprints import GRADER_VERSION, context_fingerprint, prompts_fingerprint, task_fingerprints
+from grader.marking.marker import Marker
 from grader.marking.report import Report, TaskResult
 from grader.marking.scores import pending, score
-from grader.marking.telltales import formula_at_probe
+from grader.marking.student import student_with
 from grader.marking.verdicts import TaskVerdict, Verdicts
-from grader.reading import ReadError, Upload
+from grader.reading import Upload
 
 
 def grade(
     assignment: Assignment, variant: Variant, uploads: Sequence[Upload], assigned: Mapping[str, str] = {}
 ) -> Report:
-    """`assigned` maps an answer to the name that the student chose for it. Raises ReadError if nothing can be read."""
+    """The report on a submission. Raises ReadError if nothing can be read.
+
+    `assigned` maps the name of a task to the name that its answer has in the files, where the student has said so.
+    """
     return score(assignment, judge(assignment, variant, lambda: uploads, assigned))
 
 
@@ -48,20 +46,28 @@ def judge(
     prompts = prompts_fingerprint(assignment)
     if stored is None or (stored.may_offer_candidates and stored.prompts != prompts):
         stored = Verdicts(GRADER_VERSION)
-    verdicts = _still_holding(stored, assignment, fingerprints)
-    if len(verdicts) == len(fingerprints) and _context(assignment, verdicts) == stored.context:
+    holding = _still_holding(stored, assignment, fingerprints)
+    outcomes: dict[str, str] = {name: verdict.outcome for name, verdict in holding.items()}
+    if len(holding) == len(fingerprints) and context_fingerprint(assignment, outcomes) == stored.context:
         return stored
 
-    answers = Answers(assignment, variant, load_uploads(), assigned)
-    judging = _Judging(assignment, answers, fingerprints)
+    uploads = load_uploads()
+    student = student_with(assignment, variant)
+    values = FoundValues(student, uploads, assigned)
+    marker = Marker(student, values)
+    changed = {task.name: marker.outcome(task) for task in assignment.judged_tasks if task.name not in holding}
+    context = context_fingerprint(assignment, outcomes | changed)
+    needs_explaining = context and (context != stored.context or "wrong" in changed.values())
+    explained, failed = marker.explain() if needs_explaining else ({}, ())
+    verdicts = []
     for task in assignment.judged_tasks:
-        if task.name not in verdicts:
-            verdicts[task.name] = judging.check(task)
-    context = _context(assignment, verdicts)
-    if context and (context != stored.context or judging.found_a_wrong_answer):
-        verdicts |= judging.explain(verdicts)
-    in_order = tuple(verdicts[name] for name in fingerprints)
-    return Verdicts(GRADER_VERSION, in_order, context, answers.unused, answers.notes, prompts)
+        if task.name in holding and task.name not in explained:
+            verdicts.append(holding[task.name])
+        else:
+            verdicts.append(marker.verdict(task, fingerprints[task.name], explained.get(task.name)))
+    # Without a context, the verdicts are never taken for explained, so a regrade tries a failed diagnosis again.
+    context = "" if failed else context
+    return Verdicts(GRADER_VERSION, tuple(verdicts), context, values.unused, values.notes, prompts, failed)
 
 
 @np.errstate(all="ignore")
@@ -69,140 +75,29 @@ def inspect(
     assignment: Assignment, variant: Variant, uploads: Sequence[Upload], assigned: Mapping[str, str] = {}
 ) -> Report:
     """What was read, with no verdict: each answer that was found is "partial", and scores nothing."""
-    answers = Answers(assignment, variant, uploads, assigned)
-    return Report(tuple(_as_read(task, answers) for task in assignment.tasks), answers.unused, answers.notes)
+    student = student_with(assignment, variant)
+    values = FoundValues(student, uploads, assigned)
+    marker = Marker(student, values)
+    return Report(tuple(_as_read(task, values, marker) for task in assignment.tasks), values.unused, values.notes)
 
 
-def _as_read(task: Task, answers: Answers) -> TaskResult:
+def _as_read(task: Task, values: FoundValues, marker: Marker) -> TaskResult:
     if task.marked_by_hand:
         return pending(task)
-    result = TaskResult(task.name, "partial", 0.0, task.points, candidates=answers.candidates_for(task))
-    submitted = answers.attempt_at(task)
-    if isinstance(submitted, NoAnswer):
-        return replace(result, status=submitted.status, message=submitted.message, suggestion=submitted.suggestion)
-    return replace(result, answer=answers.shown(submitted))
+    result = TaskResult(task.name, "partial", 0.0, task.points, candidates=values.candidates_for(task))
+    shown = marker.shown(task)
+    if isinstance(shown, NoAnswer):
+        return replace(result, status=shown.status, message=shown.message, suggestion=shown.suggestion)
+    return replace(result, answer=shown)
 
 
 def _still_holding(stored: Verdicts, assignment: Assignment, fingerprints: Mapping[str, str]) -> dict[str, TaskVerdict]:
     same = {old.name: old for old in stored.tasks if old.fingerprint == fingerprints.get(old.name)}
-    holding = {}
-    for task in assignment.judged_tasks:
-        old = same.get(task.name)
-        if old is None:
-            continue
-        stays_right = old.outcome == "correct" and task.tolerance > old.tolerance and task.wider_passes_more
-        if stays_right or task.tolerance == old.tolerance:
-            holding[task.name] = old
-    return holding
+    tasks = [task for task in assignment.judged_tasks if task.name in same]
+    return {task.name: same[task.name] for task in tasks if _holds_at_its_tolerance(same[task.name], task)}
 
 
-def _context(assignment: Assignment, verdicts: Mapping[str, TaskVerdict]) -> str:
-    return context_fingerprint(assignment, {name: verdict.outcome for name, verdict in verdicts.items()})
-
-
-class _Seen(NamedTuple):
-    """An answer, and what its own task says of it."""
-
-    submitted: ArrayAnswer
-    verdict: Verdict
-    # False if it is not made of real numbers, so that nothing can be built on it.
-    is_usable: bool
-
-
-class _Judging:
-    """Of one submission, in two passes: first whether each answer is right, and then why the wrong ones are wrong."""
-
-    def __init__(self, assignment: Assignment, answers: Answers, fingerprints: Mapping[str, str]) -> None:
-        self.assignment = assignment
-        self.answers = answers
-        self.fingerprints = fingerprints
-        self.tasks = {task.name: task for task in assignment.judged_tasks}
-        self.found_a_wrong_answer = False
-        self._seen: dict[str, _Seen | NoAnswer] = {}
-
-    def check(self, task: Task) -> TaskVerdict:
-        """The first pass, for one task."""
-        seen = self._see(task)
-        if isinstance(seen, NoAnswer):
-            verdict = TaskVerdict(task.name, self.fingerprints[task.name], task.tolerance, seen.status, seen.message)
-            return replace(verdict, suggestion=seen.suggestion, candidates=self.answers.candidates_for(task))
-        self.found_a_wrong_answer |= not seen.verdict.correct
-        return self._to_store(seen.submitted, seen.verdict)
-
-    def explain(self, checked: Mapping[str, TaskVerdict]) -> dict[str, TaskVerdict]:
-        """The second pass, for all the wrong answers."""
-        usable = {}
-        for name, task in self.tasks.items():
-            seen = self._see(task) if checked[name].outcome in ("correct", "wrong") else None
-            if isinstance(seen, _Seen) and seen.is_usable:
-                usable[name] = seen
-        wrong = [seen for seen in usable.values() if not seen.verdict.correct]
-        history = History(
-            self.answers.problem,
-            example_problem(self.assignment),
-            self.assignment.configurations,
-            right=[seen.submitted for seen in usable.values() if seen.verdict.correct],
-            all_wrong=[seen.submitted for seen in wrong],
-            spare=self.answers.spare_configurations,
-        )
-        explained = {}
-        for seen in wrong:
-            verdict = history.record(seen.submitted, _explained(seen, history))
-            explained[seen.submitted.task.name] = self._to_store(seen.submitted, verdict)
-        return explained
-
-    def _see(self, task: Task) -> _Seen | NoAnswer:
-        if task.name not in self._seen:
-            submitted = self.answers.attempt_at(task)
-            self._seen[task.name] = submitted if isinstance(submitted, NoAnswer) else self._as_meant(task, submitted)
-        return self._seen[task.name]
-
-    def _as_meant(self, task: Task, submitted: ArrayAnswer) -> _Seen:
-        seen = self._judged(task, submitted)
-        if seen.verdict.correct:
-            return seen
-        others = [self._judged(task, other) for other in self.answers.other_attempts_at(task)]
-        return next((other for other in others if other.verdict.correct), seen)
-
-    def _judged(self, task: Task, submitted: ArrayAnswer) -> _Seen:
-        refusal = screen(submitted, self.answers.forms[task.name])
-        if refusal:
-            return _Seen(submitted, refusal, is_usable=False)
-        earlier = {}
-        for name in task.follows:
-            seen = self._see(self.tasks[name])
-            if isinstance(seen, _Seen) and seen.is_usable:
-                earlier[name] = seen.submitted
-        submitted = replace(submitted, values=submitted.values.real, earlier=earlier)
-        return _Seen(submitted, task.judge(submitted), is_usable=True)
-
-    def _to_store(self, submitted: ArrayAnswer, verdict: Verdict) -> TaskVerdict:
-        name, answer = submitted.task.name, self.answers.shown(submitted)
-        task = self.tasks[name]
-        if verdict.correct:
-            return TaskVerdict(name, self.fingerprints[name], task.tolerance, "correct", answer=answer)
-        rows, columns = len(answer.rows), len(answer.rows[0])
-        return TaskVerdict(
-            name,
-            self.fingerprints[name],
-            task.tolerance,
-            "wrong",
-            verdict.message,
-            verdict.diagnoses,
-            verdict.one_error,
-            verdict.share if verdict.explained else 0.0,
-            tuple((row, column) for row, column in verdict.wrong_entries if row < rows and column < columns),
-            replace(answer, at_probe=formula_at_probe(task, submitted)),
-            candidates=self.answers.candidates_for(task),
-            same_as=verdict.same_as,
-        )
-
-
-def _explained(seen: _Seen, history: History) -> Verdict:
-    if seen.verdict.settled:
-        return seen.verdict
-    try:
-        return seen.submitted.task.explain(seen.submitted, seen.verdict, history)
-    except ReadError:
-        # An earlier formula has a symbol that means nothing here, so this answer cannot have been made from it.
-        return seen.verdict
+def _holds_at_its_tolerance(old: TaskVerdict, task: Task) -> bool:
+    if task.tolerance == old.tolerance or old.outcome in ("missing", "unreadable"):
+        return True
+    return old.outcome == "correct" and task.tolerance > old.tolerance and task.traits.wider_passes_more

@@ -1,19 +1,20 @@
 """What marking produces. Its JSON form is printed by `check --json` and stored with every grade."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from grader.checking.verdict import Diagnosis
 from grader.reading import Candidate
 
-__all__ = ["Answer", "Diagnosis", "Report", "Status", "TaskResult", "Unused"]
+__all__ = ["Diagnosis", "Report", "ShownAnswer", "Status", "TaskResult", "Unused", "same_answers"]
 
 # A task that is marked by hand is "pending".
 Status = Literal["correct", "partial", "wrong", "missing", "unreadable", "pending"]
 
 
 @dataclass(frozen=True)
-class Answer:
+class ShownAnswer:
     """What was handed in for one task, for showing back to the student. Never the reference's values."""
 
     name: str
@@ -24,8 +25,12 @@ class Answer:
     is_formula: bool = False
     # Of a PDF, counted from 1.
     page: int | None = None
-    # A wrong formula's entries at joint values that are the same for the whole class. See `telltale_formulas`.
+    # A wrong formula's entries at joint values that are the same for the whole class. See `copy_fingerprints.py`.
     at_probe: list[float] | None = None
+    # An answer that is written in words, as it was understood. It has no rows.
+    text: str | None = None
+    # Two answers to a task have the same digest only if they are the same answer. Releases 0.1 and 0.2 stored none.
+    digest: str | None = None
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class TaskResult:
     # Why it is missing or unreadable, or which entries are off. Empty when there is nothing to add.
     message: str = ""
     diagnoses: tuple[Diagnosis, ...] = ()
-    answer: Answer | None = None
+    answer: ShownAnswer | None = None
     # Zero-based (row, column) in `answer.rows`.
     wrong_entries: tuple[tuple[int, int], ...] = ()
     # For a missing answer, the `Unused.name` that is most likely meant.
@@ -93,3 +98,16 @@ class Report:
             "unused": [dict(vars(unused)) for unused in self.unused],
             "notes": self.notes,
         }
+
+
+def same_answers(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool | None:
+    """Whether two reports, in their JSON form, are of the same answers. Right or wrong plays no part.
+
+    None if a report is too old to tell. Tasks that are marked by hand have no answer here, and so count as the same.
+    """
+    reports = first, second
+    answers = [{task["name"]: task["answer"] for task in report["tasks"] if task["answer"]} for report in reports]
+    digests = [{name: answer.get("digest") for name, answer in found.items()} for found in answers]
+    if any(None in found.values() for found in digests):
+        return None
+    return digests[0] == digests[1]

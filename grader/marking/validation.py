@@ -9,14 +9,14 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from grader.answers.base import DEFAULT_TOLERANCE
 from grader.assignments import Assignment, Problem, Variant, draw_variant, pose_problem, solve
 from grader.assignments.blind_spots import blind_spots
 from grader.assignments.file_warnings import find_file_warnings
 from grader.assignments.solving import as_handed_in
 from grader.assignments.variants import rejection_reason
-from grader.checking.question import DEFAULT_TOLERANCE
 from grader.checking.wording import listed
-from grader.kinds.base import BlindSpot
+from grader.kinds.base import UndetectedMistake
 from grader.marking.pipeline import grade
 from grader.problem.errors import FieldError
 from grader.reading import Upload
@@ -44,7 +44,7 @@ def affordable_seeds(assignment: Assignment, usual: int) -> int:
 
 
 def _is_costly(assignment: Assignment) -> bool:
-    return any(getattr(task, "is_costly", False) for task in assignment.tasks)
+    return any(task.traits.is_costly for task in assignment.tasks)
 
 
 def _seconds_a_seed(assignment: Assignment) -> float:
@@ -94,8 +94,8 @@ def _too_small(assignment: Assignment, problems: Sequence[Problem]) -> Iterator[
 
 def _hidden(assignment: Assignment, problems: Sequence[Problem]) -> Iterator[FieldError]:
     """One warning for each slip that some seed hides, however many tasks it passes in."""
-    places: dict[BlindSpot, set[int]] = defaultdict(set)
-    seeds: dict[BlindSpot, set[int]] = defaultdict(set)
+    places: dict[UndetectedMistake, set[int]] = defaultdict(set)
+    seeds: dict[UndetectedMistake, set[int]] = defaultdict(set)
     for (seed, problem), (index, task) in product(enumerate(problems), enumerate(assignment.tasks)):
         for spot in blind_spots(task, problem):
             places[spot].add(index)
@@ -122,12 +122,14 @@ def classmate_share(assignment: Assignment, seeds: int = 20) -> float:
 
 def as_upload(answers: Mapping[str, Array]) -> Upload:
     """The file that the starter scripts write."""
-    plain = {name: np.where(np.isnan(value), np.array(None), value).tolist() for name, value in answers.items()}
+    plain = {name: np.where(value != value, np.array(None), value).tolist() for name, value in answers.items()}
     return Upload("submission.json", json.dumps(plain).encode())
 
 
 def _rounded(answer: Array, decimals: int) -> Array:
     """To so many decimals, or to one more significant digit than that where this keeps more."""
+    if answer.dtype.kind == "U":
+        return answer
     sizes = np.nan_to_num(np.abs(answer))
     # Rounding errors in a zero have no significant digits.
     digits = decimals - np.floor(np.log10(np.where(sizes > 1e-12, sizes, 1))).clip(max=0)

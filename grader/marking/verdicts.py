@@ -1,10 +1,10 @@
-"""What was judged of one submission, apart from what it is worth. Its JSON form can be stored and used again."""
+"""The verdicts on one submission, apart from what they are worth. Its JSON form can be stored and used again."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from grader.marking.fingerprints import GRADER_VERSION
-from grader.marking.report import Answer, Diagnosis, Unused
+from grader.marking.report import Diagnosis, ShownAnswer, Unused
 from grader.reading import Candidate
 
 Outcome = Literal["correct", "wrong", "missing", "unreadable"]
@@ -12,7 +12,7 @@ Outcome = Literal["correct", "wrong", "missing", "unreadable"]
 
 @dataclass(frozen=True)
 class TaskVerdict:
-    """The fields are those of `judging.verdict.Verdict` and `report.TaskResult`."""
+    """The verdict on one answer. Its fields are those of `checking.verdict.Verdict` and `report.TaskResult`."""
 
     name: str
     # Of everything but the tolerance that decides whether this answer is right.
@@ -25,7 +25,7 @@ class TaskVerdict:
     # What multiplies the diagnoses' credit: 0 if they do not account for the answer.
     share: float = 1.0
     wrong_entries: tuple[tuple[int, int], ...] = ()
-    answer: Answer | None = None
+    answer: ShownAnswer | None = None
     suggestion: str | None = None
     candidates: tuple[Candidate, ...] = ()
     same_as: str | None = None
@@ -47,7 +47,7 @@ class TaskVerdict:
             "diagnoses": tuple(Diagnosis(**fields) for fields in data["diagnoses"]),
             "one_error": tuple(Diagnosis(**fields) for fields in data["one_error"]),
             "wrong_entries": tuple(map(tuple, data["wrong_entries"])),
-            "answer": answer and Answer(**answer | {"shape": tuple(answer["shape"])}),
+            "answer": answer and ShownAnswer(**answer | {"shape": tuple(answer["shape"])}),
             "candidates": tuple(Candidate(**fields) for fields in data["candidates"]),
         }
         return cls(**data | nested)
@@ -65,6 +65,8 @@ class Verdicts:
     notes: tuple[str, ...] = ()
     # The fingerprint of the prompts, where they may have ranked candidates for an answer.
     prompts: str = ""
+    # The tasks whose diagnosis raised an error. With any, `context` is empty, so that a regrade tries again.
+    failed_diagnoses: tuple[str, ...] = ()
 
     @property
     def may_offer_candidates(self) -> bool:
@@ -79,9 +81,11 @@ class Verdicts:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
-        """The inverse of `to_json`. Another version's verdicts are of no use, so they come back as none at all."""
-        if data["grader_version"] != GRADER_VERSION:
-            return cls(data["grader_version"])
+        """The inverse of `to_json`. Those of a version whose JSON form is not known come back empty."""
+        version = data["grader_version"]
+        if version not in ("2", GRADER_VERSION):
+            return cls(version)
         tasks = tuple(map(TaskVerdict.from_json, data["tasks"]))
         unused = tuple(Unused(**fields) for fields in data["unused"])
-        return cls(GRADER_VERSION, tasks, data["context"], unused, tuple(data["notes"]), data["prompts"])
+        failed = tuple(data.get("failed_diagnoses", ()))
+        return cls(version, tasks, data["context"], unused, tuple(data["notes"]), data["prompts"], failed)

@@ -169,6 +169,8 @@ class Found:
     is_offer_only: bool = False
     # Put together from values that were printed apart, so it is taken only for an answer that it fits.
     is_assembled: bool = False
+    # The value as the student wrote it, if that was a text. An answer in words, such as a choice, is read from this.
+    text: str = ""
 
     @property
     def leaf(self) -> str:

@@ -2,29 +2,32 @@
 
 import math
 from functools import cache
+from html import escape
 from importlib.resources import files
 
 from jinja2 import Environment, Template
 
 from grader.assignments import Assignment, Variant, pose_problem
-from grader.assignments.notes import conventions_for
+from grader.assignments.notes import conventions_for, prompts_for
 from grader.assignments.solving import as_handed_in
 from grader.rendering.blocks import given, inline, name_tex, named_values, prose
 from grader.rendering.formulas import legend
 from grader.rendering.schematic import draw_chain
 from grader.rendering.worksheet import Worksheet
+from reference.batch import Array
 from reference.transforms import Transform
 
 
 def render_page(assignment: Assignment, variant: Variant) -> str:
     """The arm and its numbers, and then each task's prompt, working and answer."""
     sheet = Worksheet(pose_problem(assignment, variant))
+    prompts = prompts_for(assignment, variant)
     sections = [
         {
             "task": task,
-            "prompt": prose(task.prompt),
+            "prompt": prose(prompts[task.name]),
             "working": "".join(task.working(sheet)),
-            "answer": "" if task.marked_by_hand else named_values(task.name, as_handed_in(task, sheet.problem)),
+            "answer": "" if task.marked_by_hand else _answer(task.name, as_handed_in(task, sheet.problem)),
         }
         for task in assignment.tasks
     ]
@@ -39,6 +42,12 @@ def render_page(assignment: Assignment, variant: Variant) -> str:
         inputs=[named_values(name, numbers[name], given) for name in assignment.inputs],
         sections=sections,
     )
+
+
+def _answer(name: str, value: Array) -> str:
+    if value.dtype.kind == "U":
+        return f"<p><code>{escape(name)} = {escape(value.item())}</code></p>"
+    return named_values(name, value)
 
 
 def _units(assignment: Assignment) -> str:

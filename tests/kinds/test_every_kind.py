@@ -31,7 +31,7 @@ def test_the_solvers_answer_has_the_declared_shape(kind):
     problem = pose_problem(assignment, variant)
     form, shape = task.answer_spec(problem), task.solve(problem).shape
     assert all(declared in (side, None) for declared, side in zip(form.shape, shape, strict=True))
-    assert task.could_be(shape, form)
+    assert form.fits(shape)
 
 
 @pytest.mark.parametrize("kind", JUDGED)

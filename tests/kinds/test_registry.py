@@ -12,7 +12,7 @@ from grader.kinds.registry import KINDS, kinds_among
 from grader.kinds.values import AtConfiguration
 
 ROOT = Path(__file__).parents[2]
-SHARED = {"grader.kinds.base", "grader.kinds.registry"}
+SHARED = {"grader.kinds.base", "grader.kinds.input_fields", "grader.kinds.registry"}
 
 
 def test_a_kind_that_lacks_a_part_is_refused_by_name():

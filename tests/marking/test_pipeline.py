@@ -81,8 +81,8 @@ class Regrade:
         self.uploads = [saved(me.answers() | {"J3": right(me, "J3").T})]
         self.stored = through_json(judge(me.assignment, self.variant, lambda: self.uploads))
         self.judged, self.loads = [], 0
-        original = ValueTask.judge
-        monkeypatch.setattr(ValueTask, "judge", lambda task, at: self.judged.append(task.name) or original(task, at))
+        original = ValueTask.check
+        monkeypatch.setattr(ValueTask, "check", lambda task, at: self.judged.append(task.name) or original(task, at))
 
     def load(self):
         self.loads += 1

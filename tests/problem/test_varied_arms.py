@@ -7,7 +7,7 @@ import pytest
 
 from grader.assignments import build_kit, complete_variant
 from grader.assignments.notes import conventions_for
-from grader.marking.telltales import telltale_builds, telltale_formulas
+from grader.marking.copy_fingerprints import fingerprints_of_builds, telltale_formulas
 from tests.authoring import Sheet, refusal, validate
 
 VARIED = """
@@ -54,7 +54,9 @@ def test_the_kit_tells_the_build_and_an_edit_keeps_it(students):
     assert complete_variant(edited, me.variant).arm_choices == me.variant.arm_choices
 
 
-@pytest.mark.parametrize("telltales", [telltale_builds, telltale_formulas], ids=["lengths as symbols", "as numbers"])
+@pytest.mark.parametrize(
+    "telltales", [fingerprints_of_builds, telltale_formulas], ids=["lengths as symbols", "as numbers"]
+)
 def test_a_copied_formula_points_to_its_author_alone(students, telltales):
     me, author = students[1:3]
     copied = position_of(author)

@@ -8,7 +8,7 @@ from flask import Response
 from markupsafe import Markup
 
 from grader.assignments import Assignment, Variant, build_kit, inputs_as_matlab, inputs_as_python
-from grader.assignments.notes import conventions_for
+from grader.assignments.notes import conventions_for, prompts_for
 from grader.problem.conventions import Conventions
 from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES
 from grader.reading.skipped_files import skipped_paths
@@ -21,6 +21,7 @@ def problem_context(assignment: Assignment, variant: Variant) -> dict[str, Any]:
     numbers = {"MATLAB": inputs_as_matlab(variant), "Python": inputs_as_python(variant)}
     return {
         "assignment": assignment,
+        "prompts": prompts_for(assignment, variant),
         "conventions": conventions_for(assignment, variant) if assignment.judged_tasks or variant.numbers else "",
         "drawing": Markup(draw_robot(assignment, variant)) if assignment.has_robot else None,
         "unusual_conventions": assignment.conventions.in_brief() if assignment.conventions != Conventions() else "",

@@ -12,8 +12,8 @@ from sqlalchemy.orm import Session, contains_eager, joinedload
 from grader.assignments import Assignment, Variant
 from grader.course.models import ClassmateMatch, Submission, Telltale
 from grader.marking import telltale_answers, telltale_formulas
+from grader.marking.copy_fingerprints import fingerprints_of_builds
 from grader.marking.report import Report
-from grader.marking.telltales import telltale_builds
 
 # A four-decimal paste is off by 5e-5; anything looser would let a large class match by chance.
 _TOLERANCE = 1e-4
@@ -32,7 +32,7 @@ def store_telltales(session: Session, homework_id: int, user_id: int, assignment
     telltales = telltale_answers(assignment, variant)
     for task, value in telltale_formulas(assignment, variant).items():
         telltales[task + _AS_FORMULA] = value
-    for task, value in telltale_builds(assignment, variant).items():
+    for task, value in fingerprints_of_builds(assignment, variant).items():
         telltales[task + _BY_BUILD] = value
     for task, answer in telltales.items():
         entries = np.asarray(answer, dtype="<f8").ravel()

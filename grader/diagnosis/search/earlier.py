@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from grader.answers.arrays import ArrayAnswer, without_ones
+from grader.answers.base import Question
 from grader.answers.symbols import make_scope, scope_at
-from grader.checking.question import Question
 from grader.problem.problem import Problem
 from reference.batch import Array
 

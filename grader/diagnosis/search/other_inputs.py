@@ -24,7 +24,7 @@ class OtherInputs:
         self._changes: list[tuple[str, Array]] = []
         hypotheses: list[Hypothesis] = []
         for name in task.inputs:
-            is_of_joints = name in task.configurations and problem.inputs[name].shape[-1:] == (problem.chain.n,)
+            is_of_joints = name in task.traits.configurations and problem.inputs[name].shape[-1:] == (problem.chain.n,)
             in_other_units = _in_other_units(name, problem) if is_of_joints else ()
             for hypothesis, value in (*in_other_units, *_other_values(name, problem, spare)):
                 if len(hypotheses) < _MAX_INPUTS and not np.array_equal(value, problem.inputs[name]):

@@ -36,7 +36,7 @@ def explain_value(task: ValueQuestion, submitted: ArrayAnswer, seen: Verdict, hi
 
 def _tester_for(task: ValueQuestion, submitted: ArrayAnswer, history: History) -> HypothesisTester:
     right = right_answers(task, submitted)
-    submitted = replace(submitted, values=task.as_asked(submitted.values, right))
+    submitted = replace(submitted, values=right.as_asked(submitted.values))
     return HypothesisTester(
         task, submitted, right, arrangements(submitted, right.spec, right.answers.shape[1:]), history
     )

@@ -13,8 +13,8 @@ from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
 from grader.diagnosis.slips.inverse_kinematics import by_rows_right, rows_outside_limits, too_few_solutions
 from grader.kinds.arm.targets import ITERATION, InverseTask, solutions_plot
-from grader.kinds.base import Objections
-from grader.kinds.values import joints_form
+from grader.kinds.base import FileErrors
+from grader.kinds.values import joints_spec
 from grader.problem.in_metres import in_metres
 from grader.problem.problem import Problem
 from grader.problem.setting import Setting
@@ -51,13 +51,13 @@ class AllSolutions(InverseTask):
 
     kind: Literal["all_solutions"]
 
-    def objections(self, setting: Setting) -> Objections:
+    def file_errors(self, setting: Setting) -> FileErrors:
         n = setting.chain.n
         if setting.inputs[self.target].shape(n) != (n,):
             yield ("target",), f"Solutions can be listed only for one target of {n} coordinates, one a joint."
 
-    def flaw(self, problem: Problem) -> str | None:
-        reason = super().flaw(problem)
+    def rejection_reason(self, problem: Problem) -> str | None:
+        reason = super().rejection_reason(problem)
         if reason:
             return reason
         chain, factors = in_metres(problem)
@@ -70,7 +70,7 @@ class AllSolutions(InverseTask):
         return None
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return joints_form(problem, None)
+        return joints_spec(problem, None)
 
     def compute(self, problem: Problem) -> Array:
         return self.solutions(problem, 0)
@@ -85,7 +85,7 @@ class AllSolutions(InverseTask):
             return q.T
         return q
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         problem, n, q = submitted.problem, submitted.problem.chain.n, self._rows(submitted)
         if q.ndim != 2 or q.shape[1] != n or len(q) > MAX_SOLUTIONS:
             return wrong_shape(f"a table of {n} columns, with a solution in each row", submitted.shape)
@@ -111,7 +111,7 @@ class AllSolutions(InverseTask):
         wanted = max(len(self.solve(problem)), distinct + int(faults.astray.sum()), 1)
         return by_rows_right(seen, is_right, distinct / wanted)
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, q = submitted.problem, self._rows(submitted)
         found = explain_property(submitted, q, self._passes, history)
         is_complete = _count_distinct(problem.chain, q) == len(self.solve(problem))

@@ -7,8 +7,8 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
+from grader.answers.traits import Traits
 from grader.checking.comparison import Expected
-from grader.checking.question import Question
 from grader.checking.verdict import Verdict
 from grader.checking.wording import numbered
 from grader.diagnosis.altering.arms import christoffel_symbols
@@ -17,8 +17,8 @@ from grader.diagnosis.search.earlier import as_function, derivative
 from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.dynamics import CORIOLIS_VECTOR, coriolis_with_other_terms, slipped_coriolis
 from grader.diagnosis.slips.follow_through import follow_through
-from grader.kinds.arm.dynamics import DynamicsTask, MassMatrix, inertia_form, torque_form
-from grader.kinds.base import JointInput
+from grader.kinds.arm.dynamics import DynamicsTask, MassMatrix, inertia_spec, is_mass_matrix, torque_spec
+from grader.kinds.input_fields import JointInput
 from grader.kinds.values import PASTE_ERROR, apply
 from grader.problem.problem import Problem
 from grader.rendering.blocks import equations, folded, numbers_tex, prose
@@ -29,10 +29,11 @@ from reference.batch import Array
 class ExpectedCoriolis(Expected):
     """Many matrices give the same torque C·dq. With `any_matrix`, each of them is right."""
 
-    def __init__(self, answers: Array, tolerance: float, spec: ArraySpec, velocity: Array, any_matrix: bool) -> None:
-        super().__init__(answers, tolerance, spec)
-        self.velocity = velocity
-        self.any_matrix = any_matrix
+    def __init__(self, answers: Array, spec: ArraySpec, task: "Coriolis", problem: Problem) -> None:
+        super().__init__(answers, task.tolerance, spec)
+        self.velocity_name = task.velocity
+        self.velocity = problem.inputs[task.velocity]
+        self.any_matrix = not task.christoffel
 
     def misses(self, values: Array, slack: Array | float = 0.0) -> Array:
         off = super().misses(values, slack)
@@ -47,6 +48,18 @@ class ExpectedCoriolis(Expected):
         allowed = np.maximum(self.allowed_for(torques), torque_slack)
         return np.asarray(np.abs(apply(values, self.velocity) - torques) > allowed)
 
+    def what_is_off(self, wrong: Array, values: Array) -> Verdict:
+        seen = super().what_is_off(wrong, values)
+        if not wrong.ndim:
+            return seen
+        if self.any_matrix:
+            rows = numbered("row", wrong.any(axis=1))
+            return replace(seen, message=f"The product with {self.velocity_name} is off in {rows}.")
+        if not self.torque_misses(values).any():
+            message = "This gives the right torque, but the matrix of the Christoffel symbols is asked for."
+            return replace(seen, message=message)
+        return seen
+
     def gaps(self, values: Array) -> Array:
         torque_errors = np.abs(apply(values - self.answers, self.velocity))
         return np.asarray(torque_errors.max(axis=-1) / np.abs(self.velocity).sum(axis=-1).clip(min=1e-12))
@@ -60,11 +73,11 @@ class Coriolis(DynamicsTask):
     christoffel: bool = False
 
     @property
-    def is_telltale(self) -> bool:
-        return False
+    def traits(self) -> Traits:
+        return super().traits._replace(has_one_answer=False, shows_no_more_than=is_mass_matrix)
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return inertia_form(problem)
+        return inertia_spec(problem)
 
     def compute(self, problem: Problem) -> Array:
         return problem.coriolis(self.at, self.velocity)
@@ -78,23 +91,7 @@ class Coriolis(DynamicsTask):
         return self._is_lost_in(entry_error * np.abs(velocity).sum(), apply(matrix, velocity), problem)
 
     def expect(self, problem: Problem, answers: Array, spec: ArraySpec) -> Expected:
-        return ExpectedCoriolis(answers, self.tolerance, spec, problem.inputs[self.velocity], not self.christoffel)
-
-    def what_is_off(self, wrong: Array, values: Array, right: Expected) -> Verdict:
-        assert isinstance(right, ExpectedCoriolis)
-        seen = super().what_is_off(wrong, values, right)
-        if not wrong.ndim:
-            return seen
-        if not self.christoffel:
-            rows = numbered("row", wrong.any(axis=1))
-            return replace(seen, message=f"The product with {self.velocity} is off in {rows}.")
-        if not right.torque_misses(values).any():
-            message = "This gives the right torque, but the matrix of the Christoffel symbols is asked for."
-            return replace(seen, message=message)
-        return seen
-
-    def shows_no_more_than(self, other: Question) -> bool:
-        return isinstance(other, MassMatrix)
+        return ExpectedCoriolis(answers, spec, self, problem)
 
     def method_slips(self, problem: Problem) -> WrongAnswers:
         return slipped_coriolis(self.solve(problem))
@@ -103,13 +100,13 @@ class Coriolis(DynamicsTask):
         slopes = derivative(problem.chain.mass_matrix, problem.inputs[self.at])
         return coriolis_with_other_terms(slopes, problem.inputs[self.velocity])
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem = submitted.problem
         if submitted.shape == (problem.chain.n,):
             torques = np.atleast_2d(apply(self.solve(problem), problem.inputs[self.velocity]))
-            if not Expected(torques, self.tolerance, torque_form(problem)).misses(submitted.values).any():
+            if not Expected(torques, self.tolerance, torque_spec(problem)).misses(submitted.values).any():
                 return Verdict(diagnoses=(CORIOLIS_VECTOR.diagnosis(),))
-        return super().explain(submitted, seen, history)
+        return super().diagnose(submitted, seen, history)
 
     def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
         """From the student's own formula for M."""

@@ -1,13 +1,14 @@
 """`determinant`: of as many rows of the Jacobian as the arm has joints."""
 
 from collections.abc import Sequence
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
+from grader.answers.traits import Traits
 from grader.kinds.arm.from_jacobian import FromJacobian
-from grader.kinds.base import Objections
+from grader.kinds.base import FileErrors
 from grader.kinds.values import slides
 from grader.problem.problem import Problem
 from grader.problem.setting import Setting
@@ -21,9 +22,11 @@ class Determinant(FromJacobian):
 
     kind: Literal["determinant"]
 
-    tells_arms_apart: ClassVar[bool] = False
+    @property
+    def traits(self) -> Traits:
+        return super().traits._replace(tells_arms_apart=False)
 
-    def objections(self, setting: Setting) -> Objections:
+    def file_errors(self, setting: Setting) -> FileErrors:
         n = setting.chain.n
         if len(self.rows) != n:
             yield ("rows",), f"A determinant needs a square matrix: choose {n} rows, one for each joint."

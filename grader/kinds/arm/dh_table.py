@@ -60,8 +60,8 @@ class DhTableTask(Task):
     at: Name | None = None
 
     def linked(self, setting: Setting, earlier: Mapping[str, Task]) -> Self:
-        given_as = setting.inputs.get(self.at or "q")
-        if given_as is not None and given_as.shape(setting.chain.n) == (setting.chain.n,):
+        joint_values = setting.inputs.get(self.at or "q")
+        if joint_values is not None and joint_values.shape(setting.chain.n) == (setting.chain.n,):
             return self.model_copy(update={"at": self.at or "q"})
         if self.at:
             raise FieldError(("at",), f"{self.at} must be an input that holds joint values.")
@@ -83,10 +83,14 @@ class DhTableTask(Task):
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
         is_angle = _IS_ANGLE[self._order]
-        return ArraySpec((None, 4), lengths=1 - is_angle, angles=is_angle, blocks=is_angle * 1)
-
-    def could_be(self, shape: tuple[int, ...], spec: ArraySpec) -> bool:
-        return 4 in shape and spec.could_be(shape)
+        return ArraySpec(
+            (None, 4),
+            lengths=1 - is_angle,
+            angles=is_angle,
+            blocks=is_angle * 1,
+            substitute=self._substitute,
+            notes=(self._note(problem),),
+        )
 
     def own_table(self, problem: Problem) -> DhTable:
         """The solver's."""
@@ -105,7 +109,7 @@ class DhTableTask(Task):
         rows = len(table.entries) if self.ends_at == "tool" else problem.chain.n
         return table.entries[:rows, self._order]
 
-    def evaluate(self, formula: Formula, problem: Problem) -> ArrayAnswer:
+    def _substitute(self, formula: Formula, problem: Problem) -> ArrayAnswer:
         """The values are the table at q = 0. `tables_in` finds from the formula where the joints are."""
         formula = sliding_symbols(formula, problem)
         at_home = formula.evaluate(make_scope(problem, np.zeros((1, problem.chain.n))))
@@ -153,14 +157,14 @@ class DhTableTask(Task):
         in_base_frame, to_tool = self._is_in_base_frame(problem), self.ends_at == "tool"
         return first_fault(table, problem.chain, self.tolerance, in_base_frame=in_base_frame, to_tool=to_tool)
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         try:
             _, fault = self.best_table(submitted)
         except NoTable as error:
             return Verdict(message=str(error))
         return Verdict(message=fault.message) if fault else CORRECT
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         n = submitted.problem.chain.n
         if not submitted.values.any():
             return seen
@@ -198,10 +202,10 @@ class DhTableTask(Task):
             finding = f"Your columns are {theirs}. Put them in the order {', '.join(self.column_names)}."
         return DH_CONVENTION.diagnosis(finding=finding)
 
-    def notes(self, problem: Problem) -> Iterator[str]:
+    def _note(self, problem: Problem) -> str:
         frame_0 = "Frame 0 is the base frame" if self._is_in_base_frame(problem) else "Frame 0 is yours to place"
         last = ", and the last frame has its origin at the tool" if self.ends_at == "tool" else ""
-        yield (
+        return (
             f"`{self.name}` has a row for each joint, which stands for {_PRODUCTS[self.convention]}, and the columns "
             f"{', '.join(self.column_names)}. A joint's entry is its offset, or a formula such as `q2 + pi/2`. "
             f"{frame_0}{last}. Up to {MAX_FIXED_ROWS} more rows may be fixed ones."

@@ -2,22 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import PrivateAttr
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
-from grader.checking.values import judge_value
+from grader.answers.symbols import with_joint_values
+from grader.answers.traits import Traits
+from grader.checking.values import check_value
 from grader.checking.verdict import CORRECT, Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.search.values import explain_value
 from grader.diagnosis.slips.follow_through import follows_from
 from grader.kinds.arm.dh_table import DhTableTask, NoTable, sliding_symbols
 from grader.kinds.arm.dh_table_fit import Fault
-from grader.kinds.arm.pose import POSE_FORM
-from grader.kinds.base import Frame, Objections, Task, frame_objections
+from grader.kinds.arm.pose import POSE_SPEC
+from grader.kinds.base import FileErrors, Frame, Task, frame_errors
 from grader.kinds.values import AtConfiguration
 from grader.problem.errors import FieldError
 from grader.problem.fields import Name
@@ -39,7 +41,6 @@ class DhPose(AtConfiguration):
     link: Frame = "tool"
     base: Frame = 0
 
-    tells_arms_apart: ClassVar[bool] = False
     _table_task: DhTableTask = PrivateAttr()
     # Set on a copy of the task, to judge one student.
     _their_table: DhTable | None = PrivateAttr(None)
@@ -53,25 +54,23 @@ class DhPose(AtConfiguration):
         task._table_task = tables[name]
         return task
 
-    def objections(self, setting: Setting) -> Objections:
-        yield from frame_objections("link", self.link, setting)
-        yield from frame_objections("base", self.base, setting)
+    def file_errors(self, setting: Setting) -> FileErrors:
+        yield from frame_errors("link", self.link, setting)
+        yield from frame_errors("base", self.base, setting)
 
     @property
     def follows(self) -> tuple[str, ...]:
         return (self._table_task.name,)
 
     @property
-    def is_telltale(self) -> bool:
-        return False
-
-    @property
-    def uses_arm(self) -> bool:
-        """A slip in the arm shows in the table, and reaches this answer only through that."""
-        return False
+    def traits(self) -> Traits:
+        # A mistake in the arm shows in the table, and reaches this answer only through that.
+        return super().traits._replace(
+            has_one_answer=False, uses_arm=False, uses_jacobians=False, tells_arms_apart=False
+        )
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return POSE_FORM
+        return replace(POSE_SPEC, substitute=self._substitute)
 
     def compute(self, problem: Problem) -> Array:
         table = self._their_table or self._table_task.own_table(problem)
@@ -79,45 +78,46 @@ class DhPose(AtConfiguration):
         start, end = (poses[..., _rows_up_to(frame, table), :, :] for frame in (self.base, self.link))
         return np.asarray(inverse_pose(start) @ end)
 
-    def evaluate(self, formula: Formula, problem: Problem) -> ArrayAnswer:
-        return super().evaluate(sliding_symbols(formula, problem), problem)
+    def _substitute(self, formula: Formula, problem: Problem) -> ArrayAnswer:
+        return with_joint_values(self, problem, sliding_symbols(formula, problem))
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         theirs = self._in_their_frames(submitted)
         if theirs is None:
-            verdict = judge_value(self, submitted)
+            verdict = check_value(self, submitted)
             advice = f"This is judged in the frames of your {self.table}, so hand in that table too."
             return verdict if verdict.correct else Verdict(message=advice, settled=True)
         task, on_their_table, fault = theirs
-        verdict = judge_value(task, on_their_table)
+        verdict = check_value(task, on_their_table)
         if not verdict.correct:
-            if fault and judge_value(self, submitted).correct:
+            if fault and check_value(self, submitted).correct:
                 return CORRECT
             return replace(verdict, message=f"This does not agree with your {self.table}. {verdict.message}")
         if fault and task._last_row_used > fault.good_rows:
-            is_right_anyway = judge_value(self, submitted).correct
+            is_right_anyway = check_value(self, submitted).correct
             return (
                 CORRECT if is_right_anyway else Verdict(message=f"This agrees with your {self.table}, which is wrong.")
             )
         return CORRECT
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         theirs = self._in_their_frames(submitted)
         assert theirs is not None
         task, on_their_table, fault = theirs
         if fault is None:
             return explain_value(task, on_their_table, seen, history)
         was_attempted = any(earlier.task.name == self.table for earlier in history.wrong)
-        if was_attempted and judge_value(task, on_their_table).correct:
+        if was_attempted and check_value(task, on_their_table).correct:
             return follows_from(self._table_task.name)
         return seen
 
     def _in_their_frames(self, submitted: ArrayAnswer) -> tuple[Self, ArrayAnswer, Fault | None] | None:
         """The task and the attempt with the student's table in place of the solver's, and that table's fault."""
-        if self._table_task.name not in submitted.earlier:
+        their_table = submitted.earlier.get(self._table_task.name)
+        if not isinstance(their_table, ArrayAnswer):
             return None
         try:
-            table, fault = self._table_task.best_table(submitted.earlier[self._table_task.name])
+            table, fault = self._table_task.best_table(their_table)
         except NoTable:
             return None
         task = self.model_copy()

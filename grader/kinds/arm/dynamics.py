@@ -7,6 +7,7 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
+from grader.answers.traits import Traits
 from grader.checking.values import right_answers
 from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
@@ -16,7 +17,7 @@ from grader.diagnosis.slips.dynamics import gravity_along_other_axes, slipped_gr
 from grader.diagnosis.slips.follow_through import follow_through
 from grader.diagnosis.slips.structure import PARTLY_RIGHT, WRONG_FACTOR
 from grader.kinds.arm.jacobian import NEEDS_MASSES, Jacobian
-from grader.kinds.base import Objections
+from grader.kinds.base import FileErrors
 from grader.kinds.values import AtConfiguration, slides
 from grader.problem.problem import Problem
 from grader.problem.setting import Setting
@@ -31,10 +32,10 @@ class DynamicsTask(AtConfiguration):
     """Needs the robot's bodies."""
 
     @property
-    def uses_masses(self) -> bool:
-        return True
+    def traits(self) -> Traits:
+        return super().traits._replace(uses_masses=True, uses_centres=True)
 
-    def objections(self, setting: Setting) -> Objections:
+    def file_errors(self, setting: Setting) -> FileErrors:
         if not setting.chain.bodies:
             yield ("kind",), NEEDS_MASSES
 
@@ -82,7 +83,7 @@ class MassMatrix(SumOverLinks):
     kind: Literal["mass_matrix"]
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return inertia_form(problem)
+        return inertia_spec(problem)
 
     def compute(self, problem: Problem) -> Array:
         return problem.mass_matrix(self.at)
@@ -93,8 +94,8 @@ class MassMatrix(SumOverLinks):
         angular = problem.chain.fk(problem.inputs[self.at], link)[..., :3, :3].mT @ jacobian[..., 3:, :]
         return np.asarray(masses[link - 1] * linear.mT @ linear + angular.mT @ tensors[link - 1] @ angular)
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
-        found = super().explain(submitted, seen, history)
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        found = super().diagnose(submitted, seen, history)
         n = submitted.problem.chain.n
         says_little = {diagnosis.code for diagnosis in found.diagnoses} <= {PARTLY_RIGHT.code, WRONG_FACTOR.code}
         if submitted.shape != (n, n) or not says_little:
@@ -128,7 +129,7 @@ class Gravity(SumOverLinks):
     kind: Literal["gravity"]
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return torque_form(problem)
+        return torque_spec(problem)
 
     def compute(self, problem: Problem) -> Array:
         return problem.gravity(self.at)
@@ -154,12 +155,12 @@ That is the sum of the upward parts of the $J_{v,i}$, each times $m_i g_0$.""")
             yield sheet.formulas.entries({f"g_{{{i}}}": entry for i, entry in enumerate(vector, start=1)})
 
 
-def torque_form(problem: Problem) -> ArraySpec:
+def torque_spec(problem: Problem) -> ArraySpec:
     """Of a torque for each joint that turns, and a force for each that slides."""
     return ArraySpec((problem.chain.n,), lengths=2 - slides(problem))
 
 
-def inertia_form(problem: Problem) -> ArraySpec:
+def inertia_spec(problem: Problem) -> ArraySpec:
     """Of a matrix that turns the joints' rates into torques."""
     lengths = 2 - slides(problem)[:, None] - slides(problem)
     return ArraySpec(lengths.shape, lengths=lengths)
@@ -167,3 +168,8 @@ def inertia_form(problem: Problem) -> ArraySpec:
 
 def _bodies(problem: Problem) -> tuple[Array, Array, Array]:
     return evaluate_bodies(problem.chain.bodies, Values(problem.chain.parameters))
+
+
+def is_mass_matrix(task: object) -> bool:
+    """Whether a task asks for M."""
+    return isinstance(task, MassMatrix)

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 
 from grader.answers.arrays import ArrayAnswer
-from grader.checking.question import Question
+from grader.answers.traits import Traits
 from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.slip import WrongAnswers
@@ -26,11 +26,14 @@ class FromJacobian(AtConfiguration, OnRows):
     def compute(self, problem: Problem) -> Array:
         return self.made_from(problem.jacobian(self.at)[..., self.row_numbers, :], problem)
 
-    def shows_no_more_than(self, other: Question) -> bool:
-        return is_tools_jacobian(other, self.at, self.row_numbers)
+    @property
+    def traits(self) -> Traits:
+        return super().traits._replace(
+            shows_no_more_than=lambda other: is_tools_jacobian(other, self.at, self.row_numbers)
+        )
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
-        found = super().explain(submitted, seen, history)
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        found = super().diagnose(submitted, seen, history)
         return found if found.diagnoses else with_other_rows(submitted, self.rows) or found
 
     def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:

@@ -13,7 +13,7 @@ from grader.diagnosis.history import History
 from grader.diagnosis.search.properties import explain_property
 from grader.diagnosis.slips.inverse_kinematics import by_rows_right, rows_given_up, rows_outside_limits
 from grader.kinds.arm.targets import ITERATION, InverseTask, solutions_plot
-from grader.kinds.values import joints_form
+from grader.kinds.values import joints_spec
 from grader.problem.problem import Problem
 from grader.rendering import plots
 from grader.rendering.blocks import prose, table, tuple_of
@@ -28,7 +28,7 @@ class Inverse(InverseTask):
     kind: Literal["inverse"]
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return replace(joints_form(problem, *problem.inputs[self.target].shape[:-1]), may_be_nan=True)
+        return replace(joints_spec(problem, *problem.inputs[self.target].shape[:-1]), may_be_nan=True)
 
     def compute(self, problem: Problem) -> Array:
         rows = np.full(self._shape(problem), np.nan)
@@ -44,7 +44,7 @@ class Inverse(InverseTask):
     def _rows(self, submitted: ArrayAnswer) -> Array:
         return np.atleast_2d(oriented(submitted.values, self._shape(submitted.problem))[0])
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         shape, q = self._shape(submitted.problem), self._rows(submitted)
         if q.shape != shape:
             return wrong_shape(f"{a_shape(shape)}, with a configuration for each target", submitted.shape)
@@ -68,7 +68,7 @@ class Inverse(InverseTask):
         wanted = np.sum(is_right | faults.astray | faults.outside | faults.given_up)
         return by_rows_right(seen, is_right, float(is_right.sum() / wanted))
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         q = self._rows(submitted)
         found = explain_property(submitted, q, self._passes, history)
         found = found or self.carried_over(submitted.problem, q, history)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
-from grader.checking.question import Question
+from grader.answers.traits import Traits
 from grader.diagnosis.altering.arms import at_point, rotated
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import as_function, derivative
@@ -15,7 +15,7 @@ from grader.diagnosis.slips.follow_through import follow_through
 from grader.diagnosis.slips.jacobians import slipped_jacobians
 from grader.diagnosis.slips.nearby import analytic_jacobians, other_jacobians
 from grader.kinds.arm.pose import earlier_coordinates
-from grader.kinds.base import Frame, Objections, OnRows, frame_objections
+from grader.kinds.base import FileErrors, Frame, OnRows, frame_errors
 from grader.kinds.values import AtConfiguration, slides
 from grader.problem.problem import Problem
 from grader.problem.setting import Setting
@@ -59,23 +59,20 @@ class Jacobian(AtConfiguration, OnRows):
     method: Method = "screw"
 
     @property
-    def has_lever_arms(self) -> bool:
-        return self.method not in ("transform", "partial")
+    def traits(self) -> Traits:
+        has_lever_arms = self.method not in ("transform", "partial")
+        return super().traits._replace(has_lever_arms=has_lever_arms, uses_centres=self.point == "mass")
 
-    @property
-    def uses_centres(self) -> bool:
-        return self.point == "mass"
-
-    def objections(self, setting: Setting) -> Objections:
-        yield from frame_objections("link", self.link, setting)
-        yield from frame_objections("frame", self.frame, setting)
+    def file_errors(self, setting: Setting) -> FileErrors:
+        yield from frame_errors("link", self.link, setting)
+        yield from frame_errors("frame", self.frame, setting)
         if self.point == "mass" and not setting.chain.bodies:
             yield ("kind",), NEEDS_MASSES
         elif self.point == "mass" and self.link in (0, "tool"):
             yield ("link",), f"Say which link's mass is meant, from 1 to {setting.chain.n}."
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return jacobian_form(problem, self.row_numbers)
+        return jacobian_spec(problem, self.row_numbers)
 
     def compute(self, problem: Problem) -> Array:
         return self._with_all_rows(problem)[..., self.row_numbers, :]
@@ -187,14 +184,14 @@ class Jacobian(AtConfiguration, OnRows):
         return formula and prose("With symbols, the same steps give a formula for every configuration.") + formula
 
 
-def jacobian_form(problem: Problem, rows: Sequence[int]) -> ArraySpec:
+def jacobian_spec(problem: Problem, rows: Sequence[int]) -> ArraySpec:
     """Of a matrix that has these rows of [v; ω] and a column for each joint."""
     is_angular = np.array(rows)[:, None] // 3
     lengths = 1 - is_angular - slides(problem)
     return ArraySpec(lengths.shape, lengths=lengths, blocks=is_angular, twist_axes=(0,), twist_rows=tuple(rows))
 
 
-def is_tools_jacobian(task: Question, at: str, rows: Sequence[int]) -> bool:
+def is_tools_jacobian(task: object, at: str, rows: Sequence[int]) -> bool:
     """Whether a task asks for at least these rows of the tool's Jacobian, in the base frame and at this input."""
     if not isinstance(task, Jacobian):
         return False

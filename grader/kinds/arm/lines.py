@@ -17,8 +17,9 @@ from grader.diagnosis.search.properties import explain_property
 from grader.diagnosis.slips.follow_through import follows_from
 from grader.diagnosis.slips.paths import START_ROW_MISSING, other_step_rule
 from grader.kinds.arm.pose import earlier_formulas
-from grader.kinds.base import JointInput, PointSpace, Task
-from grader.kinds.values import joints_form
+from grader.kinds.base import PointSpace, Task
+from grader.kinds.input_fields import JointInput
+from grader.kinds.values import joints_spec
 from grader.problem.fields import Positive
 from grader.problem.problem import Problem
 from grader.rendering import plots
@@ -58,7 +59,7 @@ class LineTask(Task):
         start, end = tuple(problem.inputs[self.start]), tuple(problem.inputs[self.end])
         return cached_path(problem.chain, start, end, self.space, self.steps, gain, corrections)
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         """Judged on the roughest method that must pass, one feedback step for each waypoint, with room to spare."""
         path = self.follow_line(problem, self.null_space_gain)
         if np.linalg.norm(path.waypoints[-1] - path.waypoints[0]) < self.steps * self.max_error:
@@ -68,7 +69,7 @@ class LineTask(Task):
         return None
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return joints_form(problem, self.steps + 1)
+        return joints_spec(problem, self.steps + 1)
 
     def compute(self, problem: Problem) -> Array:
         return self.follow_line(problem, self.null_space_gain, corrections=20).q
@@ -77,7 +78,7 @@ class LineTask(Task):
         """The student's path, with a waypoint in each row."""
         return np.asarray(oriented(submitted.values, (self.steps + 1, submitted.problem.chain.n))[0])
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         shape, q = (self.steps + 1, submitted.problem.chain.n), self.rows_of(submitted)
         if q.shape != shape:
             if self._lacks_only_the_start(submitted):
@@ -94,7 +95,7 @@ class LineTask(Task):
             return False
         return self._passes(problem, np.vstack([problem.inputs[self.start], later_rows]), 0.0)
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         q = self.rows_of(submitted)
         found = explain_property(submitted, q, self._passes, history)
         return found or self._carried_over(submitted.problem, q, history) or self._other_step_rule(submitted) or seen

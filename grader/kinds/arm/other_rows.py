@@ -5,6 +5,7 @@ from dataclasses import replace
 from grader.answers.arrays import ArrayAnswer
 from grader.checking.verdict import Verdict
 from grader.checking.wording import listed
+from grader.kinds.base import Task
 from grader.problem.fields import ROW_NAMES
 
 _USUAL_ROWS = {"only the linear rows": ROW_NAMES[:3], "only the angular rows": ROW_NAMES[3:], "all six rows": ROW_NAMES}
@@ -20,10 +21,11 @@ def with_other_rows(submitted: ArrayAnswer, asked: tuple[str, ...]) -> Verdict |
         if rows == asked:
             continue
         task = submitted.task.model_copy(update={"rows": rows})
+        assert isinstance(task, Task)
         # The problem is made anew, since it remembers the answer for the rows that were asked for.
         on_other_rows = replace(submitted, task=task, problem=submitted.problem.changed())
         try:
-            if task.judge(on_other_rows).correct:
+            if task.check(on_other_rows).correct:
                 return Verdict(message=f"This is the answer for {used} of the Jacobian. Use {wanted}.")
         except ValueError:
             # These rows have no such value, as a matrix that is not square has no determinant.

@@ -10,7 +10,7 @@ from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.slips.paths import WRONG_DIRECTION, climbs, null_part
 from grader.kinds.arm.lines import STEP_TEX, LineTask
-from grader.kinds.base import Objections, limit_objections
+from grader.kinds.base import FileErrors, limit_errors
 from grader.problem.fields import Number
 from grader.problem.problem import Problem
 from grader.problem.setting import Setting
@@ -70,13 +70,13 @@ class CentredPath(LineTask):
     def null_space_gain(self) -> float:
         return self.gain
 
-    def objections(self, setting: Setting) -> Objections:
-        yield from limit_objections(setting)
+    def file_errors(self, setting: Setting) -> FileErrors:
+        yield from limit_errors(setting)
         if setting.has_limits and len(space_rows(self.space)) >= setting.chain.n:
             yield ("space",), "The arm has no joint to spare in this space, so there is no null space to use."
 
-    def flaw(self, problem: Problem) -> str | None:
-        reason = super().flaw(problem)
+    def rejection_reason(self, problem: Problem) -> str | None:
+        reason = super().rejection_reason(problem)
         if reason:
             return reason
         centred_cost = limit_cost(problem.chain, self.follow_line(problem, self.gain).q[-1])
@@ -97,11 +97,11 @@ class CentredPath(LineTask):
             "minimum-norm path. Check the null-space term and its gain."
         )
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, q = submitted.problem, self.rows_of(submitted)
         if self.errors(problem, q).max() <= 10 * self.max_error and climbs(problem.chain, self.space, q):
             return Verdict(message=seen.message, diagnoses=(WRONG_DIRECTION.diagnosis(),))
-        return super().explain(submitted, seen, history)
+        return super().diagnose(submitted, seen, history)
 
     def working(self, sheet: Worksheet) -> Working:
         def path_with(gain: float) -> Array:

@@ -8,12 +8,13 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
+from grader.answers.traits import Traits
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import Function, as_function
 from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.nearby import other_poses
 from grader.diagnosis.slips.units import other_length_unit
-from grader.kinds.base import Frame, Objections, frame_objections
+from grader.kinds.base import FileErrors, Frame, frame_errors
 from grader.kinds.values import AtConfiguration
 from grader.problem.problem import Problem
 from grader.problem.setting import Setting
@@ -24,7 +25,7 @@ from reference.batch import Array
 
 _IS_POSITION = np.array([[0, 0, 0, 1]] * 3 + [[0, 0, 0, 0]])
 # The rotation, the position and the last row each have a scale of their own.
-POSE_FORM = ArraySpec((4, 4), lengths=_IS_POSITION, blocks=np.array([[0, 0, 0, 1]] * 3 + [[2, 2, 2, 2]]))
+POSE_SPEC = ArraySpec((4, 4), lengths=_IS_POSITION, blocks=np.array([[0, 0, 0, 1]] * 3 + [[2, 2, 2, 2]]))
 _AXES = {"xy": "xy", "xya": "xya", "xyz": "xyz", "xyza": "xyza", "pose": "xyzφθψ"}
 
 
@@ -32,8 +33,8 @@ class FromFrames(AtConfiguration):
     """Needs only forward kinematics."""
 
     @property
-    def uses_jacobians(self) -> bool:
-        return False
+    def traits(self) -> Traits:
+        return super().traits._replace(uses_jacobians=False)
 
 
 class Pose(FromFrames):
@@ -42,11 +43,11 @@ class Pose(FromFrames):
     kind: Literal["pose"]
     link: Frame = "tool"
 
-    def objections(self, setting: Setting) -> Objections:
-        return frame_objections("link", self.link, setting)
+    def file_errors(self, setting: Setting) -> FileErrors:
+        return frame_errors("link", self.link, setting)
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return POSE_FORM
+        return POSE_SPEC
 
     def compute(self, problem: Problem) -> Array:
         return problem.chain.fk(problem.inputs[self.at], self.link)
@@ -82,7 +83,7 @@ class Position(FromFrames):
     def compute(self, problem: Problem) -> Array:
         return tool_coordinates(problem.chain, problem.inputs[self.at], self.space)
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         return near_gimbal_lock(problem, self.at) if self.space == "pose" else None
 
     def method_slips(self, problem: Problem) -> WrongAnswers:

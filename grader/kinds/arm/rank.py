@@ -8,13 +8,15 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer, without_ones
+from grader.answers.traits import Traits
 from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import a_shape, wrong_shape
 from grader.diagnosis.history import History
 from grader.diagnosis.slips.follow_through import follows_from
 from grader.kinds.arm.jacobian import earlier_jacobians
 from grader.kinds.arm.other_rows import with_other_rows
-from grader.kinds.base import OnRows, Reads, Task
+from grader.kinds.base import OnRows, Task
+from grader.kinds.input_fields import Reads
 from grader.problem.in_metres import in_metres
 from grader.problem.problem import Problem
 from grader.problem.sampling import CLEARLY_REGULAR
@@ -32,10 +34,10 @@ class Rank(Task, OnRows):
     at: Annotated[str, Reads("rows of joint values")] = "q_probe"
 
     @property
-    def configurations(self) -> tuple[str, ...]:
-        return (self.at,)
+    def traits(self) -> Traits:
+        return super().traits._replace(result_type="count", configurations=(self.at,))
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         return unclear_rank(problem, self.at, self.row_numbers)
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
@@ -47,7 +49,7 @@ class Rank(Task, OnRows):
     def _ranks(self, jacobians: Array) -> Array:
         return rank_tests(jacobians[..., self.row_numbers, :]).rank.astype(float)
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         ranks = self.solve(submitted.problem)
         if submitted.shape != without_ones(ranks.shape):
             return wrong_shape(f"{a_shape(ranks.shape)}, a rank for each configuration in {self.at}", submitted.shape)
@@ -58,7 +60,7 @@ class Rank(Task, OnRows):
             message="At least one rank is wrong. Look at the singular values, with the configuration entered exactly."
         )
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         """With so few likely values, ranks are no evidence of a slip that no other answer has shown."""
         problem = submitted.problem
         for alteration in history.alterations:

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
-from grader.answers.arrays import without_ones
+from grader.answers.traits import Traits
 from grader.checking.comparison import Expected
 from grader.checking.verdict import Verdict
 from grader.checking.wording import numbered
@@ -23,31 +23,7 @@ class InAnyOrder(Expected):
     def errors(self, values: Array) -> Array:
         return np.asarray(np.sort(values)[..., ::-1] - self.answers)
 
-
-class SingularValues(FromJacobian):
-    """The diagonal of Σ in J = U Σ Vᵀ."""
-
-    kind: Literal["singular_values"]
-
-    @property
-    def is_telltale(self) -> bool:
-        return False
-
-    def answer_spec(self, problem: Problem) -> ArraySpec:
-        return ArraySpec((min(len(self.rows), problem.chain.n),), lengths=None)
-
-    def could_be(self, shape: tuple[int, ...], spec: ArraySpec) -> bool:
-        sides = without_ones(shape)
-        is_sigma = len(sides) == 2 and spec.shape == (min(sides),)
-        return is_sigma or spec.could_be(shape)
-
-    def made_from(self, rows: Array, problem: Problem) -> Array:
-        return np.asarray(np.linalg.svd(rows, compute_uv=False))
-
-    def expect(self, problem: Problem, answers: Array, spec: ArraySpec) -> Expected:
-        return InAnyOrder(answers, self.tolerance, spec)
-
-    def as_asked(self, values: Array, right: Expected) -> Array:
+    def as_asked(self, values: Array) -> Array:
         if values.ndim != 3:
             return values
         off_diagonal = values * (1 - np.eye(*values.shape[1:]))
@@ -55,9 +31,30 @@ class SingularValues(FromJacobian):
             return values.diagonal(axis1=1, axis2=2)
         return values
 
-    def what_is_off(self, wrong: Array, values: Array, right: Expected) -> Verdict:
+    def what_is_off(self, wrong: Array, values: Array) -> Verdict:
         # They are compared in order of size, which need not be the student's.
         return Verdict(message=f"Counted from the largest, check {numbered('value', wrong)}.")
+
+
+class SingularValues(FromJacobian):
+    """The diagonal of Σ in J = U Σ Vᵀ."""
+
+    kind: Literal["singular_values"]
+
+    @property
+    def traits(self) -> Traits:
+        return super().traits._replace(has_one_answer=False)
+
+    def answer_spec(self, problem: Problem) -> ArraySpec:
+        rows, columns = len(self.rows), problem.chain.n
+        count = min(rows, columns)
+        return ArraySpec((count,), lengths=None, other_shapes=((count, count), (rows, columns)))
+
+    def made_from(self, rows: Array, problem: Problem) -> Array:
+        return np.asarray(np.linalg.svd(rows, compute_uv=False))
+
+    def expect(self, problem: Problem, answers: Array, spec: ArraySpec) -> Expected:
+        return InAnyOrder(answers, self.tolerance, spec)
 
     def working(self, sheet: Worksheet) -> Working:
         yield prose(

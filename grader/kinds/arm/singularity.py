@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +10,7 @@ from pydantic import Field
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
 from grader.answers.symbols import at_configurations, hidden_configurations
+from grader.answers.traits import Traits
 from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import a_shape, listed, wrong_shape
 from grader.diagnosis.history import History
@@ -20,8 +21,9 @@ from grader.diagnosis.slips.singular import NEAR, NEAR_SINGULAR, OTHER_SINGULARI
 from grader.kinds.arm.determinant import factored_determinant, has_short_determinant
 from grader.kinds.arm.jacobian import earlier_jacobians
 from grader.kinds.arm.rank import rank_table
-from grader.kinds.base import BlindSpot, JointInput, Objections, Reads, Task
-from grader.kinds.values import joints_form
+from grader.kinds.base import FileErrors, Task, UndetectedMistake
+from grader.kinds.input_fields import JointInput
+from grader.kinds.values import joints_spec
 from grader.problem.fields import MAX_JOINTS, Name, Number, Rows, Unjudged, row_numbers
 from grader.problem.in_metres import in_metres
 from grader.problem.problem import Problem
@@ -51,7 +53,9 @@ class Singularity(Task):
     # Other values of some parameters, for which the worked solution plots the singular curves too.
     curves_with: Annotated[tuple[dict[Name, Number], ...], Field(max_length=3), Unjudged] = ()
 
-    may_vary: ClassVar[bool] = True
+    @property
+    def traits(self) -> Traits:
+        return super().traits._replace(may_vary=True)
 
     @property
     def row_numbers(self) -> list[int] | None:
@@ -59,10 +63,10 @@ class Singularity(Task):
         return None if self.rows is None else row_numbers(self.rows)
 
     @property
-    def reads(self) -> dict[str, Reads]:
-        return super().reads if self.pinned else {}
+    def inputs(self) -> tuple[str, ...]:
+        return (self.at,) if self.pinned else ()
 
-    def objections(self, setting: Setting) -> Objections:
+    def file_errors(self, setting: Setting) -> FileErrors:
         types = [*singularity_kinds(setting.chain), "any"]
         if self.type not in types:
             yield ("type",), f"This arm has no {self.type} singularity. Use one of: {', '.join(types)}."
@@ -76,33 +80,33 @@ class Singularity(Task):
             for name in changes.keys() - setting.parameters.keys():
                 yield ("curves_with", index, name), f"{name} is not one of the `parameters`."
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         self.solve(problem)  # raises ChainError if this student's arm has none
         if self.pinned and self._distance(problem, problem.inputs[self.at]) <= NEAR:
             return f"{self.at} itself is all but singular. Pin the joints to an input of kind configuration."
         return None
 
-    def blind_spots(self, problem: Problem) -> Iterator[BlindSpot]:
-        if self._passes(problem, np.zeros(problem.chain.n), 0.0):
+    def undetected_mistakes(self, problem: Problem, common: bool) -> Iterator[UndetectedMistake]:
+        if common and self._passes(problem, np.zeros(problem.chain.n), 0.0):
             slip = "an answer of all zeros, which is singular. Give some joints the student's own values with `pinned`"
-            yield BlindSpot(slip, frozenset())
+            yield UndetectedMistake(slip, frozenset())
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return joints_form(problem)
+        return replace(joints_spec(problem), substitute=self._substitute)
 
     def compute(self, problem: Problem) -> Array:
         chain, factors = in_metres(problem)
         near = factors * problem.inputs[self.at] if self.pinned else None
         return np.asarray(find_singularity(chain, self.type, near, rows=self.row_numbers, held=self.pinned) / factors)
 
-    def evaluate(self, formula: Formula, problem: Problem) -> ArrayAnswer:
+    def _substitute(self, formula: Formula, problem: Problem) -> ArrayAnswer:
         """A pinned joint's variable stands for the student's own value, and another's for any value."""
         anywhere = hidden_configurations(problem, np.ones(problem.chain.n))
         if self.pinned:
             anywhere = np.where(np.isin(problem.chain.joints, self.pinned), problem.inputs[self.at], anywhere)
         return at_configurations(self, problem, formula, anywhere)
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         chain = submitted.problem.chain
         if submitted.values[0].size != chain.n or len(submitted.shape) > 1:
             return wrong_shape(f"one configuration, {a_shape([chain.n])}", submitted.shape)
@@ -143,7 +147,7 @@ class Singularity(Task):
             return self._distance(problem, q) <= self.tolerance + slack
         return self.type in singularities_at(*_measured(problem, q), self.tolerance + slack)
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         if self._moved(submitted.problem, submitted.values.reshape(-1, submitted.problem.chain.n)):
             return self._explain_moved(submitted, seen, history)
         if submitted.varies:

@@ -1,13 +1,14 @@
 """`subspace`: a basis of one of a Jacobian's four subspaces. Any independent columns with the right span pass."""
 
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
 from grader.answers.symbols import at_configurations, hidden_configurations, make_scope
+from grader.answers.traits import Traits
 from grader.checking.verdict import CORRECT, Verdict
 from grader.checking.wording import listed, numbered, wrong_shape
 from grader.diagnosis.history import History
@@ -17,7 +18,8 @@ from grader.diagnosis.slips.layout import TRANSPOSED
 from grader.diagnosis.slips.subspaces import NUMPY_HINT, OTHER_SUBSPACE, ROWS_FOR_COLUMNS, are_rows_of, took_work
 from grader.kinds.arm.jacobian import earlier_jacobians
 from grader.kinds.arm.rank import has_clear_rank, unclear_rank
-from grader.kinds.base import JointInput, OnRows, Task
+from grader.kinds.base import OnRows, Task
+from grader.kinds.input_fields import JointInput
 from grader.problem.problem import Problem
 from grader.reading import Formula
 from grader.rendering.blocks import prose
@@ -49,22 +51,21 @@ class Subspace(Task, OnRows):
     of: Literal["null_space", "row_space", "range", "left_null_space"]
     orthonormal: bool = False
 
-    may_vary: ClassVar[bool] = True
-
     @property
-    def configurations(self) -> tuple[str, ...]:
-        return (self.at,)
+    def traits(self) -> Traits:
+        return super().traits._replace(may_vary=True, configurations=(self.at,))
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         reason = unclear_rank(problem, self.at, self.row_numbers)
         if reason or self.solve(problem).size:
             return reason
         return f"This subspace holds only the zero vector at {self.at}. Use an input of kind singular_configuration."
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
+        spec = ArraySpec((problem.chain.n, None), lengths=None, substitute=self._substitute)
         if self.of in ("null_space", "row_space"):
-            return ArraySpec((problem.chain.n, None), lengths=None)
-        return ArraySpec((len(self.rows), None), lengths=None, twist_axes=(0,), twist_rows=tuple(self.row_numbers))
+            return spec
+        return replace(spec, shape=(len(self.rows), None), twist_axes=(0,), twist_rows=tuple(self.row_numbers))
 
     def compute(self, problem: Problem) -> Array:
         return self._basis(problem.jacobian(self.at))
@@ -72,7 +73,7 @@ class Subspace(Task, OnRows):
     def _basis(self, jacobian: Array, zero: float = 1e-9) -> Array:
         return subspaces(jacobian[self.row_numbers], zero)[list(_SUBSPACES).index(self.of)]
 
-    def evaluate(self, formula: Formula, problem: Problem) -> ArrayAnswer:
+    def _substitute(self, formula: Formula, problem: Problem) -> ArrayAnswer:
         return at_configurations(self, problem, formula, self._tested_at(formula, problem))
 
     def _tested_at(self, formula: Formula, problem: Problem) -> Array:
@@ -97,7 +98,7 @@ class Subspace(Task, OnRows):
         own_rank = rank_tests(problem.jacobian(self.at)[rows]).rank
         return np.asarray((rank_tests(jacobians[:, rows]).rank == own_rank) & has_clear_rank(problem, q, rows))
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         right = self.solve(submitted.problem)
         if len(submitted.shape) > 2 or len(right) not in submitted.shape:
             return wrong_shape(
@@ -127,7 +128,7 @@ class Subspace(Task, OnRows):
                 return f"Your formula is right at {self.at}, but not at other values of {varied}. {fault}"
         return None
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         columns, is_transposed = _columns(submitted.values[0], len(self.solve(submitted.problem)))
         rounding = _rounding(submitted)
 

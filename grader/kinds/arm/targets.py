@@ -14,7 +14,8 @@ from grader.diagnosis.history import History
 from grader.diagnosis.search.missed_targets import MissedTargets
 from grader.diagnosis.slips.follow_through import follows_from
 from grader.kinds.arm.pose import earlier_formulas
-from grader.kinds.base import Reads, Task
+from grader.kinds.base import Task
+from grader.kinds.input_fields import Reads
 from grader.problem.inputs import Target
 from grader.problem.problem import Problem, reach
 from grader.rendering import plots
@@ -59,11 +60,11 @@ class InverseTask(Task):
 
     target: Annotated[str, Reads("target")]
 
-    def flaw(self, problem: Problem) -> str | None:
-        given_as = problem.assignment.inputs[self.target]
-        assert isinstance(given_as, Target)
-        unreachable = sum(not len(self.solutions(problem, row)) for row in range(given_as.count or 1))
-        if unreachable > given_as.unreachable:
+    def rejection_reason(self, problem: Problem) -> str | None:
+        target = problem.assignment.inputs[self.target]
+        assert isinstance(target, Target)
+        unreachable = sum(not len(self.solutions(problem, row)) for row in range(target.count or 1))
+        if unreachable > target.unreachable:
             return f"A target in {self.target} cannot be reached. Check its `space` and the joint limits."
         return None
 

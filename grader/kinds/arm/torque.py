@@ -5,15 +5,15 @@ from typing import Literal
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
-from grader.checking.question import Question
+from grader.answers.traits import Traits
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import own_answer
 from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.dynamics import slipped_coriolis, slipped_gravity, torques_with_other_terms
 from grader.diagnosis.slips.follow_through import follow_through
 from grader.kinds.arm.coriolis import Coriolis
-from grader.kinds.arm.dynamics import DynamicsTask, Gravity, MassMatrix, torque_form
-from grader.kinds.base import JointInput
+from grader.kinds.arm.dynamics import DynamicsTask, Gravity, MassMatrix, is_mass_matrix, torque_spec
+from grader.kinds.input_fields import JointInput
 from grader.kinds.values import apply
 from grader.problem.problem import Problem
 from grader.rendering.blocks import equations, numbers_tex, prose
@@ -32,7 +32,7 @@ class Torque(DynamicsTask):
     acceleration: JointInput = "ddq"
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        return torque_form(problem)
+        return torque_spec(problem)
 
     def compute(self, problem: Problem) -> Array:
         return self._sum(self._terms(problem), problem)
@@ -46,8 +46,9 @@ class Torque(DynamicsTask):
         dq, ddq = problem.inputs[self.velocity], problem.inputs[self.acceleration]
         return np.asarray(apply(terms.M, ddq) + apply(terms.C, dq) + terms.g)
 
-    def shows_no_more_than(self, other: Question) -> bool:
-        return isinstance(other, MassMatrix)
+    @property
+    def traits(self) -> Traits:
+        return super().traits._replace(shows_no_more_than=is_mass_matrix)
 
     def method_slips(self, problem: Problem) -> WrongAnswers:
         terms = self._terms(problem)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
-from grader.answers.arrays import ArrayAnswer, squeezed, without_ones
-from grader.answers.symbols import make_scope
+from grader.answers.arrays import ArrayAnswer, squeezed
+from grader.answers.symbols import make_scope, with_joint_values
 from grader.checking.values import right_answers
 from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
@@ -16,7 +16,8 @@ from grader.diagnosis.slips.jacobians import slipped_jacobians
 from grader.diagnosis.slips.motion import other_motions, wrong_rates
 from grader.expressions import ExpressionError
 from grader.kinds.arm.jacobian import ROW_LABELS, earlier_jacobians
-from grader.kinds.base import Objections, OnRows, Reads
+from grader.kinds.base import FileErrors, OnRows
+from grader.kinds.input_fields import Reads
 from grader.kinds.values import ValueTask, apply
 from grader.problem.fields import ExpressionInTime
 from grader.problem.problem import Problem
@@ -39,7 +40,7 @@ class Twist(ValueTask, OnRows):
     times: Annotated[str, Reads("times")] = "t"
     trajectory: tuple[ExpressionInTime, ...]
 
-    def objections(self, setting: Setting) -> Objections:
+    def file_errors(self, setting: Setting) -> FileErrors:
         if len(self.trajectory) != setting.chain.n:
             yield ("trajectory",), f"Give a formula in t for each of the {setting.chain.n} joints."
             return
@@ -49,7 +50,7 @@ class Twist(ValueTask, OnRows):
             except ExpressionError as error:
                 yield ("trajectory", index), str(error)
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         try:
             self._motion(problem)
         except ExpressionError as error:
@@ -61,12 +62,15 @@ class Twist(ValueTask, OnRows):
         is_angular = np.array(rows)[:, None] >= 3
         shape = len(rows), len(problem.inputs[self.times])
         return ArraySpec(
-            shape, lengths=1 - is_angular, angles=is_angular, twist_axes=(0,), twist_rows=rows, sample_axis=1
+            shape,
+            lengths=1 - is_angular,
+            angles=is_angular,
+            twist_axes=(0,),
+            twist_rows=rows,
+            sample_axis=1,
+            other_shapes=((len(rows),),),
+            substitute=self._substitute,
         )
-
-    def could_be(self, shape: tuple[int, ...], spec: ArraySpec) -> bool:
-        is_one_column = without_ones(shape) == (len(self.rows),)
-        return is_one_column or spec.could_be(shape)
 
     def compute(self, problem: Problem) -> Array:
         return problem.chain.twist(*self._motion(problem)).T[self.row_numbers]
@@ -79,10 +83,10 @@ class Twist(ValueTask, OnRows):
         times = problem.inputs[self.times]
         return problem.remember(("motion", self.name), lambda: follow_trajectory(self.trajectory, times))
 
-    def evaluate(self, formula: Formula, problem: Problem) -> ArrayAnswer:
+    def _substitute(self, formula: Formula, problem: Problem) -> ArrayAnswer:
         """One column in t, or in the joint variables and their rates, gives the whole table."""
         if np.prod(formula.shape) != len(self.rows):
-            return super().evaluate(formula, problem)
+            return with_joint_values(self, problem, formula)
         own_times = problem.inputs[self.times]
         times = np.concatenate([own_times, _HIDDEN_TIMES * np.abs(own_times).max()])
         longer = problem.changed(inputs={self.times: times})
@@ -101,10 +105,10 @@ class Twist(ValueTask, OnRows):
         twists = problem.chain.twist(np.concatenate(values), np.concatenate(rates)).reshape(len(diagnoses), -1, 6)
         return zip(diagnoses, twists.mT[:, self.row_numbers], strict=True)
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
-        found = super().explain(submitted, seen, history)
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        found = super().diagnose(submitted, seen, history)
         right = right_answers(self, submitted)
-        given = self.as_asked(submitted.values, right)
+        given = right.as_asked(submitted.values)
         if found.names_a_cause or given.shape != right.answers.shape:
             return found
         q, dq = self._motion(submitted.problem)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
-from grader.checking.question import Question
+from grader.answers.traits import Traits
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import own_answer
 from grader.diagnosis.slip import WrongAnswers
@@ -17,7 +17,7 @@ from grader.diagnosis.slips.nearby import analytic_jacobians, other_jacobians, s
 from grader.kinds.arm.from_jacobian import FromJacobian
 from grader.kinds.arm.jacobian import earlier_jacobians, is_tools_jacobian
 from grader.kinds.arm.pose import near_gimbal_lock
-from grader.kinds.base import JointInput
+from grader.kinds.input_fields import JointInput
 from grader.kinds.values import AtConfiguration, apply
 from grader.problem.problem import Problem
 from grader.rendering.blocks import equations, numbers_tex, prose
@@ -74,11 +74,12 @@ class LinearisationError(AtConfiguration):
     def compute(self, problem: Problem) -> Array:
         return differential_error(problem.chain, problem.inputs[self.at], problem.inputs[self.velocity])
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         return near_gimbal_lock(problem, self.at)
 
-    def shows_no_more_than(self, other: Question) -> bool:
-        return is_tools_jacobian(other, self.at, range(6))
+    @property
+    def traits(self) -> Traits:
+        return super().traits._replace(shows_no_more_than=lambda other: is_tools_jacobian(other, self.at, range(6)))
 
     def rare_slips(self, problem: Problem) -> WrongAnswers:
         dq = problem.inputs[self.velocity]

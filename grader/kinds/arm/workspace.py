@@ -18,7 +18,7 @@ from grader.diagnosis.slips.inverse_kinematics import POINTS_OUTSIDE_LIMITS
 from grader.diagnosis.slips.parameters import WRONG_LENGTH
 from grader.diagnosis.slips.units import other_length_unit
 from grader.kinds.arm.pose import earlier_formulas
-from grader.kinds.base import Objections, PointSpace, Task, limit_objections
+from grader.kinds.base import FileErrors, PointSpace, Task, limit_errors
 from grader.problem.problem import Problem, reach
 from grader.problem.setting import Setting
 from grader.rendering import plots
@@ -49,11 +49,11 @@ class Workspace(Task):
     grid: Annotated[int, Field(ge=5, le=100)] = 40
     samples: Annotated[int, Field(ge=500, le=MAX_GRID_POINTS)] = 5000
 
-    def objections(self, setting: Setting) -> Objections:
+    def file_errors(self, setting: Setting) -> FileErrors:
         """A joint that turns without limits runs through a whole turn."""
         is_bounded = np.isfinite(setting.chain.limits).all(axis=0) | np.array(setting.chain.revolute)
         if not is_bounded.all():
-            yield from limit_objections(setting)
+            yield from limit_errors(setting)
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
         return ArraySpec((None, len(self.space)), lengths=1, sample_axis=0)
@@ -76,7 +76,7 @@ class Workspace(Task):
         given, size = submitted.values[0], len(self.space)
         return np.asarray(given if given.shape[-1] == size else given.T).reshape(-1, size)
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         problem, size = submitted.problem, len(self.space)
         if not submitted.shape or size not in (submitted.shape[0], submitted.shape[-1]):
             return wrong_shape(f"a table of {size} columns, with a point in each row", submitted.shape)
@@ -92,7 +92,7 @@ class Workspace(Task):
         uncovered = "Every point can be reached, but part of the workspace has no point near it."
         return Verdict(message=f"{uncovered} Take at least {self._method(problem.chain)}.")
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, points = submitted.problem, self._points(submitted)
         wrong_unit, factor = other_length_unit(problem.assignment.conventions)
         if self._passes(problem, points / factor, 0.0):

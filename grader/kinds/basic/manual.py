@@ -51,11 +51,8 @@ class Manual(Task):
     def compute(self, problem: Problem) -> Array:
         return np.empty(0)
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
-        raise TypeError("A task that is marked by hand is never judged.")
-
-    def kit_entry(self) -> None:
-        return None
+    def check(self, submitted: ArrayAnswer) -> Verdict:
+        raise TypeError("A task that is marked by hand is never checked.")
 
     def working(self, sheet: Worksheet) -> Working:
         yield prose("Staff mark this by hand.")

@@ -1,13 +1,15 @@
 """What `formula` and `property` share: tasks that an author writes in expressions."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, PrivateAttr
 
 from grader.answers.arrays import ArrayAnswer
+from grader.answers.traits import AuthorsExpression, ForeseenMistake, Traits
 from grader.diagnosis.credit import Share
 from grader.diagnosis.history import History
 from grader.expressions import Definition, Expression, ExpressionError, Scope, parse
@@ -40,6 +42,11 @@ def mistake_code(index: int) -> str:
     return f"mistake_{index + 1}"
 
 
+def foreseen_mistakes(mistakes: Sequence[Mistake]) -> dict[str, ForeseenMistake]:
+    """A task's `mistakes`, by the code of each one's diagnosis."""
+    return {mistake_code(i): ForeseenMistake(one.message, one.credit) for i, one in enumerate(mistakes)}
+
+
 class ExpressedTask(Task):
     """Its expressions may name parameters, inputs, definitions and earlier tasks."""
 
@@ -50,11 +57,10 @@ class ExpressedTask(Task):
     method: Annotated[str, Field(max_length=5000), Unjudged] = ""
 
     needs_robot: ClassVar[bool] = False
-    may_vary: ClassVar[bool] = True
     _links: Links = PrivateAttr(default_factory=Links)
 
     @abstractmethod
-    def expressions(self) -> Iterator[tuple[FieldPath, str, frozenset[str]]]:
+    def authors_expressions(self) -> Iterator[AuthorsExpression]:
         """Each with its field, and the names that it may use besides the assignment's."""
 
     @property
@@ -70,21 +76,21 @@ class ExpressedTask(Task):
     def linked(self, setting: Setting, earlier: Mapping[str, Task]) -> Self:
         earlier = {name: task for name, task in earlier.items() if not task.marked_by_hand}
         known = {*setting.parameters, *setting.inputs, *setting.definitions, *earlier, GRAVITY}
-        for path, text, own in self.expressions():
+        for path, text, own in self.authors_expressions():
             if own & known & parse(text).names:
                 raise FieldError(path, f"`{min(own)}` is the student's answer here. Give the other one another name.")
             try:
                 parse(text).check_names(known | own)
             except ExpressionError as error:
                 raise FieldError(path, str(error)) from None
-        given_as = setting.inputs.get(self.times or "")
-        if self.times and not (isinstance(given_as, Times | Fixed) and len(given_as.shape(0)) == 1):
+        times = setting.inputs.get(self.times or "")
+        if self.times and not (isinstance(times, Times | Fixed) and len(times.shape(0)) == 1):
             raise FieldError(("times",), f"{self.times} must be an input of kind times, or a plain list.")
         expressed = {name: task for name, task in earlier.items() if isinstance(task, ExpressedTask)}
         # What sums up all the times must not be worked out again at each single one.
         summaries = {name for name, task in expressed.items() if task.all_times}
         written = {name: task.written for name, task in expressed.items() if task.written and name not in summaries}
-        expressions = [parse(text) for _, text, _ in self.expressions()]
+        expressions = [parse(text) for _, text, _ in self.authors_expressions()]
         task = self.model_copy()
         task._links = find_links(expressions, setting, earlier, written, summaries, self.times)
         if self.all_times:
@@ -101,28 +107,33 @@ class ExpressedTask(Task):
 
     @property
     def states(self) -> tuple[str, ...]:
-        return self.links.states if self.uses_arm else ()
+        return self.links.states if self._uses_arm else ()
+
+    @cached_property
+    def traits(self) -> Traits:
+        """Worked out once, since they depend on those of the earlier tasks."""
+        return self._find_traits()
+
+    def _find_traits(self) -> Traits:
+        return Traits(
+            may_vary=True,
+            configurations=self.links.configurations,
+            is_costly=self.links.is_costly,
+            expressions=tuple(self.authors_expressions()),
+            uses_arm=self._uses_arm,
+        )
 
     @property
-    def configurations(self) -> tuple[str, ...]:
-        return self.links.configurations
-
-    @property
-    def uses_arm(self) -> bool:
+    def _uses_arm(self) -> bool:
         """Whether a slip in the arm could change the answer, and trying many such slips is cheap enough."""
         links = self.links
         is_of_the_arm = any(function.uses_arm for function in links.functions)
         is_of_the_arm |= any(task.needs_robot for task in links.earlier.values())
-        return is_of_the_arm and not self.is_costly
-
-    @property
-    def is_costly(self) -> bool:
-        """Whether working it out takes many steps, as a simulation does."""
-        return self.links.is_costly
+        return is_of_the_arm and not links.is_costly
 
     def roles(self, own: Role | None) -> dict[str, Role]:
         roles: dict[str, Role] = {}
-        for _, text, _ in self.expressions():
+        for _, text, _ in self.authors_expressions():
             roles = merged_roles(roles, roles_of(parse(text)))
         if self.written:
             roles = merged_roles(roles, roles_of(self.written.expression, own or _ROLES.get(str(self.unit))))
@@ -167,7 +178,7 @@ class ExpressedTask(Task):
         setting = problem.assignment
         fields: list[tuple[FieldPath, str]] = [(("definitions", n), text) for n, text in setting.definitions.items()]
         place = [task.name for task in getattr(setting, "tasks", [self])].index(self.name)
-        fields += [(("tasks", place, *path), text) for path, text, _ in self.expressions()]
+        fields += [(("tasks", place, *path), text) for path, text, _ in self.authors_expressions()]
         path = next((path for path, text in fields if text == error.text), ("tasks", place))
         return FieldError(path, str(error))
 
@@ -175,7 +186,8 @@ class ExpressedTask(Task):
         """Where an earlier task has many right answers and the student gave one of them, this one builds on theirs."""
         chosen = {}
         for name, earlier in submitted.earlier.items():
-            if not self.links.earlier[name].is_telltale and earlier.task.judge(earlier).correct:
+            task = self.links.earlier[name]
+            if isinstance(earlier, ArrayAnswer) and not task.traits.has_one_answer and task.check(earlier).correct:
                 value = in_its_shape(earlier, earlier.problem)
                 if value is not None:
                     chosen[name] = value
@@ -185,7 +197,9 @@ class ExpressedTask(Task):
         """The earlier tasks for which the student picks the number of rows, as for a path."""
         earlier = self.links.earlier.items()
         return [
-            name for name, task in earlier if not task.is_telltale and task.answer_spec(problem).shape[:1] == (None,)
+            name
+            for name, task in earlier
+            if not task.traits.has_one_answer and task.answer_spec(problem).shape[:1] == (None,)
         ]
 
     def their_wrong_answers(self, problem: Problem, history: History) -> Iterator[dict[str, Definition]]:

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from grader.answers.array_spec import ArraySpec
+from grader.answers.array_spec import ArraySpec, array_spec_of
 from grader.answers.arrays import ArrayAnswer, oriented, without_ones
+from grader.answers.base import Question
 from grader.answers.conventions import fitted_shape, outward
-from grader.checking.question import Question
 from grader.expressions import Definition, OverTimes, Provided, Scope
 from grader.expressions.units import ANGLE, LENGTH, Units
 from grader.kinds.expression.free_symbols import formula_at
@@ -36,7 +36,7 @@ def _solved(task: Question, problem: Problem, names: frozenset[str], scope: Scop
     values = {name: np.broadcast_to(scope[name], (count, *single.inputs[name].shape)) for name in names}
     if count == 1 and all(np.array_equal(values[name][0], single.inputs[name]) for name in names):
         answers = task.solve(single)[None]
-    elif names and names == set(task.states) and task.may_vary:
+    elif names and names == set(task.states) and task.traits.may_vary:
         scope.context.spend(_COST_OF_SOLVING + 20 * count)
         answers = task.solve(single.changed(inputs=values))
     elif scope.context.arms > 1:
@@ -45,7 +45,7 @@ def _solved(task: Question, problem: Problem, names: frozenset[str], scope: Scop
         scope.context.spend(_COST_OF_SOLVING * count)
         rows = [{name: value[row] for name, value in values.items()} for row in range(count)]
         answers = np.array([task.solve(single.changed(inputs=row)) for row in rows])
-    return in_authors_order(answers, task.answer_spec(single), problem)
+    return in_authors_order(answers, array_spec_of(task, single), problem)
 
 
 def in_authors_order(values: Array, spec: ArraySpec, problem: Problem) -> Array:
@@ -53,7 +53,7 @@ def in_authors_order(values: Array, spec: ArraySpec, problem: Problem) -> Array:
     return outward(values, spec, problem.assignment.conventions.model_copy(update={"angles": "radians"}))
 
 
-def units_of_form(spec: ArraySpec, problem: Problem) -> Units:
+def units_of_spec(spec: ArraySpec, problem: Problem) -> Units:
     """The units of an earlier answer, as far as its form tells them."""
     shape = tuple(side or 1 for side in spec.shape)
     lengths = 0 if spec.lengths is None else spec.lengths
@@ -63,7 +63,7 @@ def units_of_form(spec: ArraySpec, problem: Problem) -> Units:
 
 def in_its_shape(submitted: ArrayAnswer, problem: Problem) -> Array | None:
     """A student's answer at their own numbers, laid out as the solver's, if it can be."""
-    spec = submitted.task.answer_spec(problem)
+    spec = array_spec_of(submitted.task, problem)
     values = submitted.values[:1]
     for turned in (values, oriented(values, submitted.shape[::-1])):
         shape = fitted_shape(spec.shape, without_ones(turned.shape[1:]))
@@ -95,7 +95,7 @@ def students_formula(submitted: ArrayAnswer, links: Links, problem: Problem, sha
 
     def compute(scope: Scope) -> Array:
         values = formula_at(formula, links, problem, {name: scope[name] for name in links.inputs}).real
-        return in_authors_order(values.reshape(len(values), *shape), submitted.task.answer_spec(problem), problem)
+        return in_authors_order(values.reshape(len(values), *shape), array_spec_of(submitted.task, problem), problem)
 
     provided = Provided(frozenset(links.inputs), compute, uses_arm=False)
     return OverTimes(provided, links.times) if links.times else provided

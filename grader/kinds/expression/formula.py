@@ -9,27 +9,26 @@ from pydantic import BeforeValidator, Field
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer, without_ones
+from grader.answers.traits import AuthorsExpression, Traits
 from grader.checking.comparison import Expected
 from grader.checking.freedoms import Freedom, UpTo
 from grader.checking.values import right_answers
 from grader.checking.verdict import Diagnosis, Verdict
-from grader.checking.wording import places
 from grader.diagnosis.history import History
 from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH, follow_through, follows_from
 from grader.diagnosis.slips.layout import rows_swapped
 from grader.diagnosis.slips.units import other_angle_unit
-from grader.expressions import ExpressionError, Scope, parse
-from grader.kinds.base import BlindSpot, Foreseen
-from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, mistake_code
+from grader.expressions import ExpressionError, ResultType, Scope, parse, result_type
+from grader.kinds.base import UndetectedMistake
+from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, foreseen_mistakes, mistake_code
 from grader.kinds.expression.earlier_answers import in_its_shape
 from grader.kinds.expression.formula_slips import MOST_WORK_ON_ARMS, edited_values, explain_as_built_in, slip_over_time
 from grader.kinds.expression.free_symbols import at_hidden_inputs
 from grader.kinds.expression.links import Written
-from grader.kinds.expression.specs import form_of_value
+from grader.kinds.expression.specs import spec_of_value
 from grader.kinds.expression.working import show_expression, show_table
 from grader.kinds.values import ValueTask
-from grader.problem.errors import FieldPath
 from grader.problem.fields import ExpressionText
 from grader.problem.problem import Problem
 from grader.reading import Formula
@@ -45,8 +44,6 @@ _FREEDOMS = {
     "turns": "Whole turns may be added to its angles.",
     "order": "Its rows may come in any order.",
 }
-_WHOLE_NUMBERS = ("ceil", "floor", "round", "len", "rank", "argmin", "argmax")
-_COMPLEX_NUMBERS = ("poles", "roots")
 
 
 class WrongValue(Mistake):
@@ -60,12 +57,14 @@ class FormulaTask(ExpressedTask, ValueTask):
 
     kind: Literal["formula"]
     value: ExpressionText
+    # A count must be exact. Without this field, the type follows from the functions in `value`.
+    type: ResultType | None = None
     # Other values that are just as right, such as the second set of Euler angles.
     also: Annotated[tuple[ExpressionText, ...], Field(max_length=8)] = ()
     up_to: Annotated[tuple[Freedom, ...], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)] = ()
     mistakes: Annotated[tuple[WrongValue, ...], Field(max_length=MAX_MISTAKES)] = ()
 
-    def expressions(self) -> Iterator[tuple[FieldPath, str, frozenset[str]]]:
+    def authors_expressions(self) -> Iterator[AuthorsExpression]:
         yield ("value",), self.value, frozenset()
         for index, text in enumerate(self.also):
             yield ("also", index), text, frozenset()
@@ -76,47 +75,41 @@ class FormulaTask(ExpressedTask, ValueTask):
     def written(self) -> Written:
         return Written(parse(self.value), self.links.times)
 
-    @property
-    def is_telltale(self) -> bool:
-        return not self.up_to and not self.also and all(task.is_telltale for task in self.links.earlier.values())
-
-    @property
-    def uses_masses(self) -> bool:
-        is_dynamics = any(function.uses_masses for function in self.links.functions)
-        return is_dynamics or any(getattr(task, "uses_masses", False) for task in self.links.earlier.values())
-
-    @property
-    def uses_jacobians(self) -> bool:
-        """Whether a slip in building a Jacobian could change the answer."""
-        is_called = any(
-            "jacobian" in function.name or "screw_axes" in function.name for function in self.links.functions
+    def _find_traits(self) -> Traits:
+        called = [function.name for function in self.links.functions]
+        earlier = [task.traits for task in self.links.earlier.values()]
+        uses_masses = any(function.uses_masses for function in self.links.functions)
+        uses_masses |= any(one.uses_masses for one in earlier)
+        calls_jacobian = any("jacobian" in name or "screw_axes" in name for name in called)
+        traits = super()._find_traits()
+        return traits._replace(
+            has_one_answer=not self.up_to and not self.also and all(one.has_one_answer for one in earlier),
+            result_type=self.type or result_type(parse(self.value), self.links.result_types),
+            wider_passes_more=True,
+            is_integrated="integrate" in called,
+            foreseen=foreseen_mistakes(self.mistakes),
+            uses_jacobians=calls_jacobian or any(one.uses_jacobians for one in earlier),
+            uses_masses=uses_masses,
+            uses_centres=uses_masses,
         )
-        return is_called or any(getattr(task, "uses_jacobians", False) for task in self.links.earlier.values())
-
-    @property
-    def is_integrated(self) -> bool:
-        """Whether the value depends on a rate law that the student follows with a method of their own."""
-        return any(function.name == "integrate" for function in self.links.functions)
-
-    @property
-    def _outermost_function(self) -> str | None:
-        expression = parse(self.value)
-        call = expression.calls.get(expression.tree)
-        return call.function.name if call else None
-
-    @property
-    def foreseen(self) -> dict[str, Foreseen]:
-        return {mistake_code(i): Foreseen(slip.message, slip.credit) for i, slip in enumerate(self.mistakes)}
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
         """Raises FieldError if the value cannot be worked out."""
         try:
-            return problem.remember(("form", self.name), lambda: self._form(problem))
+            return problem.remember(("spec of the value", self.name), lambda: self._find_spec(problem))
         except ExpressionError as error:
             raise self.located(error, problem) from None
 
-    def _form(self, problem: Problem) -> ArraySpec:
-        spec = form_of_value(self, self.written, problem, self._answer(self.value, problem))
+    def _find_spec(self, problem: Problem) -> ArraySpec:
+        value = self._answer(self.value, problem)
+        spec = spec_of_value(self, self.written, problem, value)
+        is_complex = self.traits.result_type == "complex"
+        # A formula in t has the shape of one row, and a list of complex numbers that of one column.
+        other_shapes = [spec.shape[1:]] * bool(self.links.times) + [spec.shape[:1]] * is_complex
+        spec = replace(spec, other_shapes=tuple(other_shapes), is_complex=is_complex, substitute=self._substitute)
+        if {"scale", "constant"} & set(self.up_to) and value.size == 1:
+            note = f"Give {self.name} as a formula. One number cannot show that it differs only by a constant."
+            spec = replace(spec, notes=(note,))
         if "turns" not in self.up_to:
             return spec
         return replace(spec, periodic=spec.angles if np.any(spec.angles) else np.full(np.shape(spec.angles), True))
@@ -151,9 +144,9 @@ class FormulaTask(ExpressedTask, ValueTask):
         if value.size == right.size:
             yield diagnosis, value.reshape(right.shape)
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         """A mistake that no other numbers would mend is raised as a FieldError."""
-        for _, text, _ in self.expressions():
+        for _, text, _ in self.authors_expressions():
             try:
                 shape = self._answer(text, problem).shape
                 wanted = self.solve(problem).shape
@@ -169,22 +162,20 @@ class FormulaTask(ExpressedTask, ValueTask):
         return None
 
     def is_too_small(self, problem: Problem) -> bool:
-        return not self.is_costly and super().is_too_small(problem)
+        return not self.traits.is_costly and super().is_too_small(problem)
 
-    def hidden_mistakes(self, problem: Problem) -> Iterator[BlindSpot]:
+    def undetected_mistakes(self, problem: Problem, common: bool) -> Iterator[UndetectedMistake]:
         for index, mistake in enumerate(self.mistakes):
             if self._is_right(self._answer(mistake.value, problem), problem):
-                yield BlindSpot(
+                yield UndetectedMistake(
                     f"mistake {index + 1} of {self.name}, which gives the right answer", self._drawn(problem)
                 )
-
-    def blind_spots(self, problem: Problem) -> Iterator[BlindSpot]:
-        if any(function.name == "atan2" for function in self.links.functions):
+        if common and any(function.name == "atan2" for function in self.links.functions):
             scope = self.scope(problem)
             scope.context.atan_for_atan2 = True
             for _, value in self._guess(Diagnosis("", ""), self.value, problem, scope):
                 if self._is_right(value, problem):
-                    yield BlindSpot("atan(y/x) in place of atan2(y, x)", self._drawn(problem))
+                    yield UndetectedMistake("atan(y/x) in place of atan2(y, x)", self._drawn(problem))
 
     def _drawn(self, problem: Problem) -> frozenset[str]:
         return frozenset(self.inputs or problem.assignment.parameters)
@@ -193,25 +184,9 @@ class FormulaTask(ExpressedTask, ValueTask):
         right = self.solve(problem)[None]
         return not self.expect(problem, right, self.answer_spec(problem)).misses(value.reshape(right.shape)).any()
 
-    def notes(self, problem: Problem) -> Iterator[str]:
-        yield from super().notes(problem)
-        if {"scale", "constant"} & set(self.up_to) and self.solve(problem).size == 1:
-            yield f"Give {self.name} as a formula. One number cannot show that it differs only by a constant."
-
-    def could_be(self, shape: tuple[int, ...], spec: ArraySpec) -> bool:
-        """A formula in t has the shape of one row, and a list of complex numbers that of one column."""
-        if self._outermost_function in _COMPLEX_NUMBERS and without_ones(shape) == spec.shape[:1]:
-            return True
-        return spec.could_be(shape) or (bool(self.links.times) and ArraySpec(spec.shape[1:]).could_be(shape))
-
-    def in_real_numbers(self, values: Array) -> Array:
-        if self._outermost_function in _COMPLEX_NUMBERS and values.ndim == 2:
-            return np.stack([values.real, values.imag], axis=-1)
-        return values
-
-    def evaluate(self, formula: Formula, problem: Problem) -> ArrayAnswer:
+    def _substitute(self, formula: Formula, problem: Problem) -> ArrayAnswer:
         submitted = at_hidden_inputs(self, self.links, problem, formula, self._is_defined)
-        submitted = replace(submitted, values=self.in_real_numbers(submitted.values))
+        submitted = replace(submitted, values=self.answer_spec(problem).in_real_numbers(submitted.values))
         shape = self.solve(problem).shape
         if self.links.times and submitted.shape == without_ones(shape[1:]) != without_ones(shape):
             # It does not change with time.
@@ -226,29 +201,15 @@ class FormulaTask(ExpressedTask, ValueTask):
 
     def expect(self, problem: Problem, answers: Array, spec: ArraySpec) -> Expected:
         tolerance = self.tolerance
-        if self._outermost_function in _WHOLE_NUMBERS:
+        if self.traits.result_type == "count":
+            # The next whole number must never pass, however large the count.
             tolerance = min(tolerance, 0.4 / np.abs(answers).max(initial=1))
         return UpTo(answers, tolerance, spec, self.up_to) if self.up_to else Expected(answers, tolerance, spec)
 
-    def as_asked(self, values: Array, right: Expected) -> Array:
-        """MATLAB keeps a list of matrices along the last axis."""
-        shape = right.answers.shape[1:]
-        if len(shape) == 3 and shape != values.shape[1:] == (*shape[1:], shape[0]):
-            return np.moveaxis(values, -1, 1)
-        return super().as_asked(values, right)
-
-    def what_is_off(self, wrong: Array, values: Array, right: Expected) -> Verdict:
-        if wrong.ndim < 3:
-            return super().what_is_off(wrong, values, right)
-        matrices = np.asarray(wrong.any(axis=(1, 2)))
-        first = int(matrices.argmax())
-        message = f"{matrices.sum()} of the {len(matrices)} matrices are off. In number {first + 1}, check "
-        return Verdict(message=f"{message}{places(wrong[first])}.")
-
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         verdicts = []
         for version in self._versions(submitted):
-            verdicts.append(ValueTask.judge(self, version))
+            verdicts.append(ValueTask.check(self, version))
             if verdicts[-1].correct:
                 return verdicts[-1]
         theirs = self.with_their_choices(submitted).problem
@@ -257,19 +218,19 @@ class FormulaTask(ExpressedTask, ValueTask):
             return Verdict(message=f"This is worked out from your {lacking[0]}. Hand that in, and get it right first.")
         return verdicts[0]
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         for wrong in history.wrong:
             if wrong.task.name in self.open_tables(submitted.problem):
                 return self._on_their_wrong_table(submitted, wrong) or seen
         submitted = next(self._versions(submitted))
-        found = super().explain(submitted, seen, history)
+        found = super().diagnose(submitted, seen, history)
         if self.up_to or any(map(found.has, (*self.foreseen, FOLLOW_THROUGH.code))):
             return found
         found = explain_as_built_in(self, submitted, seen, history) or found
         if found.names_a_cause:
             return found
         right = right_answers(self, submitted)
-        diagnosis = slip_over_time(self, submitted, self.as_asked(submitted.values, right)[0], right.answers[0])
+        diagnosis = slip_over_time(self, submitted, right.as_asked(submitted.values)[0], right.answers[0])
         return Verdict(diagnoses=(diagnosis,), wrong_entries=seen.wrong_entries) if diagnosis else found
 
     def _on_their_wrong_table(self, submitted: ArrayAnswer, wrong: ArrayAnswer) -> Verdict | None:
@@ -278,7 +239,7 @@ class FormulaTask(ExpressedTask, ValueTask):
         if table is None:
             return None
         problem = self.with_their_choices(submitted).problem.changed(inputs={wrong.task.name: table})
-        if self._is_defined(problem) and ValueTask.judge(self, replace(submitted, problem=problem)).correct:
+        if self._is_defined(problem) and ValueTask.check(self, replace(submitted, problem=problem)).correct:
             return follows_from(wrong.task.name)
         return None
 
@@ -298,7 +259,7 @@ class FormulaTask(ExpressedTask, ValueTask):
     def method_slips(self, problem: Problem) -> WrongAnswers:
         for index, mistake in enumerate(self.mistakes):
             yield from self._guess(Diagnosis(mistake_code(index), ""), mistake.value, problem)
-        if self.is_costly:
+        if self.traits.is_costly:
             return
         conventions = problem.assignment.conventions
         angles = self.answer_spec(problem).angles

@@ -76,7 +76,7 @@ def explain_as_built_in(task: ExpressedTask, submitted: ArrayAnswer, seen: Verdi
     An author may write the tool's pose in closed form, or as a product of earlier answers. Altering the arm then does
     not change the formula as it changes a student's answer, so the search on the formula itself misses those slips.
     """
-    if submitted.varies or task.is_costly or any(function.uses_arm for function in _own_functions(task)):
+    if submitted.varies or task.traits.is_costly or any(function.uses_arm for function in _own_functions(task)):
         return None
     right = task.solve(submitted.problem)
     joint_inputs = [
@@ -88,7 +88,7 @@ def explain_as_built_in(task: ExpressedTask, submitted: ArrayAnswer, seen: Verdi
         problem = submitted.problem.changed()
         value = built_in.solve(problem)
         if value.shape == right.shape and np.allclose(value, right):
-            found = built_in.explain(replace(submitted, task=built_in, problem=problem), seen, history)
+            found = built_in.diagnose(replace(submitted, task=built_in, problem=problem), seen, history)
             return found if found.names_a_cause else None
     return None
 

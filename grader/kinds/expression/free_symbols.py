@@ -11,8 +11,8 @@ from contextlib import suppress
 import numpy as np
 
 from grader.answers.arrays import ArrayAnswer, squeezed
+from grader.answers.base import Question
 from grader.answers.symbols import HIDDEN, hidden_configurations
-from grader.checking.question import Question
 from grader.kinds.expression.links import Links
 from grader.problem.inputs import Fixed, Times
 from grader.problem.joint_draws import CannotDraw
@@ -130,7 +130,7 @@ def _hidden_problem(
 def _hidden_values(name: str, links: Links, problem: Problem) -> Array:
     """Values that the input could as well have had, (HIDDEN, ...)."""
     setting, own = problem.assignment, problem.inputs[name]
-    given_as, is_angle = setting.inputs[name], setting.givens.is_angle(name)
+    drawn, is_angle = setting.inputs[name], setting.givens.is_angle(name)
     random = np.random.default_rng(zlib.crc32(name.encode() + own.tobytes()))
     shape = (HIDDEN, *own.shape)
     if name == links.times:
@@ -140,7 +140,7 @@ def _hidden_values(name: str, links: Links, problem: Problem) -> Array:
         return hidden_configurations(problem, own)
     if name in links.states[1:]:
         return np.asarray((np.abs(own).max() or 1) * random.uniform(-1, 1, shape))
-    if not isinstance(given_as, Fixed | Times):
+    if not isinstance(drawn, Fixed | Times):
         sampler = Sampler(setting, name, problem.chain, random)
         try:
             return np.asarray([sampler.draw() for _ in range(HIDDEN)] * setting.conventions.to_radians(is_angle))

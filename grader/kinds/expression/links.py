@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from grader.expressions import Defined, Definition, Expression, OverTimes, parse
+from grader.expressions import Defined, Definition, Expression, OverTimes, ResultType, parse
 from grader.expressions.registry import Function, Role
 from grader.expressions.usage import dependencies, merged_roles, roles_of
 from grader.kinds.base import Task
@@ -38,6 +38,8 @@ class Links:
     configurations: tuple[str, ...] = ()
     roles: Mapping[str, Role] = field(default_factory=dict)
     functions: tuple[Function, ...] = ()
+    # For each definition and earlier task, whether it is a count, a complex number or a real one.
+    result_types: Mapping[str, ResultType] = field(default_factory=dict)
     is_costly: bool = False
     # The definitions and earlier tasks that are costly in themselves.
     costly: frozenset[str] = frozenset()
@@ -76,7 +78,7 @@ def find_links(
     written = {name: Written(parse(text)) for name, text in setting.definitions.items()} | dict(written_tasks)
     of_names = {name: frozenset(task.inputs) for name, task in earlier.items() if name not in written}
     for name in summaries:
-        of_names[name] -= {input_ for input_, given_as in setting.inputs.items() if isinstance(given_as, Times)}
+        of_names[name] -= {input_ for input_, given in setting.inputs.items() if isinstance(given, Times)}
     for name, one in written.items():
         of_names[name] = dependencies(one.expression, of_names)
     names = frozenset().union(*(dependencies(expression, of_names) for expression in expressions))
@@ -106,6 +108,7 @@ def find_links(
         configurations=tuple(name for name in inputs if roles.get(name) == "q" and _is_per_joint(name, setting)),
         roles=roles,
         of_names=of_names,
+        result_types=setting.result_types | {name: task.traits.result_type for name, task in earlier.items()},
         functions=tuple(call.function for expression in used for call in expression.calls.values()),
         is_costly=any(expression.is_costly for expression in used),
         costly=frozenset(name for name, one in written.items() if name in names and one.expression.is_costly),
@@ -122,9 +125,9 @@ def _times_among(
     """An input of kind times, or a plain list that is used as times."""
     found = []
     for name in inputs:
-        given_as = setting.inputs[name]
-        is_list = isinstance(given_as, Fixed) and len(given_as.shape(0)) == 1
-        if isinstance(given_as, Times) or (is_list and (roles.get(name) == "time" or name in inherited)):
+        given = setting.inputs[name]
+        is_list = isinstance(given, Fixed) and len(given.shape(0)) == 1
+        if isinstance(given, Times) or (is_list and (roles.get(name) == "time" or name in inherited)):
             found.append(name)
     if len(found) > 1:
         raise FieldError(("times",), f"This depends on the times {' and '.join(found)}. Name one of them as `times`.")

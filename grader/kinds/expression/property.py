@@ -8,8 +8,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from grader.answers.array_spec import ArraySpec
-from grader.answers.arrays import ArrayAnswer
+from grader.answers.arrays import ArrayAnswer, without_ones
 from grader.answers.conventions import fitted_shape
+from grader.answers.symbols import with_joint_values
+from grader.answers.traits import AuthorsExpression, Traits
 from grader.checking.verdict import CORRECT, Diagnosis, Verdict
 from grader.checking.wording import a_shape, wrong_shape
 from grader.diagnosis.history import History
@@ -17,13 +19,12 @@ from grader.diagnosis.search.properties import explain_property
 from grader.diagnosis.slips.follow_through import follow_through
 from grader.expressions import Definition, Expression, ExpressionError, evaluate, parse, units
 from grader.expressions.usage import dependencies
-from grader.kinds.base import BlindSpot, Foreseen, Objections
-from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, mistake_code
+from grader.kinds.base import FileErrors, UndetectedMistake
+from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, foreseen_mistakes, mistake_code
 from grader.kinds.expression.free_symbols import at_hidden_inputs
 from grader.kinds.expression.links import Written
 from grader.kinds.expression.specs import traced_units
 from grader.kinds.expression.working import show_table
-from grader.problem.errors import FieldPath
 from grader.problem.fields import ExpressionText, Section
 from grader.problem.givens import misfit_of_units, stated_units
 from grader.problem.problem import Problem
@@ -65,6 +66,16 @@ class WrongProperty(Mistake):
     when: ExpressionText
 
 
+class _ExactShape(ArraySpec):
+    """Only a table may lie either way, since an author's conditions cannot tell a transposed matrix."""
+
+    def fits(self, shape: tuple[int, ...]) -> bool:
+        given = without_ones(shape)
+        ways = [given] if self.sample_axis is None else [given, given[::-1]]
+        is_laid_out = any(fitted_shape(self.shape, way) is not None for way in ways)
+        return is_laid_out or any(ArraySpec(other).fits(shape) for other in self.other_shapes)
+
+
 class Property(ExpressedTask):
     """A condition with many entries must hold in every one."""
 
@@ -78,16 +89,15 @@ class Property(ExpressedTask):
     solution: ExpressionText
     mistakes: Annotated[tuple[WrongProperty, ...], Field(max_length=MAX_MISTAKES)] = ()
 
-    def expressions(self) -> Iterator[tuple[FieldPath, str, frozenset[str]]]:
+    def authors_expressions(self) -> Iterator[AuthorsExpression]:
         yield ("solution",), self.solution, frozenset()
         for index, condition in enumerate(self.holds):
             yield ("holds", index), condition.that, _OWN
         for index, mistake in enumerate(self.mistakes):
             yield ("mistakes", index, "when"), mistake.when, _OWN
 
-    @property
-    def foreseen(self) -> dict[str, Foreseen]:
-        return {mistake_code(i): Foreseen(slip.message, slip.credit) for i, slip in enumerate(self.mistakes)}
+    def _find_traits(self) -> Traits:
+        return super()._find_traits()._replace(foreseen=foreseen_mistakes(self.mistakes))
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
         last = tuple(side or 1 for side in self.shape[-1:])
@@ -96,7 +106,15 @@ class Property(ExpressedTask):
             found = self._traced_units(problem, found)
         is_table = len(self.shape) == 2 and (None in self.shape or bool(self.links.times))
         sample_axis = self.shape.index(None) if None in self.shape else 0
-        return ArraySpec(self.shape, found.real, found == units.ANGLE, sample_axis=sample_axis if is_table else None)
+        return _ExactShape(
+            self.shape,
+            lengths=found.real,
+            angles=found == units.ANGLE,
+            sample_axis=sample_axis if is_table else None,
+            # A formula in t has the shape of one row.
+            other_shapes=(self.shape[1:],) if self.links.times else (),
+            substitute=self._substitute,
+        )
 
     def _traced_units(self, problem: Problem, otherwise: Array) -> Array:
         """Those of the solution, where it has any. They tell a column of times from the angles beside it."""
@@ -108,15 +126,10 @@ class Property(ExpressedTask):
             return otherwise
         return found if found.any() and None not in self.shape[1:] else otherwise
 
-    def objections(self, setting: Setting) -> Objections:
+    def file_errors(self, setting: Setting) -> FileErrors:
         misfit = misfit_of_units(self.unit, self.shape)
         if misfit:
             yield ("unit",), misfit
-
-    def could_be(self, shape: tuple[int, ...], spec: ArraySpec) -> bool:
-        """A formula in t has the shape of one row."""
-        is_one_row = bool(self.links.times) and ArraySpec(self.shape[1:]).could_be(shape)
-        return self._laid_out(np.empty((0, *shape))) is not None or is_one_row
 
     def compute(self, problem: Problem) -> Array:
         return self._solutions(problem)[0, ...]
@@ -169,7 +182,7 @@ class Property(ExpressedTask):
                 return (condition.message or f"This does not hold: `{condition.that}`.") + _where(results, values)
         return None
 
-    def flaw(self, problem: Problem) -> str | None:
+    def rejection_reason(self, problem: Problem) -> str | None:
         """A mistake that no other numbers would mend is raised as a FieldError."""
         try:
             solution = self._solutions(problem)
@@ -184,19 +197,21 @@ class Property(ExpressedTask):
             raise self.located(error, problem) from None
         return None
 
-    def blind_spots(self, problem: Problem) -> Iterator[BlindSpot]:
+    def undetected_mistakes(self, problem: Problem, common: bool) -> Iterator[UndetectedMistake]:
+        if not common:
+            return
         solution = self._solutions(problem)
         if solution.any() and self._failure(problem, np.zeros_like(solution)) is None:
-            yield BlindSpot("an answer of all zeros, which meets every condition", frozenset(self.inputs))
+            yield UndetectedMistake("an answer of all zeros, which meets every condition", frozenset(self.inputs))
 
-    def evaluate(self, formula: Formula, problem: Problem) -> ArrayAnswer:
+    def _substitute(self, formula: Formula, problem: Problem) -> ArrayAnswer:
         try:
             return at_hidden_inputs(self, self.links, problem, formula, self._is_defined)
         except ReadError:
             if self.links.states or not problem.chain.n:
                 raise
             # Joint variables that are left in the answer stand for any value.
-            return super().evaluate(formula, problem)
+            return with_joint_values(self, problem, formula)
 
     def _is_defined(self, problem: Problem) -> bool:
         try:
@@ -204,7 +219,7 @@ class Property(ExpressedTask):
         except ExpressionError:
             return False
 
-    def judge(self, submitted: ArrayAnswer) -> Verdict:
+    def check(self, submitted: ArrayAnswer) -> Verdict:
         values = self._laid_out(submitted.values)
         if values is None:
             return wrong_shape(self._wanted(), submitted.shape)
@@ -216,7 +231,7 @@ class Property(ExpressedTask):
             return CORRECT
         return Verdict(message=failure)
 
-    def explain(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         submitted = self.with_their_choices(submitted)
         problem, values = submitted.problem, self._laid_out(submitted.values)
         assert values is not None
@@ -229,7 +244,7 @@ class Property(ExpressedTask):
         for theirs in self.their_wrong_answers(problem, history):
             if self._failure(problem, values, theirs) is None:
                 return Verdict(diagnoses=(follow_through(list(theirs)),))
-        if submitted.varies or self.is_costly:
+        if submitted.varies or self.traits.is_costly:
             return seen
         are_joints = self.links.roles.get(ANSWER) == "q" and self.shape[-1:] == (problem.chain.n,)
         found = explain_property(submitted, values[0], self._passes, history, joints=are_joints)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from grader.answers.array_spec import ArraySpec
+from grader.answers.array_spec import ArraySpec, array_spec_of
 from grader.expressions import Defined, ExpressionError, OverTimes, Scope, units
 from grader.expressions.scope import Definition
 from grader.expressions.tracing import units_of
 from grader.kinds.expression.base import ExpressedTask
-from grader.kinds.expression.earlier_answers import units_of_form
+from grader.kinds.expression.earlier_answers import units_of_spec
 from grader.kinds.expression.links import Written
 from grader.problem.fields import MAX_JOINTS
 from grader.problem.givens import misfit_of_units, stated_units
@@ -18,7 +18,7 @@ from reference.batch import Array
 _POSE_BLOCKS = np.array([[0, 0, 0, 1]] * 3 + [[2, 2, 2, 2]])
 
 
-def form_of_value(task: ExpressedTask, written: Written, problem: Problem, value: Array) -> ArraySpec:
+def spec_of_value(task: ExpressedTask, written: Written, problem: Problem, value: Array) -> ArraySpec:
     """`value` is the expression's on this problem."""
     if task.batch_size(problem):
         value = value[0]
@@ -105,7 +105,7 @@ class _Tracing:
             earlier = links.earlier[name]
             if isinstance(earlier, ExpressedTask) and name in links.definitions and not earlier.unit:
                 return self._of_written(name)
-            return units_of_form(earlier.answer_spec(self.problem), self.problem)
+            return units_of_spec(array_spec_of(earlier, self.problem), self.problem)
         if name in links.definitions:
             return self._of_written(name)
         return units.PLAIN if name == links.times else givens.units.get(name, units.PLAIN)

@@ -5,6 +5,7 @@ from html import escape
 
 import numpy as np
 
+from grader.answers.array_spec import array_spec_of
 from grader.expressions import Expression
 from grader.expressions.evaluation import Evaluation
 from grader.kinds.expression.base import ExpressedTask
@@ -23,7 +24,7 @@ def show_expression(task: ExpressedTask, expression: Expression, sheet: Workshee
     lines = [f"{name} = {text}" for name, text in definitions.items() if name in task.links.names]
     lines.append(f"{task.name} = {expression.text}")
     yield f'<pre tabindex="0">{escape(chr(10).join(lines))}</pre>'
-    if task.is_costly:
+    if task.traits.is_costly:
         return
     scope, notes = task.scope(sheet.problem), []
     if task.links.times:
@@ -66,7 +67,7 @@ def _outer_parts(node: ast.expr, expression: Expression) -> list[ast.expr]:
 def show_table(task: ExpressedTask, sheet: Worksheet, times: Array | None = None) -> Working:
     """A plot of each column of the answer, over `times` or else over the rows' numbers."""
     answer = task.solve(sheet.problem)
-    spec = task.answer_spec(sheet.problem)
+    spec = array_spec_of(task, sheet.problem)
     written = answer / sheet.problem.assignment.conventions.to_radians(spec.angles)
     columns = written.reshape(len(answer), -1).T
     if len(answer) < 2 or len(columns) > 12:

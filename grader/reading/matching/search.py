@@ -135,6 +135,9 @@ class _Search:
         return bool(chosen)
 
     def _decide(self, want: Wanted, rivals: Sequence[Found], *, is_chosen: bool = False) -> None:
+        if want.is_text:
+            self.answers[want.name] = _one_text(want, rivals)
+            return
         readings = [reading for found in rivals for reading in self._readings(want, found)]
         answer = settle(readings, self._scope)
         if answer is not None and not is_chosen:
@@ -226,6 +229,15 @@ def _closest(want: Wanted, tiers: Sequence[Tier]) -> Tier:
         if passing:
             return passing
     return []
+
+
+def _one_text(want: Wanted, rivals: Sequence[Found]) -> Found:
+    """An answer in words, unless the files hold several that differ."""
+    if len({found.text.strip("'\" ").casefold() for found in rivals}) == 1:
+        return rivals[0]
+    places = " and ".join(map(full_name, rivals[:MOST_OFFERED]))
+    question = f"Which is your {want.name}? {places} disagree. Hand in only the one that you mean."
+    return replace(rivals[0], value=Unreadable(question), text="")
 
 
 def _unless_clipped(want: Wanted, found: Found) -> Found:

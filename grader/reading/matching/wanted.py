@@ -23,6 +23,8 @@ class Wanted:
     shape: tuple[int | None, ...] | None = None
     # What the task calls the answer, such as its kind and then its prompt. It ranks the candidates.
     words: str = ""
+    # The answer is written in words, so it is `Found.text` that counts.
+    is_text: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -34,7 +34,7 @@ class Recorder:
 
     def printed(self, name: str, value: Value, text: str = "") -> None:
         """A value that a program showed, and the text that it was read from. `ans` takes the label's name."""
-        found = self._found("" if name in _NO_NAMES else name, value)
+        found = self._found("" if name in _NO_NAMES else name, value, text)
         self.shown(with_readings(found, text) if text else found, is_bare=not name)
 
     def stated(self, name: str, value: Value, text: str = "") -> None:
@@ -81,7 +81,7 @@ class Recorder:
 
     def typed(self, name: str, value: Value, text: str) -> None:
         """A literal in a script or after a prompt."""
-        found = with_readings(self._found(name, value), text)
+        found = with_readings(self._found(name, value, text), text)
         if self.functions.name:
             self.variables.local(found, self.functions.name)
             return
@@ -92,7 +92,7 @@ class Recorder:
     def computed(self, name: str, value: Value, code: str, *, is_typed: bool) -> None:
         """An assignment whose result is not shown, or that only defines a symbol."""
         self.variables.has_code |= is_typed or (isinstance(value, Unreadable) and bool(_CALL.search(code)))
-        found = Found(name, "", value, tentative=True, page=self.page, context=self.headings.context())
+        found = Found(name, "", value, tentative=True, page=self.page, context=self.headings.context(), text=code)
         if self.functions.name:
             self.variables.local(found, self.functions.name)
             return
@@ -102,8 +102,8 @@ class Recorder:
         self.headings.label = None
         self.headings.note(code)
 
-    def _found(self, name: str, value: Value) -> Found:
-        return Found(name, "", value, in_order=bool(name), page=self.page, context=self.headings.context())
+    def _found(self, name: str, value: Value, text: str = "") -> Found:
+        return Found(name, "", value, in_order=bool(name), page=self.page, context=self.headings.context(), text=text)
 
     def _remember(self, found: Found, *, is_label_used: bool = False, is_bare: bool = False) -> None:
         history = self.variables.history

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Number
 from typing import Any, TypeAlias
 
@@ -82,7 +82,8 @@ def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
     elif isinstance(stored, Unreadable):
         yield entry(name, stored)
     else:
-        yield with_converted_entries(entry(name, attempt(_value, stored)), _text_in(stored))
+        text = _text_in(stored)
+        yield with_converted_entries(replace(entry(name, attempt(_value, stored)), text=text.replace("\n", ", ")), text)
 
 
 def _as_array_if_plain(stored: Stored, depth: int) -> Stored:

@@ -1,0 +1,85 @@
+"""Finds each task's value in a submission's files, by its label and shape."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from grader.answers.arrays import without_ones
+from grader.assignments import Assignment, Task
+from grader.marking.report import Unused
+from grader.marking.student import Student
+from grader.reading import Candidate, Found, Numbers, ReadError, Reading, Unreadable, Upload, match, read
+from grader.reading.errors import LimitError
+from grader.reading.units import Units
+from reference.batch import Array
+
+_MOST_UNUSED = 200
+
+
+@dataclass(frozen=True)
+class NoAnswer:
+    """Why a task has no answer to check."""
+
+    status: Literal["missing", "unreadable"]
+    message: str
+    suggestion: str | None = None
+
+
+class FoundValues:
+    """The values in one submission, matched with the tasks. Raises ReadError if nothing can be read."""
+
+    def __init__(self, student: Student, uploads: Sequence[Upload], assigned: Mapping[str, str]) -> None:
+        reading = _read(student.assignment, uploads)
+        self._student = student
+        self._matching = match(reading, student.wanted, student.variant.inputs.keys(), assigned, student.scope)
+        self.notes = reading.notes
+
+    def value_for(self, task: Task) -> Found | NoAnswer:
+        """What the student handed in for a task."""
+        found = self._matching.answers.get(task.name)
+        suggestion = self._matching.suggestions.get(task.name)
+        if found is None:
+            hint = f" Is it the one that you called {suggestion}?" if suggestion else ""
+            return NoAnswer("missing", f"Nothing called {task.name} was found.{hint}", suggestion)
+        if found.text and self._student.spec(task).reads_text:
+            return found
+        if isinstance(found.value, Unreadable):
+            return NoAnswer("unreadable", found.value.message, suggestion)
+        if 0 in found.value.shape:
+            return NoAnswer("missing", f"{found.name} is empty. Fill it in before you save.")
+        return found
+
+    def candidates_for(self, task: Task) -> tuple[Candidate, ...]:
+        """What the student may confirm as this answer, if it is missing, ambiguous or misshapen."""
+        return self._matching.candidates.get(task.name, ())
+
+    @property
+    def unused(self) -> tuple[Unused, ...]:
+        """The values that no task took."""
+        values = self._matching.unused[:_MOST_UNUSED]
+        return tuple(Unused(found.name, found.source, found.value.describe()) for found in values)
+
+    @property
+    def spare_configurations(self) -> dict[str, Array]:
+        """The values that no task took and that have a number for each joint, by name."""
+        spare, chain = {}, self._student.problem.chain
+        for found in self._matching.unused[:_MOST_UNUSED]:
+            if isinstance(found.value, Numbers) and without_ones(found.value.shape) == (chain.n,):
+                to_radians = self._student.assignment.conventions.to_radians(chain.revolute)
+                spare[found.name] = found.value.array.real.ravel() * to_radians
+        return spare
+
+
+def _read(assignment: Assignment, uploads: Sequence[Upload]) -> Reading:
+    if not assignment.judged_tasks:
+        return Reading(())
+    conventions = assignment.conventions
+    try:
+        return read(uploads, Units(conventions.lengths, conventions.angles))
+    except LimitError:
+        raise
+    except ReadError as error:
+        # A drawing alone holds no values, and is still work for staff to mark.
+        if uploads and any(task.marked_by_hand for task in assignment.tasks):
+            return Reading((), tuple(str(error).splitlines()))
+        raise
