@@ -10,6 +10,7 @@ from benchmarks.mutants import PROGRAMS
 from grader.assignments import AssignmentError, Variant, builtin_text, complete_variant, parse_assignment
 from grader.kinds.values import ValueTask
 from grader.marking import Verdicts, fingerprints, grade, judge, score, verdicts
+from grader.marking.student import forget_students
 from tests.diagnosis.programs import PUMA, answers_with, program
 from tests.marking.handing_in import right, saved, student
 
@@ -80,6 +81,7 @@ class Regrade:
         self.variant = Variant(1, me.inputs)
         self.uploads = [saved(me.answers() | {"J3": right(me, "J3").T})]
         self.stored = through_json(judge(me.assignment, self.variant, lambda: self.uploads))
+        forget_students()
         self.judged, self.loads = [], 0
         original = ValueTask.check
         monkeypatch.setattr(ValueTask, "check", lambda task, at: self.judged.append(task.name) or original(task, at))
