@@ -110,7 +110,9 @@ def follow_version(
                     f"In {task.name}, {rubrics.students_have(held)} kept the points given by hand, "
                     "although the new rubric adds up to a different number."
                 )
-        rubrics.add_up_again(session, homework, task)
+        rubric = rubrics.rubrics_of(session, homework.id)[task.name]
+        for mark in rubrics.marks_on(session, homework.id, task.name):
+            rubrics.add_up(mark, task, rubric)
     return notes
 
 

@@ -74,7 +74,14 @@ def add_up_again(session: Session, homework: Homework, task: Task) -> None:
     """Work out the points of every mark by hand in one task, after its rubric has changed."""
     rubric = rubrics_of(session, homework.id)[task.name]
     for mark in marks_on(session, homework.id, task.name):
-        add_up(mark, task, rubric)
+        if not _is_kept_from_an_upgrade(mark, task, rubric):
+            add_up(mark, task, rubric)
+
+
+def _is_kept_from_an_upgrade(mark: HandMark, task: Task, rubric: Sequence[RubricItem]) -> bool:
+    """Release 0.2.0 could show a mark by hand above its task's points. It stays so until its own items change."""
+    uncapped = mark.start + sum(amounts_in(mark, rubric)) + (mark.extra or 0.0)
+    return mark.points is not None and mark.points > task.points and math.isclose(mark.points, uncapped)
 
 
 def add_item(

@@ -24,18 +24,20 @@ from grader.course.settings import Settings
 from grader.reading import Upload
 
 try:
+    from grader.course.marks.sheets import sheet_of
+
     from grader.course.homework import editing, variants
     from grader.course.marks import by_hand, reviews
-    from grader.course.marks.sheets import sheet_of
     from grader.course.marks.standings import standing_of
     from grader.course.people import accounts, courses
     from grader.course.storage import backup
     from grader.course.submissions import intake, queue
 except ImportError:  # 0.1.0 has no folders by feature, and no marking by hand
+    from grader.course.standings import standing_of
+
     from grader.course import accounts, backup, courses, queue, reviews, variants
     from grader.course import homework as editing
     from grader.course import submissions as intake
-    from grader.course.standings import standing_of
 
     by_hand = None
 
