@@ -18,6 +18,7 @@ _CHUNK = 1 << 20
 
 
 def open_zip(data: bytes) -> Members:
+    """The files in a zip. None is unpacked until it is asked for."""
     # Counted first, since listing a vast directory is itself slow.
     Total.MEMBERS.spend(data.count(b"PK\x01\x02"))
     try:
@@ -55,6 +56,7 @@ def inflate(data: bytes, window: int = zlib.MAX_WBITS) -> Iterator[bytes]:
 
 
 def gunzip(data: bytes) -> bytes:
+    """The contents of a .gz file."""
     try:
         return b"".join(inflate(data, zlib.MAX_WBITS | 16))
     except zlib.error:
@@ -62,7 +64,7 @@ def gunzip(data: bytes) -> bytes:
 
 
 def open_tar(data: bytes) -> Members:
-    """Links and sparse files are passed over."""
+    """The ordinary files in a tar archive. Links and sparse files are left out."""
     members: Members = {}
     try:
         with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:

@@ -26,15 +26,17 @@ class CodeError(ReadError):
     """The text is a computation, not a value."""
 
 
-class UnrelatedError(ReadError):
+class NoResultsError(ReadError):
     """The file is sound but holds no results: code, prose, a picture."""
 
 
 def cut_short(how: str) -> ReadError:
+    """The error for a printout with a part missing. `how` says what shows that."""
     return ReadError(f"The printout is cut short ({how}). {SAVE_INSTEAD}")
 
 
 def damaged(kind: str) -> ReadError:
+    """The error for a broken file. `kind` is what the student would call it, such as "workbook"."""
     return ReadError(f"This {kind} is damaged or cut short. Save it again and upload the new copy.")
 
 
@@ -54,9 +56,10 @@ def damaged_if_rejected_by(library: str, kind: str) -> Iterator[None]:
         raise damaged(kind) from None
 
 
-def ragged(row: int, length: int, expected: int) -> ReadError:
+def ragged_rows(row: int, length: int, expected: int) -> ReadError:
+    """The error for a matrix whose rows differ in length."""
     entries = "entry" if length == 1 else "entries"
-    return ReadError(f"The rows differ in length: row {row} has {length} {entries}, not {expected}. Mend that row.")
+    return ReadError(f"The rows differ in length: row {row} has {length} {entries}, not {expected}. Correct that row.")
 
 
 def excerpt(text: str, length: int = 40) -> str:

@@ -1,4 +1,4 @@
-"""Find out whether a student counts joints from q0, which a formula alone may not show: g(q) seldom has the first."""
+"""Find out whether a student counts joints from q0. One formula may not show it: g(q) seldom has the first joint."""
 
 import re
 from collections import defaultdict
@@ -29,7 +29,7 @@ def declared_joints(code: str) -> set[int]:
     return numbers
 
 
-def with_numbering(values: Sequence[Found], declared: Collection[int]) -> list[Found]:
+def with_joint_numbers(values: Sequence[Found], declared: Collection[int]) -> list[Found]:
     """Tell each formula the joint numbers of its file and of the declarations, if these include 0."""
     used: defaultdict[str, set[int]] = defaultdict(lambda: set(declared))
     for found in values:

@@ -19,7 +19,7 @@ MAX_NAME_LENGTH = 100
 
 
 class Total(Enum):
-    """What is counted over a whole submission, so that an archive cannot multiply the work."""
+    """A limit on the total over a whole submission, so that an archive cannot multiply the work."""
 
     UNPACKED = 100_000_000, "bytes once unpacked"
     MEMBERS = 5_000, "files in archives"
@@ -45,7 +45,7 @@ class Total(Enum):
     def spend(self, amount: int) -> None:
         """Count `amount`, or refuse and count nothing, which leaves room for the smaller files."""
         if amount > self.remaining():
-            raise LimitError(f"This passes the limit of {self.limit:,} {self.unit}. Hand in only your answers.")
+            raise LimitError(f"This is over the limit of {self.limit:,} {self.unit}. Hand in only your answers.")
         spent = _spent.get()
         if spent is not None:
             spent[self] = spent.get(self, 0) + amount
@@ -65,20 +65,24 @@ def counting(spent: dict[Total, int]) -> Iterator[None]:
 
 
 def check_shape(shape: Iterable[int]) -> int:
-    """The number of entries of an array that may be allocated."""
+    """An array's number of entries. Raises LimitError if it is too large to be read."""
     sides = [int(side) for side in shape]
     if len(sides) > 32 or any(side < 0 for side in sides):
-        raise LimitError("This array has an impossible size. Save it again.")
+        raise LimitError("This array has an impossible size, so the file is damaged. Save it again.")
     if math.prod(max(side, 1) for side in sides) > MAX_ARRAY_ENTRIES:
-        raise LimitError(f"This array passes the limit of {MAX_ARRAY_ENTRIES:,} entries. Save a smaller one.")
+        raise LimitError(f"This array is over the limit of {MAX_ARRAY_ENTRIES:,} entries. Save a smaller one.")
     return math.prod(sides)
 
 
 def check_nesting(depth: int) -> None:
+    """Raise LimitError for structs or lists that are nested too deeply."""
     if depth > MAX_STRUCT_DEPTH:
-        raise LimitError(f"This is nested deeper than the limit of {MAX_STRUCT_DEPTH}. Save plain variables.")
+        raise LimitError(
+            f"Structs or lists are nested deeper than the limit of {MAX_STRUCT_DEPTH}. Save each answer by itself."
+        )
 
 
 def check_brackets(depth: int) -> None:
+    """Raise LimitError for brackets that are nested too deeply."""
     if depth > MAX_BRACKET_DEPTH:
         raise LimitError(f"Brackets are nested deeper than the limit of {MAX_BRACKET_DEPTH}. Simplify the formula.")

@@ -1,4 +1,4 @@
-"""XML without a DTD, entities or external references."""
+"""Parse XML safely: a DTD, entities and external references are refused."""
 
 from xml.etree.ElementTree import Element, ParseError
 
@@ -9,6 +9,7 @@ from grader.reading.limits import Total
 
 
 def parse_xml(source: bytes | str, kind: str) -> Element:
+    """The root element. `kind` is what to call the file if it is damaged."""
     Total.TAGS.spend(source.count(b"<") if isinstance(source, bytes) else source.count("<"))
     try:
         root: Element = ElementTree.fromstring(source, forbid_dtd=True)
@@ -20,4 +21,5 @@ def parse_xml(source: bytes | str, kind: str) -> Element:
 
 
 def local_name(element: Element) -> str:
+    """An element's tag without its namespace."""
     return element.tag.rpartition("}")[2]

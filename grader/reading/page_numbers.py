@@ -12,6 +12,8 @@ _PAGE_NUMBER = re.compile(
 
 
 class PageNumber(NamedTuple):
+    """A text that could be a page's number."""
+
     number: int
     # "Page 3", "3 of 7" and "- 3 -" can be nothing else. "3" and "3/7" may as well be values.
     is_certain: bool

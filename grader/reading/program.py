@@ -76,13 +76,14 @@ _CELLS_AT_ONCE = 8_000_000
 
 
 def operation_named(name: str) -> str | None:
+    """Our name for a function that a student has written, such as "asin" for `arcsin`, or None."""
     name = name.lower()
     name = SYNONYMS.get(name, name)
     return name if name in OPERATIONS else None
 
 
-class Term:
-    """A step of a program that is being built."""
+class StepReference:
+    """The result of one step of a formula that is being built."""
 
     __slots__ = ("position",)
 
@@ -90,23 +91,25 @@ class Term:
         self.position = position
 
 
-class Program:
+class StepList:
+    """The steps of a formula that is being built. A step that is already there is not added again."""
+
     def __init__(self) -> None:
         self.steps: list[Step] = []
-        self._terms: dict[Step, Term] = {}
+        self._terms: dict[Step, StepReference] = {}
 
-    def term(self, *step: Any) -> Term:
+    def term(self, *step: Any) -> StepReference:
         term = self._terms.get(step)
         if term is None:
-            term = self._terms[step] = Term(len(self.steps))
+            term = self._terms[step] = StepReference(len(self.steps))
             self.steps.append(step)
         return term
 
     def position(self, scalar: Any) -> int:
-        return (scalar if isinstance(scalar, Term) else self.term("number", scalar)).position
+        return (scalar if isinstance(scalar, StepReference) else self.term("number", scalar)).position
 
     def symbol_name(self, value: object) -> str | None:
-        if not isinstance(value, Term):
+        if not isinstance(value, StepReference):
             return None
         kind, name, *_ = self.steps[value.position]
         return str(name) if kind == "symbol" else None

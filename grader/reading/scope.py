@@ -84,7 +84,8 @@ class Scope:
             names = ", ".join(name[:40] for name in sorted(unknown)[:5])
             raise ReadError(
                 f"The formula has the unknown symbol{'s' * (len(unknown) > 1)} {names}. "
-                f"The symbols allowed are {', '.join(self._allowed())}. Rename yours, or put in numbers with subs."
+                f"The symbols allowed are {', '.join(self._allowed())}. "
+                "Rename your symbols, or replace them by numbers with subs."
             )
         return columns
 

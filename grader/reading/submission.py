@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from grader.reading import archive
-from grader.reading.errors import LimitError, ReadError, UnrelatedError
+from grader.reading.errors import LimitError, NoResultsError, ReadError
 from grader.reading.file import File
 from grader.reading.formats import all_formats, read_file, suffixes
-from grader.reading.joint_numbering import declared_joints, with_numbering
+from grader.reading.joint_numbering import declared_joints, with_joint_numbers
 from grader.reading.limits import MAX_ARCHIVE_DEPTH, MAX_FILES, MAX_NAME_LENGTH, MAX_UPLOAD_BYTES, counting
 from grader.reading.skipped_files import is_skipped_picture, may_hold_answers
 from grader.reading.units import SI, Units, asking_for
@@ -27,9 +27,9 @@ def read(uploads: Sequence[Upload], units: Units = SI) -> Reading:
     if not uploads:
         raise ReadError("Nothing was handed in. Choose a file, or paste your results.")
     if len(uploads) > MAX_FILES:
-        raise LimitError(f"There are more than the limit of {MAX_FILES} files. Hand in only your answers, or a zip.")
+        raise LimitError(f"This is over the limit of {MAX_FILES} files. Hand in only your answers, or a zip.")
     if sum(len(upload.data) for upload in uploads) > MAX_UPLOAD_BYTES:
-        raise LimitError(f"The upload passes the limit of {MAX_UPLOAD_BYTES // 10**6} MB. Hand in only your answers.")
+        raise LimitError(f"The upload is over the limit of {MAX_UPLOAD_BYTES // 10**6} MB. Hand in only your answers.")
     collector = _Collector()
     with counting({}), asking_for(units):
         for upload in uploads:
@@ -37,7 +37,7 @@ def read(uploads: Sequence[Upload], units: Units = SI) -> Reading:
     notes = collector.notes
     if not collector.has_values:
         raise ReadError("\n".join((notes + collector.passed_over)[:_MOST_NOTES]))
-    values = with_numbering(_with_tests_last(collector.found), collector.declared_joints)
+    values = with_joint_numbers(_with_tests_last(collector.found), collector.declared_joints)
     return Reading(tuple(values), tuple(notes[:_MOST_NOTES]))
 
 
@@ -63,7 +63,7 @@ class _Collector:
     def add(self, source: str, unpack: Callable[[], bytes], depth: int) -> None:
         try:
             entries = self._open(source, unpack(), depth)
-        except UnrelatedError as error:
+        except NoResultsError as error:
             (self.passed_over if depth else self.notes).append(f"{source}: {error}")
             return
         except ReadError as error:
@@ -89,7 +89,7 @@ class _Collector:
         if pictures:
             self.passed_over.append(f"{source}/{_printable(pictures[0], 255)}: {PICTURE}")
         elif not paths:
-            raise UnrelatedError("The archive is empty, or holds no results. Add the file with your answers.")
+            raise NoResultsError("The archive is empty, or holds no results. Add the file with your answers.")
         slow_suffixes = suffixes(known for known in all_formats() if known.is_slow)
         for path in sorted(paths, key=lambda path: path.lower().endswith(slow_suffixes)):
             self.add(f"{source}/{_printable(path, 255)}", members[path], depth + 1)

@@ -21,7 +21,7 @@ _ABBREVIATED = {name: unit.symbol for name, unit in (LENGTHS | ANGLES).items()}
 
 
 class Units(NamedTuple):
-    """In the words of an assignment's `conventions`."""
+    """The units that an assignment asks for, in the words of its `conventions`."""
 
     lengths: str = "metres"
     angles: str = "radians"
@@ -38,7 +38,7 @@ _asked: ContextVar[Units] = ContextVar("asked", default=SI)
 
 
 def asked_for() -> Units:
-    """Those of the submission that is being read."""
+    """The units that are asked for in the submission that is being read."""
     return _asked.get()
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from grader.reading.errors import PICKLED, SAVE_INSTEAD, ReadError, UnrelatedError
+from grader.reading.errors import PICKLED, SAVE_INSTEAD, NoResultsError, ReadError
 from grader.reading.file import File
 
 PICTURE = f"A picture cannot be read. Copy the text from the Command Window and paste that. {SAVE_INSTEAD}"
@@ -29,9 +29,9 @@ _PICKLE = re.compile(rb"\x80[\x02-\x05]")
 def refuse_if_known(file: File) -> None:
     """Raise ReadError for a picture, a slide show and the like, which no binary format has recognised."""
     if "mimetype" in file.members or "[Content_Types].xml" in file.members:
-        raise UnrelatedError("This kind of document cannot be read. Save it as .xlsx, .csv, .docx or plain text.")
+        raise NoResultsError("This kind of document cannot be read. Save it as .xlsx, .csv, .docx or plain text.")
     for signature, message in _BY_SIGNATURE:
         if signature.match(file.data):
-            raise UnrelatedError(message)
+            raise NoResultsError(message)
     if _PICKLE.match(file.data):
         raise ReadError(PICKLED)

@@ -1,4 +1,4 @@
-"""What reading takes and gives."""
+"""The data types of reading: uploads go in, and named numbers and formulas come out."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -25,6 +25,8 @@ def _describe(shape: tuple[int, ...]) -> str:
 
 @dataclass(frozen=True)
 class Upload:
+    """One file that a student has handed in."""
+
     name: str
     data: bytes
 
@@ -137,6 +139,8 @@ def has_joints(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Unreadable:
+    """A value that was found but cannot be read, with the cause and the fix."""
+
     message: str
 
     def describe(self) -> str:
@@ -148,6 +152,8 @@ Value = Numbers | Formula | Unreadable
 
 @dataclass(frozen=True)
 class Found:
+    """A value that was found in a file, with its name and what else is known of it."""
+
     name: str
     source: str
     value: Value
@@ -180,11 +186,13 @@ class Found:
 
 @dataclass(frozen=True)
 class Reading:
+    """All the values in a submission, and notes on what was not read."""
+
     found: tuple[Found, ...]
     notes: tuple[str, ...] = ()
 
 
-def entry(name: str, value: Value, *, tentative: bool = False) -> Found:
+def named_value(name: str, value: Value, *, tentative: bool = False) -> Found:
     """A value as a format's reader gives it: with no source yet, and with the name "" if it has none."""
     return Found(name, "", value, tentative)
 
@@ -195,7 +203,8 @@ def note(message: str) -> Found:
 
 
 def is_note(found: Found) -> bool:
-    return not found.name and is_mere_code(found)
+    """Whether this is a `note`, and no value."""
+    return not found.name and is_code_only(found)
 
 
 def renamed(found: Found, name: str) -> Found:
@@ -213,20 +222,21 @@ def numbers(values: Any) -> Numbers:
         return Numbers(array.astype(complex if array.dtype.kind == "c" else float, copy=False))
 
 
-def attempt(reader: Callable[..., Value], *arguments: Any) -> Value:
-    """One value that cannot be read must not spoil the others."""
+def value_or_unreadable(reader: Callable[..., Value], *arguments: Any) -> Value:
+    """What `reader` gives, or else why it failed, so that one faulty value does not spoil the others."""
     try:
         return reader(*arguments)
     except ReadError as error:
         return Unreadable(str(error))
 
 
-def is_mere_code(found: Found) -> bool:
+def is_code_only(found: Found) -> bool:
     """Whether a name is known only from code, whose result is not shown."""
     return found.tentative and isinstance(found.value, Unreadable)
 
 
 def is_scalar(value: Value) -> bool:
+    """Whether a value is readable and has exactly one entry."""
     return not isinstance(value, Unreadable) and all(side == 1 for side in value.shape)
 
 

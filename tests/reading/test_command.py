@@ -20,7 +20,7 @@ def test_it_shows_each_value_and_what_was_not_read(tmp_path):
         "d: formula, from out.txt",
         "    in a2, q1",
         "J: unreadable value, from out.txt",
-        "    The rows differ in length: row 2 has 1 entry, not 2. Mend that row.",
+        "    The rows differ in length: row 2 has 1 entry, not 2. Correct that row.",
     ]
     assert result.stderr.startswith("Not read: plot.png: A picture")
 

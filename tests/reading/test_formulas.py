@@ -120,7 +120,7 @@ def test_a_latex_report():
         (r"\begin{bmatrix} 1 & 2 \\ 3 \\ 4 & 5 \end{bmatrix}", "row 2"),
         (r"\begin{bmatrix} 1 & \cdots & 2 \end{bmatrix}", "cut short"),
         (r"\begin{bmatrix} 1 & & 2 \end{bmatrix}", "empty entry"),
-        (r"\begin{bmatrix} 1 2 \end{bmatrix}", "Add &"),
+        (r"\begin{bmatrix} 1 2 \end{bmatrix}", "Put &"),
         (r"\begin{bmatrix} 1 & 2 \end{bmatrix} \begin{bmatrix} 1 & 2 \end{bmatrix}", "cannot be multiplied"),
     ],
 )

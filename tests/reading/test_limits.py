@@ -38,7 +38,7 @@ def test_limits_hold_for_a_whole_archive_and_start_afresh_for_the_next():
     for _ in range(2):
         reading = reading_of(data, "hw.zip")
         assert answer_in(reading, "T").value.shape == (2,)
-        assert "b.txt: This passes the limit of 500,000 lines" in reading.notes[0]
+        assert "b.txt: This is over the limit of 500,000 lines" in reading.notes[0]
 
 
 def test_an_unsimplified_mass_matrix():

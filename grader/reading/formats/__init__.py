@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
 
-from grader.reading.errors import ReadError, UnrelatedError, damaged
+from grader.reading.errors import NoResultsError, ReadError, damaged
 from grader.reading.file import File, Format, Priority
 from grader.reading.unsupported import refuse_if_known
 from grader.reading.values import Found
@@ -59,10 +59,10 @@ def _read_by_first(formats: Iterable[Format], file: File) -> list[Found] | None:
 def _why_not_text(file: File) -> ReadError:
     """The error for a file that no format has recognised, and that holds no text either."""
     if file.text or len(file.data) < _SHORTEST_BINARY_FILE:
-        return UnrelatedError("The file is empty. Check that it was saved (a diary needs `diary off`), then upload it.")
+        return NoResultsError("The file is empty. Check that it was saved (a diary needs `diary off`), then upload it.")
     binary_formats = [known for known in all_formats() if known.priority is Priority.SIGNATURE]
     if file.suffix in (".zip", *suffixes(binary_formats)):
         return damaged(f"{file.suffix} file")
-    return UnrelatedError(
+    return NoResultsError(
         f"This kind of file cannot be read. Paste your results as text, or hand in one of: {', '.join(suffixes())}."
     )

@@ -61,6 +61,7 @@ def _has_decimal_commas(lines: list[str]) -> bool:
 
 
 def read_delimited(text: str, delimiter: str) -> list[Found]:
+    """The values in a table whose cells are separated by this character."""
     Total.TEXT.spend(len(text))
     text = normalise(text)
     Total.LINES.spend(text.count("\n"))

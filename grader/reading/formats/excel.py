@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from grader.reading.decoding import normalise
-from grader.reading.errors import UnrelatedError, damaged_if_rejected_by
+from grader.reading.errors import NoResultsError, damaged_if_rejected_by
 from grader.reading.file import File, Format, Priority
 from grader.reading.limits import Total
 from grader.reading.printed.grids import Grid, read_grid
@@ -17,6 +17,7 @@ _DEFAULT_TITLE = re.compile(r"(?:Sheet|Tabelle|Feuil|Hoja|Foglio|Planilha|Blad|A
 
 
 def read_workbook(data: bytes, *, has_formulas: bool) -> list[Found]:
+    """The values on every sheet. A sheet's title names the one value that it holds."""
     entries = []
     sheets = _sheets(data, stored_values=True)
     sources = _sheets(data, stored_values=False) if has_formulas else sheets
@@ -77,7 +78,7 @@ def _read(file: File) -> list[Found]:
         has_formulas |= b"</f>" in part
     values = read_workbook(file.data, has_formulas=has_formulas)
     if not values:
-        raise UnrelatedError("The workbook is empty, or holds no numbers. Put each answer on a sheet with its name.")
+        raise NoResultsError("The workbook is empty, or holds no numbers. Put each answer on a sheet with its name.")
     return values
 
 

@@ -47,7 +47,9 @@ def _loads(text: str) -> Any:
     try:
         return json.loads(text, parse_int=float, strict=False)
     except RecursionError:
-        raise LimitError(f"This is nested deeper than the limit of {MAX_STRUCT_DEPTH}. Save plain variables.") from None
+        raise LimitError(
+            f"Structs or lists are nested deeper than the limit of {MAX_STRUCT_DEPTH}. Save each answer by itself."
+        ) from None
 
 
 def _is_cut_short(text: str) -> bool:

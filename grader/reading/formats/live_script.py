@@ -4,8 +4,8 @@ from xml.etree.ElementTree import Element
 
 from grader.reading.file import File, Format, Priority
 from grader.reading.markup import local_name, parse_xml
-from grader.reading.printed.cells import Cells
 from grader.reading.printed.live_outputs import read_output
+from grader.reading.printed.notebook_cells import Cells
 from grader.reading.values import Found
 
 _DOCUMENT_PART = "matlab/document.xml"

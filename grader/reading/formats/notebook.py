@@ -5,12 +5,13 @@ from typing import Any
 from grader.reading.errors import damaged
 from grader.reading.file import File, Format
 from grader.reading.formats.json_file import STARTS_LIKE_JSON, parse_json
-from grader.reading.printed.cells import Cells
+from grader.reading.printed.notebook_cells import Cells
 from grader.reading.saved.tree import variables_in
 from grader.reading.values import Found
 
 
 def read_notebook(notebook: dict[str, Any]) -> list[Found]:
+    """The values in a notebook's outputs, and those written out in its code."""
     cells = Cells()
     for cell in _objects(notebook["cells"]):
         if cell.get("cell_type") != "code":

@@ -24,6 +24,7 @@ _INTEGER = re.compile(r"(u?)int(8|16|32|64) ")
 
 
 def read_octave_binary(data: bytes) -> Stored:
+    """The variables by name. Damage is reported under the name "", after those that could be read."""
     stream = _Stream(data)
     variables: dict[str, Stored] = {}
     try:
@@ -128,7 +129,7 @@ class _Stream:
     def _numeric(self, kind: str, depth: int) -> Array:
         if kind in ("range", "double_range"):
             self._integer("u1")
-            return octave.spread(*map(float, self._array("f8", 3)))
+            return octave.range_row(*map(float, self._array("f8", 3)))
         if kind == "permutation matrix":
             size, by_column = self._integer(), self._integer("u1")
             return octave.permutation(self._array("i8", size), by_column=bool(by_column))

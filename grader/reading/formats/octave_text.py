@@ -36,6 +36,7 @@ class _Record(NamedTuple):
 
 
 def read_octave_text(text: str) -> Stored:
+    """The variables by name. A damaged one does not spoil the others."""
     Total.TEXT.spend(len(text))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     Total.VALUES.spend(text.count(" name: "))
@@ -122,7 +123,7 @@ def _numbers(words: list[str]) -> Array:
 def _numeric(record: _Record) -> Array:
     kind, keywords, words = record.kind, record.keywords, record.words
     if "range" in kind:
-        return octave.spread(*octave.reshaped(_numbers(words[:3]).real, [3]).tolist())
+        return octave.range_row(*octave.reshaped(_numbers(words[:3]).real, [3]).tolist())
     if "permutation" in kind:
         if "orient" not in keywords:
             raise damaged(_KIND)

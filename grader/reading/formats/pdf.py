@@ -4,13 +4,12 @@ import re
 from dataclasses import replace
 from typing import cast
 
-from grader.reading.errors import UnrelatedError
+from grader.reading.errors import NoResultsError
 from grader.reading.file import File, Format, Priority
 from grader.reading.isolation import isolated
-from grader.reading.pdf.causes import settle_millimetres
+from grader.reading.pdf.doubts import with_units_checked
 from grader.reading.printed.text import read_paged_text
-from grader.reading.units import asked_for
-from grader.reading.values import Found, Unreadable, entry
+from grader.reading.values import Found, Unreadable, named_value
 
 _SIGNATURE = re.compile(rb"(?:\xef\xbb\xbf)?\s{0,20}%PDF-")
 _MOST_PAGES_NAMED = 12
@@ -23,27 +22,26 @@ def _recognises(file: File) -> bool:
 
 def _read(file: File) -> list[Found]:
     document = cast("dict[str, list[str]]", isolated.read("pdf", file.data))
-    in_millimetres = asked_for().lengths == "millimetres"
     for part in ("pages", "remarks"):
-        document[part] = [settle_millimetres(page, are_asked_for=in_millimetres) for page in document[part]]
+        document[part] = list(map(with_units_checked, document[part]))
     note = _about_pictures(document["pictures"])
     remarks = _remarks(document["remarks"])
     try:
         values = read_paged_text(document["pages"])
-    except UnrelatedError as error:
+    except NoResultsError as error:
         if not remarks:
-            raise UnrelatedError(note or str(error)) from None
+            raise NoResultsError(note or str(error)) from None
         values = []
     names = {found.name for found in values}
     values += [found for found in remarks if found.name not in names]
-    return [*values, entry("", Unreadable(note))] if note else values
+    return [*values, named_value("", Unreadable(note))] if note else values
 
 
 def _remarks(pages: list[str]) -> list[Found]:
     """Numbers inside sentences, as in "singular when det J = 0". They never replace a value that stands out."""
     try:
         return [replace(found, tentative=True) for found in read_paged_text(pages) if found.name]
-    except UnrelatedError:
+    except NoResultsError:
         return []
 
 

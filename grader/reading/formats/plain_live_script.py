@@ -6,8 +6,8 @@ import re
 from grader.reading.decoding import normalise
 from grader.reading.errors import damaged
 from grader.reading.file import File, Format
-from grader.reading.printed.cells import Cells
 from grader.reading.printed.live_outputs import read_output
+from grader.reading.printed.notebook_cells import Cells
 from grader.reading.values import Found
 
 _APPENDIX = "%[appendix]"

@@ -9,7 +9,7 @@ from grader.reading.errors import ReadError, damaged_if_rejected_by
 from grader.reading.file import File, Format
 from grader.reading.formulas.mathml import to_latex
 from grader.reading.limits import Total
-from grader.reading.printed.cells import Cells
+from grader.reading.printed.notebook_cells import Cells
 from grader.reading.values import Found
 
 _STARTS_LIKE_HTML = re.compile(

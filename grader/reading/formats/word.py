@@ -2,13 +2,13 @@
 
 from xml.etree.ElementTree import Element
 
-from grader.reading.errors import UnrelatedError
+from grader.reading.errors import NoResultsError
 from grader.reading.file import File, Format, Priority
 from grader.reading.formulas import omml
 from grader.reading.limits import check_brackets
 from grader.reading.markup import local_name, parse_xml
 from grader.reading.printed.text import read_text
-from grader.reading.values import Found, Unreadable, entry
+from grader.reading.values import Found, Unreadable, named_value
 
 _DOCUMENT_PART = "word/document.xml"
 _CHARACTERS = {"br": "\n", "cr": "\n", "tab": "  ", "noBreakHyphen": "-"}
@@ -25,11 +25,11 @@ def _read(file: File) -> list[Found]:
     has_pictures = any(local_name(element) in ("pic", "imagedata") for element in root.iter())
     try:
         values = read_text(_text(root, 0))
-    except UnrelatedError:
+    except NoResultsError:
         if has_pictures:
-            raise UnrelatedError(_PICTURES) from None
+            raise NoResultsError(_PICTURES) from None
         raise
-    return [*values, entry("", Unreadable(_PICTURES))] if has_pictures else values
+    return [*values, named_value("", Unreadable(_PICTURES))] if has_pictures else values
 
 
 def _text(element: Element, depth: int) -> str:

@@ -1,7 +1,7 @@
 """YAML files."""
 
 from grader.reading.decoding import normalise
-from grader.reading.errors import UnrelatedError
+from grader.reading.errors import NoResultsError
 from grader.reading.file import File, Format
 from grader.reading.limits import Total
 from grader.reading.saved.tree import flatten
@@ -20,7 +20,7 @@ def _read(file: File) -> list[Found] | None:
     # As in a log, a later document's value replaces an earlier one's.
     values = {found.name: found for document in documents for found in flatten(document)}
     if all(isinstance(found.value, Unreadable) for found in values.values()):
-        raise UnrelatedError("This YAML holds no numbers. Give each answer as a list under its name.")
+        raise NoResultsError("This YAML holds no numbers. Give each answer as a list under its name.")
     return list(values.values())
 
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grader.reading.errors import CodeError, ReadError, ragged
+from grader.reading.errors import CodeError, ReadError, ragged_rows
 from grader.reading.limits import Total, check_shape
 from grader.reading.names import plain
-from grader.reading.program import OPERATIONS, UNARY, Program, Term, operation_named
+from grader.reading.program import OPERATIONS, UNARY, StepList, StepReference, operation_named
 from grader.reading.scope import looks_like_joint
 from grader.reading.values import Array, Formula, Numbers, numbers
 
@@ -46,10 +46,11 @@ def check_rows(lengths: Sequence[int]) -> None:
     if len(set(lengths)) > 1:
         usual = Counter(lengths).most_common(1)[0][0]
         row = next(row for row, length in enumerate(lengths) if length != usual)
-        raise ragged(row + 1, lengths[row], usual)
+        raise ragged_rows(row + 1, lengths[row], usual)
 
 
 def number(text: str) -> Any:
+    """The value of a number's token, which may be imaginary."""
     if text[-1] in "ij":
         return complex(0, float(text[:-1]))
     value = float(text)
@@ -58,17 +59,19 @@ def number(text: str) -> Any:
 
 
 def as_list(items: Sequence[Any]) -> Block:
+    """A Python list of entries, or of rows."""
     blocks = [item.cells for item in items if isinstance(item, Block)]
     if not blocks:
-        return Block(np.array(items, object if any(isinstance(item, Term) for item in items) else None), True)
+        return Block(np.array(items, object if any(isinstance(item, StepReference) for item in items) else None), True)
     check_rows([len(item.cells) if isinstance(item, Block) else 1 for item in items])
     if len(blocks) < len(items) or len({cells.shape for cells in blocks}) > 1:
-        raise ReadError("The lists are not nested alike. Give one list for each row.")
+        raise ReadError("The lists are not all nested in the same way. Give one list for each row.")
     _allocate((len(blocks), *blocks[0].shape))
     return Block(np.stack(blocks), True)
 
 
 def bracket(rows: Sequence[Sequence[Any]], *, has_semicolon: bool) -> Block:
+    """What stands between square brackets, as a Python list or as a MATLAB matrix."""
     items = [item for row in rows for item in row]
     if len(rows) == 1 and not has_semicolon:
         items = _with_blank_rows_filled(items)
@@ -99,6 +102,7 @@ def _with_blank_rows_filled(items: list[Any]) -> list[Any]:
 
 
 def transpose(value: Any) -> Any:
+    """A matrix's transpose. Any other value stays as it is."""
     return Block(np.atleast_2d(value.cells).T) if isinstance(value, Block) else value
 
 
@@ -132,10 +136,10 @@ def _fold(operation: str, arguments: Sequence[Any]) -> Any:
 
 
 class Algebra:
-    """Builds one formula. A value is a number, a `Term` or a `Block`."""
+    """Builds one formula. A value is a number, a `StepReference` or a `Block`."""
 
     def __init__(self) -> None:
-        self.program = Program()
+        self.program = StepList()
         self.abbreviations: dict[str, Any] = {}
         # Anywhere but in a function in pieces, a comparison is a sign of code.
         self.has_pieces = False
@@ -151,7 +155,7 @@ class Algebra:
         kinds = set(map(type, arguments))
         if Block in kinds:
             return self._apply_to_each(operation, arguments)
-        if Term in kinds:
+        if StepReference in kinds:
             return self.program.term(operation, *map(self.program.position, arguments))
         return _fold(operation, arguments)
 
@@ -257,7 +261,7 @@ class Algebra:
             return self.name(f"{name}{int(index) + 1 - first}")
         return None
 
-    def _time_derivative(self, arguments: Sequence[Any]) -> Term | None:
+    def _time_derivative(self, arguments: Sequence[Any]) -> StepReference | None:
         """`diff(q1(t), t, t)`, `diff(q1, t, 2)` and `Derivative(q1(t), (t, 2))` are the symbol `q1''`."""
         flat = [cell for argument in arguments[:4] for cell in _cells(argument).ravel()[:4].tolist()]
         spelled = [self.program.symbol_name(cell) or cell for cell in flat]
@@ -272,7 +276,7 @@ class Algebra:
         if cells.dtype != object:
             return numbers(cells)
         flat = cells.ravel().tolist()
-        if not any(isinstance(cell, Term) for cell in flat):
+        if not any(isinstance(cell, StepReference) for cell in flat):
             return numbers(np.array(flat).reshape(cells.shape))
         positions = [self.program.position(cell) for cell in flat]
         symbols = self.program.symbols_under(positions)

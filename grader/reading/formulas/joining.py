@@ -6,7 +6,7 @@ import numpy as np
 
 from grader.reading.errors import ReadError
 from grader.reading.limits import Total, check_shape
-from grader.reading.program import Program
+from grader.reading.program import StepList
 from grader.reading.values import Array, Formula, Numbers
 
 
@@ -16,14 +16,14 @@ def joined(parts: Sequence[Numbers | Formula], shape: tuple[int, ...]) -> Number
     arrays = [part.array.ravel() for part in parts if isinstance(part, Numbers)]
     if len(arrays) == len(parts):
         return Numbers(np.concatenate(arrays).reshape(shape))
-    program = Program()
+    program = StepList()
     entries = np.concatenate([_copy_into(program, part) for part in parts])
     formulas = [part for part in parts if isinstance(part, Formula)]
     symbols = frozenset(symbol for formula in formulas for symbol in formula.symbols)
     return Formula(tuple(program.steps), entries.reshape(shape), symbols, _shared_definitions(formulas))
 
 
-def _copy_into(program: Program, part: Numbers | Formula) -> Array:
+def _copy_into(program: StepList, part: Numbers | Formula) -> Array:
     """The positions that a part's entries get in the program."""
     if isinstance(part, Numbers):
         return np.array([program.position(number) for number in part.array.ravel().tolist()], int)

@@ -69,6 +69,7 @@ def clean(latex: str) -> str:
 
 
 def to_plain(latex: str) -> str:
+    """A LaTeX expression in the notation that `parse_value` reads."""
     check_length(latex)
     latex = clean(latex).strip()
     Total.CELLS.spend(len(latex) // 4)
@@ -115,7 +116,7 @@ class _Translator:
             else:
                 if after_factor and _IS_NUMBER(token) and _IS_NUMBER(parts[-1]):
                     raise ReadError(
-                        f"Nothing stands between {excerpt(parts[-1])} and {excerpt(token)}. Add & or a sign."
+                        f"Nothing stands between {excerpt(parts[-1])} and {excerpt(token)}. Put & or + there."
                     )
                 parts += ["*", self._factor()] if after_factor else [self._factor()]
                 after_factor = True

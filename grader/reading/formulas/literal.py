@@ -15,7 +15,7 @@ import numpy as np
 
 from grader.reading.errors import LimitError, ReadError
 from grader.reading.formulas.algebra import Algebra, bracket, check_rows
-from grader.reading.formulas.groups import Group, is_wrapped_list, split_groups
+from grader.reading.formulas.brackets import BracketGroup, is_wrapped_list, split_groups
 from grader.reading.formulas.notation import standardised
 from grader.reading.formulas.products import has_only_symbols, with_products
 from grader.reading.limits import MAX_ARRAY_ENTRIES, MAX_FORMULA_LENGTH, Total, check_shape
@@ -111,8 +111,9 @@ def _as_literal(rows: Sequence[Sequence[str]]) -> str:
 
 
 def check_length(text: str) -> None:
+    """Raise LimitError for a formula that is too long to read."""
     if len(text) > MAX_FORMULA_LENGTH:
-        raise LimitError(f"This passes the limit of {MAX_FORMULA_LENGTH:,} characters for a formula. Simplify it.")
+        raise LimitError(f"This is over the limit of {MAX_FORMULA_LENGTH:,} characters for a formula. Simplify it.")
 
 
 def _in_dependency_order(definitions: Mapping[str, str]) -> list[str]:
@@ -125,7 +126,7 @@ def _in_dependency_order(definitions: Mapping[str, str]) -> list[str]:
     try:
         return list(TopologicalSorter(uses).static_order())
     except CycleError:
-        raise ReadError("The abbreviations are defined by each other. Print the formula with char(J).") from None
+        raise ReadError("The formula's abbreviations are defined by each other. Print it with char(J).") from None
 
 
 def _parse(text: str, algebra: Algebra) -> Any:
@@ -145,7 +146,7 @@ def _parse(text: str, algebra: Algebra) -> Any:
     return outermost[0] if len(outermost) == 1 else bracket([outermost], has_semicolon=False)
 
 
-def _check_cost(groups: Sequence[Group]) -> None:
+def _check_cost(groups: Sequence[BracketGroup]) -> None:
     """Refuse what is too large before any of it is parsed."""
     operations = 0
     for group in groups:
@@ -180,7 +181,7 @@ def _items(body: str, algebra: Algebra, groups: list[Any], *, spaces_separate: b
     return parse_items(body, algebra, groups)
 
 
-def _matrix(group: Group, algebra: Algebra, groups: list[Any]) -> Any:
+def _matrix(group: BracketGroup, algebra: Algebra, groups: list[Any]) -> Any:
     """The value of a square bracket: MATLAB's matrix or Python's list."""
     body = group.body
     has_semicolon = ";" in body

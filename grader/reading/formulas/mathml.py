@@ -25,6 +25,7 @@ _UNSEEN = ("mspace", "mphantom", "annotation", "annotation-xml")
 
 
 def to_latex(mathml: str) -> str:
+    """One MathML element as LaTeX."""
     # MATLAB uses MathML's named characters without declaring them.
     resolved = _ENTITY.sub(lambda entity: html5.get(entity[1], entity[0]), mathml.strip())
     return _translate(parse_xml(resolved, "formula"), 0)

@@ -37,11 +37,12 @@ class _Piece(NamedTuple):
     right: int
 
 
-def _muddled() -> ReadError:
+def _unclear_layout() -> ReadError:
     return ReadError("The lines of this drawn formula do not line up. Use print(J) in Python, or char(J) in MATLAB.")
 
 
 def expression_to_latex(lines: Sequence[str]) -> str:
+    """The lines of one pretty-printed expression as LaTeX."""
     grid = _Grid(lines)
     return _finish(grid.read(grid.whole, 0).latex)
 
@@ -123,16 +124,16 @@ class _Grid:
                 latex, x = " ", x + 1
             elif baseline is not None and ink[-1] < baseline:
                 if parts[-1] == " ":
-                    raise _muddled()
+                    raise _unclear_layout()
                 latex, _, x = self._exponent(rest, baseline, depth + 1)
             else:
                 latex, level, x = self._piece(rest, ink, depth + 1)
                 if baseline not in (None, level):
-                    raise _muddled()
+                    raise _unclear_layout()
                 baseline = level
             parts.append(latex)
         if baseline is None:
-            raise _muddled()
+            raise _unclear_layout()
         return _Piece("".join(parts), baseline, box.right)
 
     def _piece(self, box: _Box, ink: list[int], depth: int) -> _Piece:
@@ -144,7 +145,7 @@ class _Grid:
             if first in "╲\\":
                 return self._root(box, ink[0], depth)
             if first in "{}&^─":
-                raise _muddled()
+                raise _unclear_layout()
             return _Piece(first, ink[0], x + 1)
         if first == "_":
             inner = self.read(box._replace(top=ink[0] + 1, right=self._run_end(ink[0], x, box.right)), depth)
@@ -168,7 +169,7 @@ class _Grid:
     def _bracket(self, span: _Box, box: _Box, depth: int) -> _Piece:
         opener = self._stroke(span, box.left)
         if not (_LEFT(opener) or _UPRIGHT(opener)):
-            raise _muddled()
+            raise _unclear_layout()
         unclosed = 1
         for x in range(box.left + 1, box.right):
             stroke = self._stroke(span, x)
@@ -177,13 +178,13 @@ class _Grid:
                 inner = self.read(box._replace(left=box.left + 1, right=x), depth)
                 latex = f"({inner.latex})" if _LEFT(opener) else rf"\lvert {inner.latex}\rvert "
                 return _Piece(latex, inner.baseline, x + 1)
-        raise _muddled()
+        raise _unclear_layout()
 
     def _root(self, box: _Box, foot: int, depth: int) -> _Piece:
         y, x = foot, box.left + 1
         while y > box.top and x < box.right and self._cells[y][x] in "╱/":
             y, x = y - 1, x + 1
         if y == foot or self._cells[y][x] != "_":
-            raise _muddled()
+            raise _unclear_layout()
         inner = self.read(_Box(y + 1, box.bottom, x, self._run_end(y, x, box.right)), depth)
         return inner._replace(latex=rf"\sqrt{{{inner.latex}}}")

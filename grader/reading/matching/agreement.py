@@ -1,4 +1,4 @@
-"""What to do when several values could be the same answer."""
+"""Tell whether several values that could be the same answer agree with each other."""
 
 import zlib
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ _PRINTED_DECIMALS = (2, 3, 4, 5, 6)
 _TRIALS = 3
 
 
-def last_words(rivals: Sequence[Found]) -> list[Found]:
-    """Each log has the last word once, however it spells the name. Different captions all have their say."""
+def last_assignments(rivals: Sequence[Found]) -> list[Found]:
+    """Keep only the last value that each log gives a name, however it spells it. Other values are all kept."""
     latest: dict[tuple[str, str], Found] = {}
     others = []
     for found in rivals:
@@ -35,7 +35,7 @@ def is_blank(value: Value) -> bool:
     return isinstance(value, Numbers) and value.array.size <= 1 and bool(np.isnan(value.array).all())
 
 
-def settle(rivals: Sequence[Found], scope: Scope | None) -> Found | None:
+def agreed_value(rivals: Sequence[Found], scope: Scope | None) -> Found | None:
     """The most precise of the values if they all agree, and otherwise None."""
     readable = [found for found in rivals if not isinstance(found.value, Unreadable)]
     if not readable:

@@ -88,7 +88,7 @@ def rank(
     doubtful = {value for value in values if has_unknown_symbols(value, scope)}
     offers = [offer._replace(evidence=offer.evidence - (offer.found.value in doubtful)) for offer in offers]
     offers.sort(key=lambda offer: -offer.evidence)
-    suggested = _in_order_of_tasks(_share_out(offers), offers, missing)
+    suggested = _in_order_of_tasks(_one_value_for_each(offers), offers, missing)
     candidates, suggestions = {}, {}
     for want in missing:
         best = suggested.get(want.name)
@@ -102,7 +102,7 @@ def rank(
     return candidates, suggestions
 
 
-def _share_out(offers: Sequence[_Offer]) -> Mapping[str, _Offer]:
+def _one_value_for_each(offers: Sequence[_Offer]) -> Mapping[str, _Offer]:
     suggested: dict[str, _Offer] = {}
     taken: set[str] = set()
     for offer in offers:
@@ -135,10 +135,10 @@ def _offers(want: Wanted, unused: Sequence[Found], missing: Sequence[Wanted]) ->
     if not fitting:
         return []
     topics = topics_of_answer(want.name, want.words)
-    telling_words = _telling_words(want, missing)
+    distinctive_words = _distinctive_words(want, missing)
     offers = []
     for position, (place, found) in enumerate(fitting):
-        evidence = _name_evidence(want, found, topics) + _word_evidence(want, found, topics, telling_words)
+        evidence = _name_evidence(want, found, topics) + _word_evidence(want, found, topics, distinctive_words)
         # Any number fits a number, and anything fits an answer of unknown shape.
         shape_tells = want.fits is not None and (len(fitting) == 1 or not is_scalar(found.value))
         if evidence < 1 and not shape_tells:
@@ -150,7 +150,7 @@ def _offers(want: Wanted, unused: Sequence[Found], missing: Sequence[Wanted]) ->
     return offers
 
 
-def _telling_words(want: Wanted, missing: Sequence[Wanted]) -> set[str]:
+def _distinctive_words(want: Wanted, missing: Sequence[Wanted]) -> set[str]:
     """The beginnings of the words that this answer's name and prompt have, and no other's."""
     others = " ".join(f"{other.name} {other.words}" for other in missing if other is not want)
     return _stems(f"{' '.join(want.names)} {want.words}") - _stems(others)
@@ -184,7 +184,7 @@ def _likeness(answer: str, name: str) -> float:
     return (ratio if ratio >= 0.5 else 0.0) + 0.5 * (shares_start or shares_end)
 
 
-def _word_evidence(want: Wanted, found: Found, topics: set[str], telling_words: set[str]) -> float:
+def _word_evidence(want: Wanted, found: Found, topics: set[str], distinctive_words: set[str]) -> float:
     nearby = f"{found.context} {found.name}"
     file_name = found.source.rpartition("/")[2].rpartition(".")[0]
     evidence = 0.0
@@ -198,7 +198,7 @@ def _word_evidence(want: Wanted, found: Found, topics: set[str], telling_words: 
         evidence += 0.5
     if _is_final(found):
         evidence += 0.4
-    return evidence + min(1.0, 0.5 * len(telling_words & _stems(nearby)))
+    return evidence + min(1.0, 0.5 * len(distinctive_words & _stems(nearby)))
 
 
 def _shape_evidence(want: Wanted, found: Found, topics: set[str], *, is_only_fit: bool) -> float:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from types import MappingProxyType
 
-from grader.reading.matching.agreement import contradict, has_unknown_symbols, is_blank, last_words, settle
+from grader.reading.matching.agreement import agreed_value, contradict, has_unknown_symbols, is_blank, last_assignments
 from grader.reading.matching.candidates import MOST_OFFERED, Candidate, candidates_from, full_name, only_final, rank
 from grader.reading.matching.captions import is_caption, names_answer
 from grader.reading.matching.wanted import Wanted, could_answer, readings_for
 from grader.reading.names import folded
 from grader.reading.scope import Scope
-from grader.reading.values import Found, Reading, Unreadable, is_mere_code, is_scalar
+from grader.reading.values import Found, Reading, Unreadable, is_code_only, is_scalar
 
 # The values whose names are equally close to an answer's.
 Tier = list[Found]
@@ -46,7 +46,7 @@ def match(
     search = _Search(reading.found, wanted, inputs, assigned, scope)
     for want in wanted:
         search.look_for(want)
-    unused = tuple(found for found in reading.found if id(found) not in search.used and not is_mere_code(found))
+    unused = tuple(found for found in reading.found if id(found) not in search.used and not is_code_only(found))
     open_answers = [want for want in wanted if search.needs_candidates(want)]
     on_offer = [found for found in unused if found.leaf not in inputs]
     ranked, suggestions = rank(open_answers, on_offer, reading.found, scope)
@@ -86,14 +86,14 @@ class _Search:
             return
         tiers = self._exact_tiers(want)
         rivals = _closest(want, tiers)
-        if not rivals or not all(_is_solid(want, found) for found in rivals):
+        if not rivals or not all(_is_real_result(want, found) for found in rivals):
             tiers += self._loose_tiers(want)
             rivals = _closest(want, tiers)
         if not rivals:
             return
         names = {found.name for found in rivals}
         self.used.update(id(found) for tier in tiers for found in tier if found.name in names)
-        self._decide(want, last_words(rivals))
+        self._decide(want, last_assignments(rivals))
 
     def needs_candidates(self, want: Wanted) -> bool:
         if want.name not in self.answers:
@@ -111,7 +111,7 @@ class _Search:
             return
         question = (
             f"Which is your {want.name}? The {found.value.describe()} that you called {found.name} has another shape "
-            f"than is asked for, and {candidates[0].name} fits. Say which one you mean."
+            f"than is asked for, and {candidates[0].name} fits. Choose the one you mean."
         )
         self.answers[want.name] = replace(found, value=Unreadable(question))
         namesake = candidates_from([found], self._everything, likely=None)
@@ -131,7 +131,7 @@ class _Search:
                 self.used.add(id(found))
                 chosen += [replace(reading, rivals=(), other_values=()) for reading in picked]
         if chosen:
-            self._decide(want, last_words(_closest(want, [chosen])), is_chosen=True)
+            self._decide(want, last_assignments(_closest(want, [chosen])), is_chosen=True)
         return bool(chosen)
 
     def _decide(self, want: Wanted, rivals: Sequence[Found], *, is_chosen: bool = False) -> None:
@@ -139,7 +139,7 @@ class _Search:
             self.answers[want.name] = _one_text(want, rivals)
             return
         readings = [reading for found in rivals for reading in self._readings(want, found)]
-        answer = settle(readings, self._scope)
+        answer = agreed_value(readings, self._scope)
         if answer is not None and not is_chosen:
             readings = [answer, *self._clashing_aliases(want, answer)]
             answer = answer if len(readings) == 1 else None
@@ -211,7 +211,7 @@ def _is_stand_in(want: Wanted, found: Found) -> bool:
     return (is_scalar(found.value) and not could_answer(want, found)) or is_blank(found.value)
 
 
-def _is_solid(want: Wanted, found: Found) -> bool:
+def _is_real_result(want: Wanted, found: Found) -> bool:
     return not found.tentative and not _is_stand_in(want, found)
 
 
@@ -219,7 +219,7 @@ def _closest(want: Wanted, tiers: Sequence[Tier]) -> Tier:
     """The closest name wins, unless it holds code or a stand-in and a further one holds something better."""
     tiers = [tier for tier in tiers if tier]
     tests: tuple[Callable[[Found], bool], ...] = (
-        lambda found: _is_solid(want, found),
+        lambda found: _is_real_result(want, found),
         lambda found: could_answer(want, found),
         lambda found: not _is_stand_in(want, found),
         lambda found: True,
@@ -261,4 +261,4 @@ def _question(want: Wanted, readings: Sequence[Found]) -> str:
     is_one_file = len({found.source for found in readable}) == 1
     names = [found.name if is_one_file else full_name(found) for found in readable[:MOST_OFFERED]]
     listed = f"{', '.join(names[:-1])} and {names[-1]}"
-    return f"Which is your {want.name}? {listed} disagree. Say which one you mean, or hand in only that one."
+    return f"Which is your {want.name}? {listed} disagree. Choose the one you mean, or hand in only that one."

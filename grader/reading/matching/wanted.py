@@ -13,7 +13,7 @@ _MOST_LAYERS = 6
 
 @dataclass(frozen=True)
 class Wanted:
-    """What reading may know of an answer. Its right value is not among that."""
+    """An answer to look for: its names and its shape. Reading is never told its right value."""
 
     name: str
     aliases: Sequence[str] = ()

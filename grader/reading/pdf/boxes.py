@@ -1,4 +1,4 @@
-"""What stands on a page. Lengths are in points, and y grows upwards."""
+"""The boxes of glyphs and drawings on a PDF's page. Lengths are in points, and y grows upwards."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,9 @@ AXIS = 0.25
 _BAND = 12
 
 
-class Role(Enum):
+class BoxRole(Enum):
+    """What a box is within a formula."""
+
     GLYPH = auto()
     # A bracket that is taller than a line of text.
     FENCE = auto()
@@ -24,6 +26,8 @@ class Role(Enum):
 
 @dataclass(eq=False, slots=True)
 class Font:
+    """A font's name, and what is known of its style."""
+
     name: str
     is_italic: bool = False
     is_monospaced: bool = False
@@ -45,7 +49,7 @@ class Box:
     baseline: float = 0
     # The size of the font, which is one em.
     size: float = 0
-    role: Role = Role.GLYPH
+    role: BoxRole = BoxRole.GLYPH
     font: Font = NO_FONT
     # Its place among the glyphs in the file, which mostly is the order of reading.
     order: int = 0
@@ -78,7 +82,9 @@ class Box:
 
 
 @dataclass
-class Page:
+class PdfPage:
+    """A page's size, and everything that stands on it."""
+
     width: float
     height: float
     glyphs: list[Box] = field(default_factory=list)
@@ -86,7 +92,7 @@ class Page:
     pictures: list[Box] = field(default_factory=list)
 
 
-def enclose(parts: Sequence[Box], text: str = "", role: Role = Role.FORMULA) -> Box:
+def enclose(parts: Sequence[Box], text: str = "", role: BoxRole = BoxRole.FORMULA) -> Box:
     """One box round all the parts, with the first of their doubts."""
     return Box(
         text,
@@ -101,6 +107,7 @@ def enclose(parts: Sequence[Box], text: str = "", role: Role = Role.FORMULA) -> 
 
 
 def first_doubt(boxes: Iterable[Box]) -> str:
+    """The first reason why one of these boxes cannot be trusted, or ""."""
     return next((box.doubt for box in boxes if box.doubt), "")
 
 
@@ -117,6 +124,7 @@ def full_size(boxes: Sequence[Box]) -> float:
 
 
 def text_of(boxes: Iterable[Box]) -> str:
+    """The boxes' texts, joined."""
     return "".join(box.text for box in boxes)
 
 

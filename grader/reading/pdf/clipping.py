@@ -3,21 +3,21 @@
 import re
 from itertools import groupby, pairwise
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import Page
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import PdfPage
 from grader.reading.pdf.lines import Line
 
 _DECIMALS = re.compile(r"-?\d+\.(\d*)")
 
 
-def doubt_clipped_lines(lines: list[Line], pages: list[Page]) -> None:
+def doubt_clipped_lines(lines: list[Line], pages: list[PdfPage]) -> None:
     """Put a doubt on the longest lines of each listing that has a scroll bar, or whose last column is cut through."""
     for block in _listings(lines):
         edge = max(line.right for line in block)
         longest = [line for line in block if line.right > edge - 2 * line.size]
         if _has_scroll_bar(block[-1], edge, pages[block[-1].page]) or _lose_digits(longest):
             for line in longest:
-                line.boxes[-1].doubt = causes.OFF_THE_PAGE
+                line.boxes[-1].doubt = doubts.OFF_THE_PAGE
 
 
 def _listings(lines: list[Line]) -> list[list[Line]]:
@@ -33,7 +33,7 @@ def _listings(lines: list[Line]) -> list[list[Line]]:
     return blocks
 
 
-def _has_scroll_bar(last: Line, edge: float, page: Page) -> bool:
+def _has_scroll_bar(last: Line, edge: float, page: PdfPage) -> bool:
     """Its thumb is a dark bar right under the listing, and shorter than the listing is wide."""
     for shape in page.drawings:
         is_under = 0 < last.baseline - shape.top < 2 * last.size and last.left - 6 * last.size < shape.left < edge

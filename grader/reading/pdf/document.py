@@ -2,9 +2,9 @@
 
 from itertools import groupby, pairwise
 
-from grader.reading.pdf import causes
+from grader.reading.pdf import doubts
 from grader.reading.pdf.abbreviations import attach_definitions
-from grader.reading.pdf.boxes import Page
+from grader.reading.pdf.boxes import PdfPage
 from grader.reading.pdf.clipping import doubt_clipped_lines
 from grader.reading.pdf.equations import equations_in, is_typeset
 from grader.reading.pdf.joining import join_equations
@@ -39,7 +39,7 @@ def transcribe(data: bytes) -> Stored:
     }
 
 
-def _shows_picture(page: Page) -> bool:
+def _shows_picture(page: PdfPage) -> bool:
     area = sum(picture.width * picture.height for picture in page.pictures)
     # Handwriting from a tablet, and text turned into outlines, are many small shapes.
     shapes = sum(min(drawing.width, drawing.height) > 2 for drawing in page.drawings)
@@ -49,7 +49,7 @@ def _shows_picture(page: Page) -> bool:
 class _Transcript:
     """The lines of text for each page."""
 
-    def __init__(self, pages: list[Page], lines: list[Line]) -> None:
+    def __init__(self, pages: list[PdfPage], lines: list[Line]) -> None:
         self.texts: list[list[str]] = [[] for _ in pages]
         self.remarks: list[list[str]] = [[] for _ in pages]
         self._pages, self._lines = pages, lines
@@ -76,7 +76,7 @@ class _Transcript:
         else:
             texts.append(plain_text(line, self._origins[line]))
         if line.boxes[-1].text == "=" and self._leads_to_picture(index):
-            texts.append(causes.refusal(causes.PICTURE))
+            texts.append(doubts.doubt_mark(doubts.PICTURE))
         return 1
 
     def _follows_blank(self, index: int) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import pypdfium2.raw as pdfium
 from pypdfium2 import PdfMatrix
 
-from grader.reading.pdf.boxes import Box, Role
+from grader.reading.pdf.boxes import Box, BoxRole
 
 _RULE_THICKNESS = 2
 
@@ -66,7 +66,7 @@ class PageObject:
         if max(x for x, _ in tick) > start + 1 or lowest[0] < min(tick)[0] + 1:
             return None
         sign = Box("√", bounds.left, start, lowest[1], top, lowest[1])
-        return sign, Box("", start, end, top - 0.5, top, role=Role.DRAWING)
+        return sign, Box("", start, end, top - 0.5, top, role=BoxRole.DRAWING)
 
 
 def page_objects(page: Any) -> Iterator[PageObject]:
@@ -85,7 +85,7 @@ def _flattened(handles: list[Any], to_page: PdfMatrix) -> Iterator[PageObject]:
             yield from _flattened(inner, _matrix(handle).multiply(to_page))
         elif pdfium.FPDFPageObj_GetBounds(handle, *sides):
             left, bottom, right, top = to_page.on_rect(*(side.value for side in sides))
-            yield PageObject(handle, kind, Box("", left, right, bottom, top, role=Role.DRAWING), to_page)
+            yield PageObject(handle, kind, Box("", left, right, bottom, top, role=BoxRole.DRAWING), to_page)
 
 
 def _matrix(handle: Any) -> PdfMatrix:

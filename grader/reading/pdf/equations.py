@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import Box, Role, split_at_gaps, text_of
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import Box, BoxRole, split_at_gaps, text_of
 from grader.reading.pdf.formulas import script_marks, to_latex
 from grader.reading.pdf.lines import Line
 from grader.reading.pdf.matrices import with_vectors
@@ -21,7 +21,7 @@ _UNIT = re.compile(r"[\[(]?(?:m|rad|N·?m|N|kg|m/s|rad/s|m[23])[\])]?")
 
 
 @dataclass(frozen=True)
-class Equation:
+class TypesetEquation:
     """One line for the reader of printouts."""
 
     text: str
@@ -33,7 +33,7 @@ def is_typeset(line: Line) -> bool:
     """Whether a line holds mathematics from TeX or an equation editor. What was typed as text is read as text."""
     if line.is_monospaced or line.is_letter_spaced:
         return False
-    if any(box.role is not Role.GLYPH for box in line.boxes):
+    if any(box.role is not BoxRole.GLYPH for box in line.boxes):
         return True
     if any(box.font.is_mathematical and (box.text[0].isalpha() or box.text in "=√") for box in line.boxes):
         return True
@@ -55,7 +55,7 @@ def is_bare_formula(line: Line) -> bool:
     return not has_prose and len(split_at_gaps(line.boxes, 0.7 * line.size)) == 1
 
 
-def equations_in(line: Line) -> Iterator[Equation]:
+def equations_in(line: Line) -> Iterator[TypesetEquation]:
     """The line's equations and matrices. Its words come too if they may be the caption of a matrix."""
     if is_bare_formula(line) and line.boxes[-1].text != ":" and len(line.boxes) > _LONGEST_LABEL:
         yield _equation([line.boxes[:-1] if line.boxes[-1].text in ".," else line.boxes], line.size, in_sentence=False)
@@ -66,9 +66,9 @@ def equations_in(line: Line) -> Iterator[Equation]:
     for stretch in stretches:
         statements = [] if stretch.is_prose else _statements(stretch.boxes, line)
         for sides in statements:
-            has_matrix = any(box.role is Role.MATRIX for box in sides[-1])
+            has_matrix = any(box.role is BoxRole.MATRIX for box in sides[-1])
             if len(sides) == 1 and has_matrix and caption:
-                yield Equation(_caption(caption, line))
+                yield TypesetEquation(_caption(caption, line))
             if len(sides) > 1 or has_matrix:
                 yield _equation(sides, line.size, in_sentence=has_prose)
                 caption = []
@@ -76,11 +76,11 @@ def equations_in(line: Line) -> Iterator[Equation]:
                 caption += sides[0]
         caption += stretch.boxes if stretch.is_prose else []
     if caption and (len(caption) == len(line.boxes) or line.boxes[-1].text == ":"):
-        yield Equation(_caption(caption, line))
+        yield TypesetEquation(_caption(caption, line))
 
 
 def _caption(boxes: list[Box], line: Line) -> str:
-    glyphs = [box for box in boxes if box.role is Role.GLYPH]
+    glyphs = [box for box in boxes if box.role is BoxRole.GLYPH]
     text = Line(line.baseline, line.size, glyphs).text() if glyphs else ""
     # A formula without a name loses its exponents here, so it must not pass for a value.
     is_formula = re.search(r"[+*/^]|(?:sin|cos)(?![a-z]{2})", text) or not re.search(r"[^\W\d_]{2}", text)
@@ -108,7 +108,7 @@ def _statements(boxes: list[Box], line: Line) -> list[list[list[Box]]]:
 def _starts_after_gap(boxes: list[Box], index: int, line: Line) -> bool:
     """Whether another equation starts here, with nothing but space before it."""
     before, box = boxes[max(index - 1, 0)], boxes[index]
-    if box.left - before.right < 0.9 * line.size or box.role is Role.MATRIX:
+    if box.left - before.right < 0.9 * line.size or box.role is BoxRole.MATRIX:
         return False
     is_joined = before.text in EQUALS + OPERATORS or box.text in EQUALS + OPERATORS
     return not is_joined and any(later.text in EQUALS for later in boxes[index : index + _LONGEST_NAME])
@@ -128,7 +128,7 @@ def _is_separator(boxes: list[Box], index: int, line: Line) -> bool:
     return sign in _IMPLIES or sign == ";" or (sign == ":" and after != "=")
 
 
-def _equation(sides: list[list[Box]], size: float, *, in_sentence: bool) -> Equation:
+def _equation(sides: list[list[Box]], size: float, *, in_sentence: bool) -> TypesetEquation:
     """In a chain such as `T = A B = [...]`, the first side names the last."""
     name = _name(sides[0], size) if len(sides) > 1 else ""
     # In `det J = a sin q = 0`, the last side is a condition.
@@ -136,22 +136,21 @@ def _equation(sides: list[list[Box]], size: float, *, in_sentence: bool) -> Equa
         sides = sides[:-1]
     value = _without_unit(sides[-1], size)
     latex, doubt = to_latex(with_vectors(value))
-    if not doubt and re.search(r"[\d}] m m$", latex):
-        return Equation(causes.only_in_millimetres(name or "ans", latex.removesuffix(" m m")))
-    if re.search(r"[\d}] c m$", latex):
-        doubt = causes.OTHER_UNIT
+    unit = re.search(r"(?<=[\d}]) ([cm]) m$", latex)
+    if unit and not doubt:
+        return TypesetEquation(doubts.in_unit(f"{unit[1]}m", name or "ans", latex[: unit.start()]))
     if doubt:
-        return Equation(f"{name or 'ans'} = {causes.refusal(doubt)}")
+        return TypesetEquation(f"{name or 'ans'} = {doubts.doubt_mark(doubt)}")
     if not latex:
-        return Equation(f"{name} =")
+        return TypesetEquation(f"{name} =")
     latex = re.sub(r" d e g( r e e s)?$", r"^\\circ", re.sub(r"^(- )?(\d+) , (\d+)$", r"\1\2.\3", latex))
     is_number = not re.search(r"begin|sin|cos|_", latex)
-    return Equation(f"${name} = {latex}$" if name else f"${latex}$", is_number and in_sentence)
+    return TypesetEquation(f"${name} = {latex}$" if name else f"${latex}$", is_number and in_sentence)
 
 
 def _name(boxes: list[Box], size: float) -> str:
     """`J_v`, `T_0^6` or `det(J)`: scripts are marked, and nothing else is."""
-    if any(box.role is Role.MATRIX for box in boxes) or not boxes:
+    if any(box.role is BoxRole.MATRIX for box in boxes) or not boxes:
         return ""
     baseline = max(boxes, key=lambda box: box.size).baseline
     name = ""

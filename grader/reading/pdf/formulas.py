@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from grader.reading.limits import check_brackets
 from grader.reading.numerals import UNSIGNED
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import Box, Role, first_doubt, full_size, text_of
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import Box, BoxRole, first_doubt, full_size, text_of
 
 FUNCTIONS = r"(?:arc|a)?(?:sin|cos|tan)(?:h|d(?![a-z]))?|sqrt|exp|log|ln|abs|sign|conj"
 # Letters side by side are a product, but for these names. `q1` is one name, where TeX's q₁ has a subscript.
@@ -25,7 +25,7 @@ def to_latex(boxes: Sequence[Box], depth: int = 0) -> tuple[str, str]:
     # Without its rule, a root does not show where it ends.
     for sign, operand in pairwise(boxes):
         if sign.text == "√" and abs(sign.baseline - operand.baseline) > 0.1 * operand.size:
-            doubt = doubt or causes.UNCLEAR_LAYOUT
+            doubt = doubt or doubts.UNCLEAR_LAYOUT
     parts: list[str] = []
     for is_script, run in _runs(boxes):
         if not is_script:
@@ -49,7 +49,7 @@ def baseline_of(boxes: Sequence[Box]) -> float:
     """The baseline of whatever is not a subscript or an exponent."""
     size = full_size(boxes)
     full = [box for box in boxes if box.size >= 0.9 * size] or boxes
-    return min(full, key=lambda box: (not box.text.isalnum(), box.role is not Role.GLYPH)).baseline
+    return min(full, key=lambda box: (not box.text.isalnum(), box.role is not BoxRole.GLYPH)).baseline
 
 
 def script_marks(scripts: list[Box], baseline: float) -> str:
@@ -96,7 +96,7 @@ def _tokens(run: list[Box]) -> list[str]:
     tokens: list[str] = []
     text = ""
     for before, box in zip([run[0], *run], run, strict=False):
-        if box.role is not Role.GLYPH:
+        if box.role is not BoxRole.GLYPH:
             tokens += [*_split(text), box.text]
             text = ""
         else:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pypdfium2.raw as pdfium
 
-from grader.reading.pdf import causes
+from grader.reading.pdf import doubts
 from grader.reading.pdf.boxes import UNKNOWN, Box, Font
 from grader.reading.pdf.characters import character
 
@@ -82,7 +82,7 @@ class Glyphs:
             box.text = box.text.strip() or UNKNOWN
             box.font = _MATH_ITALIC if is_italic_letter else font
             box.size, box.order, box.follows_space = size, index + 1, follows_space
-            box.doubt = causes.UNKNOWN_GLYPH if box.text == UNKNOWN else ""
+            box.doubt = doubts.UNKNOWN_GLYPH if box.text == UNKNOWN else ""
             self.by_turns[turns].append(box)
             self.last_of[current] = previous = box
             follows_space = False

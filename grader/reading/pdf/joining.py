@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import UNKNOWN, Box, Role, split_at_gaps, text_of
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import UNKNOWN, Box, BoxRole, split_at_gaps, text_of
 from grader.reading.pdf.equations import is_bare_formula, is_typeset
 from grader.reading.pdf.lines import Line
 from grader.reading.pdf.prose import EQUALS, OPERATORS, stretches_of
@@ -55,7 +55,7 @@ def _doubt_if_stacked(line: Line, neighbours: list[Line]) -> None:
         return
     rows = [other for other in neighbours if _is_row_beside(other, signs[-1], line)]
     if len(rows) == 2:
-        line.boxes.append(replace(line.boxes[-1], text=UNKNOWN, doubt=causes.UNCLEAR_LAYOUT))
+        line.boxes.append(replace(line.boxes[-1], text=UNKNOWN, doubt=doubts.UNCLEAR_LAYOUT))
 
 
 def _is_row_beside(other: Line, sign: Box, line: Line) -> bool:
@@ -85,8 +85,8 @@ def _continues(line: Line, rest: Line) -> bool:
     if (signs[-1] in OPERATORS or opening.text in OPERATORS) and not (is_open and "[" in signs):
         return True
     # A factor may go on in the next line with no sign. It may as well be a formula of its own.
-    is_alike = (last.boxes[-1].role is Role.MATRIX) == (opening.role is Role.MATRIX)
+    is_alike = (last.boxes[-1].role is BoxRole.MATRIX) == (opening.role is BoxRole.MATRIX)
     if is_open or (is_alike and signs[-1] not in ",.;" and is_bare_formula(rest)):
-        opening.doubt = opening.doubt or causes.UNCLEAR_LAYOUT
+        opening.doubt = opening.doubt or doubts.UNCLEAR_LAYOUT
         return True
     return False

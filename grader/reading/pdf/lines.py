@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from grader.reading.pdf.boxes import UNKNOWN, Box, Page, Role, usual_size
+from grader.reading.pdf.boxes import UNKNOWN, Box, BoxRole, PdfPage, usual_size
 
-_BUILT = (Role.FORMULA, Role.MATRIX)
+_BUILT = (BoxRole.FORMULA, BoxRole.MATRIX)
 
 
 @dataclass(eq=False)
@@ -64,7 +64,7 @@ class Line:
     @property
     def is_letter_spaced(self) -> bool:
         """LaTeX's listings spread the letters of a proportional font over cells of one width."""
-        if any(box.follows_space or box.role is not Role.GLYPH or box.size < 0.9 * self.size for box in self.boxes):
+        if any(box.follows_space or box.role is not BoxRole.GLYPH or box.size < 0.9 * self.size for box in self.boxes):
             return False
         spread = touching = 0
         for before, box in pairwise(self.boxes):
@@ -99,7 +99,7 @@ def group_lines(boxes: Sequence[Box]) -> list[Line]:
 
 def _rank(box: Box) -> tuple[bool, int, bool]:
     # Of boxes of one size, letters and digits know their baseline best. An unknown glyph may stand anywhere.
-    return box.text == UNKNOWN, -round(box.size), not (box.role is Role.GLYPH and box.text.isalnum())
+    return box.text == UNKNOWN, -round(box.size), not (box.role is BoxRole.GLYPH and box.text.isalnum())
 
 
 def _line_for(box: Box, lines: list[Line]) -> Line | None:
@@ -108,13 +108,13 @@ def _line_for(box: Box, lines: list[Line]) -> Line | None:
     for line in lines[max(0, place - 2) : place + 2]:
         rise = (box.baseline - line.baseline) / max(line.size, 1)
         is_script = box.size < 0.9 * line.size and -0.5 < rise < 0.72
-        slack = 0.3 if box.role is Role.GLYPH and box.text.isalnum() else 0.45
+        slack = 0.3 if box.role is BoxRole.GLYPH and box.text.isalnum() else 0.45
         if (is_script or abs(rise) < slack) and abs(rise - 0.1) < least:
             best, least = line, abs(rise - 0.1)
     return best
 
 
-def read_in_order(boxes: list[Box], page: Page, number: int) -> list[Line]:
+def read_in_order(boxes: list[Box], page: PdfPage, number: int) -> list[Line]:
     """The lines of a page, one column after another."""
     lines = []
     for column, block in enumerate(_blocks(boxes, page)):
@@ -124,7 +124,7 @@ def read_in_order(boxes: list[Box], page: Page, number: int) -> list[Line]:
     return lines
 
 
-def _blocks(boxes: list[Box], page: Page) -> list[list[Box]]:
+def _blocks(boxes: list[Box], page: PdfPage) -> list[list[Box]]:
     """A new column starts where the file jumps up, to the right of all that it has just set."""
     em = usual_size(boxes)
     blocks: list[list[Box]] = [[]]
@@ -141,7 +141,7 @@ def _blocks(boxes: list[Box], page: Page) -> list[list[Box]]:
     return blocks
 
 
-def _column_from(boxes: list[Box], start: int, before: list[Box], page: Page) -> list[Box]:
+def _column_from(boxes: list[Box], start: int, before: list[Box], page: PdfPage) -> list[Box]:
     first = boxes[start]
     if first.baseline - boxes[start - 1].baseline < 1.5 * first.size or first.text == "=":
         return []

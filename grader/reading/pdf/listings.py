@@ -5,8 +5,8 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from grader.reading.numerals import UNSIGNED
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import Box, Page, first_doubt, text_of
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import Box, PdfPage, first_doubt, text_of
 from grader.reading.pdf.formulas import script_marks
 from grader.reading.pdf.lines import Line
 
@@ -33,8 +33,8 @@ def plain_text(line: Line, origin: float) -> str:
     text = re.sub(r"\]\^\(?[T⊤]\)?", "]'", text)
     doubt = first_doubt(line.boxes)
     # An odd sign in prose is no reason to refuse the value next to it.
-    if doubt == causes.OFF_THE_PAGE or (doubt and _has_mostly_digits(text)):
-        return f"{text} {causes.refusal(doubt)}"
+    if doubt == doubts.OFF_THE_PAGE or (doubt and _has_mostly_digits(text)):
+        return f"{text} {doubts.doubt_mark(doubt)}"
     return text
 
 
@@ -68,7 +68,7 @@ def character_width(line: Line) -> float:
     return max((0.6 if line.is_letter_spaced else 0.3) * line.size, 1)
 
 
-def unwrap(lines: list[Line], pages: list[Page]) -> list[Line]:
+def unwrap(lines: list[Line], pages: list[PdfPage]) -> list[Line]:
     """Join each line that was broken at the right margin to its rest."""
     margins = _right_margins(lines, pages)
     # Every break is judged before any line is moved.
@@ -92,7 +92,7 @@ def _drop_hook(line: Line) -> bool:
     return True
 
 
-def _right_margins(lines: list[Line], pages: list[Page]) -> list[float]:
+def _right_margins(lines: list[Line], pages: list[PdfPage]) -> list[float]:
     """A page's text is taken to end as far from the right as it starts from the left, unless prose shows better."""
     left = min((line.left for line in lines), default=0)
     ends = [line.right for line in lines if not line.is_monospaced and len(line.boxes) > 50]
@@ -107,7 +107,7 @@ def _is_broken(line: Line, rest: Line, margin: float) -> bool:
         return False
     text, rest_text = line.text(), rest.text()
     # What is off the paper was never wrapped.
-    if line.boxes[-1].doubt == causes.OFF_THE_PAGE and line.right > margin + 3 * line.size:
+    if line.boxes[-1].doubt == doubts.OFF_THE_PAGE and line.right > margin + 3 * line.size:
         return False
     first_word = rest.words()[0]
     would_fit = line.right + first_word[-1].right - rest.left + 2 * line.size < margin
@@ -127,6 +127,6 @@ def _append(line: Line, rest: Line) -> None:
     last, first = line.boxes[-1].text, rest.boxes[0].text
     is_spaced = bool(_NUMBERS.fullmatch(line.text())) or last in "+-,␣" or (first in "+-" and last not in "(*/^e")
     # What reached the edge was not lost after all.
-    if line.boxes[-1].doubt == causes.OFF_THE_PAGE:
+    if line.boxes[-1].doubt == doubts.OFF_THE_PAGE:
         line.boxes[-1].doubt = ""
     line.extend(rest, gap=character_width(line) if is_spaced else 0)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from grader.reading.page_numbers import page_number_in
-from grader.reading.pdf.boxes import Page, Role, split_at_gaps
+from grader.reading.pdf.boxes import BoxRole, PdfPage, split_at_gaps
 from grader.reading.pdf.lines import Line
 
 _NUMBERS_ONLY = re.compile(r"[-+\d\s.,;e\[\]()*]+|Columns? \d.*")
@@ -15,7 +15,7 @@ _MARGIN = 0.2
 _OUTER_MARGIN = 0.075
 
 
-def without_running_heads(pages: Sequence[Page], lines: list[list[Line]]) -> list[Line]:
+def without_running_heads(pages: Sequence[PdfPage], lines: list[list[Line]]) -> list[Line]:
     """The lines of all pages in order, but for those in the top and bottom margins."""
     candidates = [line for page, on_page in zip(pages, lines, strict=True) for line in _set_apart(page, on_page)]
     repeats = Counter(map(_likeness, candidates))
@@ -23,7 +23,7 @@ def without_running_heads(pages: Sequence[Page], lines: list[list[Line]]) -> lis
     return [line for on_page in lines for line in on_page if line not in dropped]
 
 
-def _set_apart(page: Page, lines: list[Line]) -> list[Line]:
+def _set_apart(page: PdfPage, lines: list[Line]) -> list[Line]:
     """The few lines at the top, and at the bottom, that a gap divides from the rest."""
     apart = []
     for from_top in (True, False):
@@ -38,7 +38,7 @@ def _set_apart(page: Page, lines: list[Line]) -> list[Line]:
     return list(dict.fromkeys(apart))
 
 
-def _depth(line: Line, page: Page) -> float:
+def _depth(line: Line, page: PdfPage) -> float:
     return min(line.baseline, page.height - line.baseline) / page.height
 
 
@@ -50,9 +50,9 @@ def _likeness(line: Line) -> tuple[int, str]:
     return round(line.baseline / 3), re.sub(r"\d+", "", text)
 
 
-def _is_running(line: Line, page: Page, is_repeated: bool) -> bool:
+def _is_running(line: Line, page: PdfPage, is_repeated: bool) -> bool:
     text = line.text()
-    if any(box.role is Role.MATRIX for box in line.boxes):
+    if any(box.role is BoxRole.MATRIX for box in line.boxes):
         return False
     page_number = page_number_in(text)
     if page_number:

@@ -3,8 +3,8 @@
 import re
 from itertools import chain, pairwise
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import AXIS, Box, Role, enclose, full_size, split_at_gaps, text_of
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import AXIS, Box, BoxRole, enclose, full_size, split_at_gaps, text_of
 from grader.reading.pdf.formulas import baseline_of, to_latex
 from grader.reading.pdf.lines import group_lines
 
@@ -93,8 +93,8 @@ def bracketed(opening: Box, inside: list[Box], closing: Box, *, follows_name: bo
         whole = enclose(parts, f"abs({latex})" if opening.text == "|" else f"( {latex} )")
         whole.size, whole.baseline, whole.doubt = size, lines[0].baseline, whole.doubt or doubt
     whole.size = max(size, min(opening.size, size / 0.7))
-    if opening.text == "|" and whole.role is Role.MATRIX:
-        whole.doubt = causes.DETERMINANT
+    if opening.text == "|" and whole.role is BoxRole.MATRIX:
+        whole.doubt = doubts.DETERMINANT
     return whole
 
 
@@ -122,10 +122,10 @@ def _holds_several(entry: list[Box], size: float) -> bool:
     """Whether there is a gap in what should be one entry, and no operator explains it."""
     for index, (before, box) in enumerate(pairwise(entry), 1):
         gap = (box.left - before.right) / size
-        if box.size < 0.9 * size or not (before.text.isalnum() or before.text == ")" or before.role is Role.FORMULA):
+        if box.size < 0.9 * size or not (before.text.isalnum() or before.text == ")" or before.role is BoxRole.FORMULA):
             continue
         # The room before a function's name adds to that after a fraction or a script.
-        is_padded = before.role is Role.FORMULA or before.size < 0.9 * size
+        is_padded = before.role is BoxRole.FORMULA or before.size < 0.9 * size
         widest = _COLUMN_GAP if is_padded and text_of(entry[index : index + 3]) in ("sin", "cos") else 0.38
         if box.text.isalnum() and gap > (0.25 if box.text.isdigit() else widest):
             return True
@@ -137,7 +137,7 @@ def _holds_several(entry: list[Box], size: float) -> bool:
 
 def _matrix(parts: list[Box], grid: list[list[list[Box]]], size: float, baseline: float) -> Box:
     latex, doubt = matrix_latex(grid, size)
-    matrix = enclose(parts, latex, Role.MATRIX)
+    matrix = enclose(parts, latex, BoxRole.MATRIX)
     matrix.size, matrix.baseline, matrix.doubt = size, baseline, matrix.doubt or doubt
     return matrix
 
@@ -152,7 +152,7 @@ def matrix_latex(grid: list[list[list[Box]]], size: float) -> tuple[str, str]:
             # Columns may overlap, and an entry may be a block, or the rest of the entry above it.
             is_clear = len(split_at_gaps(cell, 0.7 * size)) == 1 and not _NO_ENTRY.search(latex)
             is_clear = is_clear and not _holds_several(cell, size)
-            doubt = doubt or entry_doubt or ("" if is_clear else causes.UNCLEAR_GRID)
+            doubt = doubt or entry_doubt or ("" if is_clear else doubts.UNCLEAR_GRID)
             entries.append(re.sub(r"^(- )?(\d+) , (\d+)$", r"\1\2.\3", latex.rstrip(",; ")))
         rows.append(" & ".join(entries))
     return r"\begin{bmatrix} " + r" \\ ".join(rows) + r" \end{bmatrix}", doubt

@@ -7,8 +7,8 @@ import pypdfium2
 import pypdfium2.raw as pdfium
 
 from grader.reading.errors import LimitError, ReadError, damaged, damaged_if_rejected_by
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import Box, Page
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import Box, PdfPage
 from grader.reading.pdf.characters import PIECE
 from grader.reading.pdf.drawings import PageObject, page_objects
 from grader.reading.pdf.glyphs import Glyphs, address, turned
@@ -20,7 +20,7 @@ _MOST_DRAWINGS = 3000
 _LOCKED = "This PDF is locked with a password. Export it again without one."
 
 
-def read_pages(data: bytes) -> Iterator[Page]:
+def read_pages(data: bytes) -> Iterator[PdfPage]:
     """The pages in order. Raises ReadError for a file that is locked, damaged or past a limit."""
     try:
         document = pypdfium2.PdfDocument(data)
@@ -32,20 +32,20 @@ def read_pages(data: bytes) -> Iterator[Page]:
         if b"%%EOF" not in data.rstrip(b"\0 \r\n")[-4096:]:
             raise damaged("PDF")
         if len(document) > MAX_PAGES:
-            raise LimitError(f"This PDF passes the limit of {MAX_PAGES} pages. Export only those with your answers.")
+            raise LimitError(f"This PDF is over the limit of {MAX_PAGES} pages. Export only those with your answers.")
         for source in document:
             yield _read_page(source)
             source.close()
 
 
-def _read_page(source: Any) -> Page:
+def _read_page(source: Any) -> PdfPage:
     text_page = source.get_textpage()
     if text_page.count_chars() > MAX_GLYPHS_ON_A_PAGE:
-        raise LimitError(f"A page passes the limit of {MAX_GLYPHS_ON_A_PAGE:,} characters. Hand in only your answers.")
+        raise LimitError(f"A page is over the limit of {MAX_GLYPHS_ON_A_PAGE:,} characters. Hand in only your answers.")
     glyphs = Glyphs(text_page.raw)
     left, bottom, right, top = source.get_bbox()
     paper = turned(Box("", left, right, bottom, top), glyphs.turns)
-    page = Page(paper.width, paper.height, glyphs.by_turns[glyphs.turns])
+    page = PdfPage(paper.width, paper.height, glyphs.by_turns[glyphs.turns])
     for item in page_objects(source.raw):
         if item.kind == pdfium.FPDF_PAGEOBJ_TEXT:
             _check_text(item, glyphs, page)
@@ -59,7 +59,7 @@ def _read_page(source: Any) -> Page:
     return page
 
 
-def _add_drawing(item: PageObject, turns: int, page: Page) -> None:
+def _add_drawing(item: PageObject, turns: int, page: PdfPage) -> None:
     if item.kind != pdfium.FPDF_PAGEOBJ_PATH:
         # dvips draws a rule as a picture of one pixel.
         is_rule = min(item.bounds.width, item.bounds.height) <= 2
@@ -75,7 +75,7 @@ def _add_drawing(item: PageObject, turns: int, page: Page) -> None:
         page.drawings.append(drawing)
 
 
-def _check_text(item: PageObject, glyphs: Glyphs, page: Page) -> None:
+def _check_text(item: PageObject, glyphs: Glyphs, page: PdfPage) -> None:
     """Make up for what PDFium does not list of a piece of text, and for what cannot be seen of it."""
     last = glyphs.last_of.get(address(item.handle))
     if last is None:
@@ -87,13 +87,13 @@ def _check_text(item: PageObject, glyphs: Glyphs, page: Page) -> None:
         # A browser leaves out whatever is past the edge of a box that scrolls.
         room = (item.clipped_at() - last.right) / last.size
         if room < (2.5 if last in glyphs.before_space else 0.05) and (last.font.is_monospaced or room < -0.1):
-            last.doubt = causes.OFF_THE_PAGE
+            last.doubt = doubts.OFF_THE_PAGE
 
 
-def _on_the_paper(boxes: list[Box], page: Page) -> list[Box]:
+def _on_the_paper(boxes: list[Box], page: PdfPage) -> list[Box]:
     """What lies past an edge is kept, with a doubt, so that the value it belongs to is refused."""
     for box in boxes:
         if box.right > page.width + 1 or box.left < -1 or box.top < 0:
-            box.doubt = causes.OFF_THE_PAGE
+            box.doubt = doubts.OFF_THE_PAGE
     reach = 10 * max(page.width, page.height)
     return [box for box in boxes if max(abs(box.left), abs(box.right), abs(box.bottom), abs(box.top)) < reach]

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from grader.reading.pdf.boxes import Box, Role, text_of
+from grader.reading.pdf.boxes import Box, BoxRole, text_of
 from grader.reading.pdf.formulas import FUNCTIONS
 from grader.reading.pdf.lines import Line
 
@@ -40,7 +40,7 @@ def stretches_of(line: Line) -> list[Stretch]:
 
 def _is_prose(word: list[Box], line: Line, *, follows_prose: bool) -> bool:
     text = text_of(word)
-    if any(box.role is not Role.GLYPH or line.is_script(box) for box in word):
+    if any(box.role is not BoxRole.GLYPH or line.is_script(box) for box in word):
         return False
     is_upright = not any(box.font.is_italic for box in word)
     if text in ("a", "A", "I") or re.fullmatch(r"\(?\w{1,2}[.):]|·", text):

@@ -1,7 +1,7 @@
-"""What a level line can be: the top of a root, the bar of a fraction, or an underscore."""
+"""Tell what a horizontal line is: the top of a root, the bar of a fraction, or an underscore."""
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import AXIS, Box, Canvas, Role, enclose, full_size, split_at_gaps
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import AXIS, Box, BoxRole, Canvas, enclose, full_size, split_at_gaps
 from grader.reading.pdf.formulas import to_latex
 from grader.reading.pdf.lines import group_lines
 
@@ -9,13 +9,13 @@ THICKEST_RULE = 2.2
 
 
 def is_rule(box: Box) -> bool:
-    """Whether a box is a level line."""
-    return box.role is Role.DRAWING and box.height <= THICKEST_RULE and box.width > 1.5 * box.height
+    """Whether a box is a horizontal line."""
+    return box.role is BoxRole.DRAWING and box.height <= THICKEST_RULE and box.width > 1.5 * box.height
 
 
 def written(boxes: list[Box]) -> list[Box]:
     """The boxes that are not drawings."""
-    return [box for box in boxes if box.role is not Role.DRAWING]
+    return [box for box in boxes if box.role is not BoxRole.DRAWING]
 
 
 def rule_from_dashes(canvas: Canvas, sign: Box, em: float) -> None:
@@ -23,7 +23,7 @@ def rule_from_dashes(canvas: Canvas, sign: Box, em: float) -> None:
     level = canvas.within(sign.left, sign.x + 40 * em, sign.top - 0.15 * em, sign.top + 0.15 * em)
     runs = split_at_gaps([box for box in level if box.text in ("-", "‾")], 0.05 * em)
     if runs and runs[0][0].left < sign.right + 0.25 * em:
-        rule = enclose(runs[0], role=Role.DRAWING)
+        rule = enclose(runs[0], role=BoxRole.DRAWING)
         rule.left = sign.right
         canvas.replace(runs[0], rule)
 
@@ -49,14 +49,14 @@ def read_root(canvas: Canvas, sign: Box, rule: Box) -> None:
     inside = canvas.within(rule.left, rule.right, sign.bottom, rule.bottom)
     lines = group_lines(written(inside))
     if len(lines) != 1:
-        sign.doubt = causes.UNCLEAR_LAYOUT
+        sign.doubt = doubts.UNCLEAR_LAYOUT
         canvas.add(sign)
         return
     latex, doubt = to_latex(lines[0].boxes)
     root = enclose([sign, rule, *inside], rf"\sqrt{{{latex}}}")
     root.size, root.baseline = lines[0].size, lines[0].baseline
     has_degree = bool(written(canvas.within(sign.left, sign.x + 0.1 * root.size, sign.y, sign.top)))
-    root.doubt = root.doubt or doubt or (causes.UNCLEAR_LAYOUT if has_degree else "")
+    root.doubt = root.doubt or doubt or (doubts.UNCLEAR_LAYOUT if has_degree else "")
     canvas.replace([rule, *inside], root)
 
 
@@ -112,7 +112,7 @@ def _meets_upright(canvas: Canvas, rule: Box, em: float) -> bool:
     """Whether the rule is a side of a table's cell or of a frame."""
     for end in (rule.left, rule.right):
         for box in canvas.within(end - 1, end + 1, rule.y - 3 * em, rule.y + 3 * em):
-            if box.role is Role.DRAWING and box.height > 0.5 * em and box.bottom - 1 < rule.y < box.top + 1:
+            if box.role is BoxRole.DRAWING and box.height > 0.5 * em and box.bottom - 1 < rule.y < box.top + 1:
                 return True
     return False
 
@@ -133,4 +133,4 @@ def doubt_beside(canvas: Canvas, rule: Box, em: float) -> None:
     """A rule at the height of a minus sign strikes something out, or is a fraction that was not understood."""
     for box in written(canvas.within(rule.left - em, rule.right + em, rule.y - 0.5 * em, rule.y + 0.5 * em)):
         if 0.15 * box.size < rule.y - box.baseline < 0.4 * box.size and box.size > 0.9 * em:
-            box.doubt = box.doubt or causes.UNCLEAR_LAYOUT
+            box.doubt = box.doubt or doubts.UNCLEAR_LAYOUT

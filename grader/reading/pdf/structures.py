@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import Box, Canvas, Page, Role, split_at_gaps, usual_size
-from grader.reading.pdf.fences import find_fences
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import Box, BoxRole, Canvas, PdfPage, split_at_gaps, usual_size
 from grader.reading.pdf.matrices import bracketed
 from grader.reading.pdf.rules import (
     THICKEST_RULE,
@@ -17,11 +16,12 @@ from grader.reading.pdf.rules import (
     take_radical_sign,
     written,
 )
+from grader.reading.pdf.tall_brackets import find_fences
 
 _ACCENTS = {"˙": "\u0307", "¨": "\u0308", "^": "\u0302", "\u0302": "\u0302", "¯": "\u0304", "˜": "\u0303", "\u20d7": ""}
 
 
-def assemble(page: Page) -> list[Box]:
+def assemble(page: PdfPage) -> list[Box]:
     """The page's glyphs and formulas, in the file's order."""
     em = usual_size(page.glyphs)
     canvas = Canvas([*page.glyphs, *page.drawings])
@@ -44,17 +44,17 @@ def assemble(page: Page) -> list[Box]:
         if is_rule(box):
             doubt_beside(canvas, box, em)
         # A round bracket of a long formula may close on a later line. It is too low to hold rows.
-        elif box.role is Role.FENCE and box.text in "()" and box.height < 1.9 * box.size:
-            box.role = Role.GLYPH
-        elif box.role is Role.FENCE:
-            box.doubt = box.doubt or causes.UNPAIRED_BRACKET
-    return sorted((box for box in canvas if box.role is not Role.DRAWING and box.order), key=lambda box: box.order)
+        elif box.role is BoxRole.FENCE and box.text in "()" and box.height < 1.9 * box.size:
+            box.role = BoxRole.GLYPH
+        elif box.role is BoxRole.FENCE:
+            box.doubt = box.doubt or doubts.UNPAIRED_BRACKET
+    return sorted((box for box in canvas if box.role is not BoxRole.DRAWING and box.order), key=lambda box: box.order)
 
 
 def _accent(canvas: Canvas, accent: Box) -> None:
     reach = 0.5 * accent.size
     below = canvas.within(accent.x - reach, accent.x + reach, accent.bottom - 2 * reach, accent.bottom)
-    letters = [box for box in below if box.role is Role.GLYPH and box.text[0].isalpha() and box.top < accent.top]
+    letters = [box for box in below if box.role is BoxRole.GLYPH and box.text[0].isalpha() and box.top < accent.top]
     if accent.text == "^":
         letters = [box for box in letters if box.left < accent.x < box.right and accent.bottom - box.top < reach]
     if letters:
@@ -75,9 +75,9 @@ def _fenced(canvas: Canvas, opening: Box, closing: Box) -> None:
     # A long rule only divides a matrix into blocks. A short one would have meant something.
     for box in inside:
         is_stray = is_rule(box) and box.width < 0.8 * (closing.left - opening.right)
-        is_shape = box.role is Role.DRAWING and min(box.width, box.height) > THICKEST_RULE
-        if is_stray or is_shape or box.role is Role.FENCE:
-            whole.doubt = whole.doubt or causes.UNCLEAR_LAYOUT
+        is_shape = box.role is BoxRole.DRAWING and min(box.width, box.height) > THICKEST_RULE
+        if is_stray or is_shape or box.role is BoxRole.FENCE:
+            whole.doubt = whole.doubt or doubts.UNCLEAR_LAYOUT
     canvas.replace([opening, *inside, closing], whole)
     _lower_scripts(canvas, whole)
 

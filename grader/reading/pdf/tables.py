@@ -3,8 +3,8 @@
 import re
 from itertools import takewhile
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import Box, Role, enclose, split_at_gaps, text_of
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import Box, BoxRole, enclose, split_at_gaps, text_of
 from grader.reading.pdf.equations import is_typeset
 from grader.reading.pdf.lines import Line
 from grader.reading.pdf.matrices import matrix_latex
@@ -35,18 +35,18 @@ def _bare_matrix(lines: list[Line], start: int) -> tuple[str, int] | None:
         return None
     latex, doubt = matrix_latex(rows, first.size)
     doubt = doubt or _doubt_about_end(lines, start + len(rows))
-    return causes.refusal(doubt) if doubt else f"${latex}$", len(rows)
+    return doubts.doubt_mark(doubt) if doubt else f"${latex}$", len(rows)
 
 
 def _doubt_about_end(lines: list[Line], end: int) -> str:
     """A row with an empty or a crowded cell must not pass for the end of the table."""
     if end == len(lines) or lines[end].is_monospaced or not _is_row(lines[end]):
         return ""
-    return causes.UNCLEAR_GRID if len(split_at_gaps(lines[end].boxes, _COLUMN_GAP * lines[end].size)) > 1 else ""
+    return doubts.UNCLEAR_GRID if len(split_at_gaps(lines[end].boxes, _COLUMN_GAP * lines[end].size)) > 1 else ""
 
 
 def _is_row(line: Line) -> bool:
-    has_name = any(box.text in EQUALS or box.role is Role.MATRIX for box in line.boxes)
+    has_name = any(box.text in EQUALS or box.role is BoxRole.MATRIX for box in line.boxes)
     return not has_name and not any(stretch.is_prose for stretch in stretches_of(line))
 
 
@@ -68,12 +68,12 @@ def _dh_table(lines: list[Line], start: int) -> tuple[str, int] | None:
     latex, doubt = matrix_latex(grid, head.size)
     doubt = doubt or _doubt_about_end(lines, start + 1 + len(rows))
     if {"cm", "in"} & set(units.values()):
-        doubt = causes.OTHER_UNIT
+        doubt = doubts.OTHER_UNIT
     # A star marks the entry that the joint moves.
     latex = latex.replace("^{*}", "")
     if "mm" in units.values() and not doubt:
-        return causes.only_in_millimetres("DH", latex), len(rows) + 1
-    return f"DH = {causes.refusal(doubt)}" if doubt else f"$DH = {latex}$", len(rows) + 1
+        return doubts.only_in_millimetres("DH", latex), len(rows) + 1
+    return f"DH = {doubts.doubt_mark(doubt)}" if doubt else f"$DH = {latex}$", len(rows) + 1
 
 
 def _rows(lines: list[Line], heads: list[list[Box]]) -> list[list[list[Box]]]:

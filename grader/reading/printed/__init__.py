@@ -1,1 +1,1 @@
-"""Readers of what a program printed, and of the documents that hold such printouts."""
+"""Read printed text: a Command Window, a diary, a notebook's output or a report. Start at `text.py` and `log.py`."""

@@ -15,7 +15,7 @@ from grader.reading.formulas.joining import joined
 from grader.reading.printed.headings import is_piece
 from grader.reading.printed.indices import arrange_by_index, pattern_of, stem_of
 from grader.reading.printed.pieces import (
-    Shown,
+    PrintedValue,
     axis_of,
     continued_in,
     halves_in,
@@ -32,9 +32,9 @@ _SAYS_ROWS = re.compile(r"(?:\b|_)row|, ?: ?[)\]}]|\[#\]", re.IGNORECASE)
 _MOST_PARTIAL_JOINS = 12
 
 
-def assemble(values: Sequence[Found], history: Sequence[Shown]) -> list[Found]:
+def assemble(values: Sequence[Found], history: Sequence[PrintedValue]) -> list[Found]:
     """The values, and then those that can be put together from the pieces in the history."""
-    wholes: list[Shown] = []
+    wholes: list[PrintedValue] = []
     # Pieces that cannot be joined stay as they are.
     with suppress(ReadError):
         scalars = [shown for shown in history if not shown.shape]
@@ -60,11 +60,11 @@ def assemble(values: Sequence[Found], history: Sequence[Shown]) -> list[Found]:
     return kept + [_with_readings(replace(whole.found, name=title), whole) for title, whole in latest.items()]
 
 
-def _title(whole: Shown) -> str:
+def _title(whole: PrintedValue) -> str:
     return f"{whole.heading[:36]}: {whole.name}" if whole.heading else whole.name
 
 
-def _with_readings(found: Found, shown: Shown) -> Found:
+def _with_readings(found: Found, shown: PrintedValue) -> Found:
     rivals = [
         replace(
             found, name=f"{found.name} ({rival.name})", value=rival.value, other_values=rival.other_values, rivals=()
@@ -78,11 +78,13 @@ def _reading(how: str, value: Value, others: Sequence[Value] = ()) -> Found:
     return Found(how, "", value, other_values=tuple(others))
 
 
-def _stacked(pieces: Sequence[Shown], shape: tuple[int, ...] = ()) -> Numbers | Formula:
+def _stacked(pieces: Sequence[PrintedValue], shape: tuple[int, ...] = ()) -> Numbers | Formula:
     return joined([piece.value for piece in pieces], (shape or (len(pieces),)) + pieces[0].shape)
 
 
-def _whole(pieces: Sequence[Shown], value: Numbers | Formula, stem: str, *, is_sure: bool = True) -> Shown:
+def _whole(
+    pieces: Sequence[PrintedValue], value: Numbers | Formula, stem: str, *, is_sure: bool = True
+) -> PrintedValue:
     """The value that the pieces make. It goes by their heading and by their common stem."""
     first, last = pieces[0], pieces[-1]
     found = Found(
@@ -98,10 +100,10 @@ def _whole(pieces: Sequence[Shown], value: Numbers | Formula, stem: str, *, is_s
     )
     for piece in pieces:
         piece.is_absorbed |= is_sure
-    return Shown(found, value, first.heading, command=first.command, position=first.position)
+    return PrintedValue(found, value, first.heading, command=first.command, position=first.position)
 
 
-def _from_series(history: Sequence[Shown]) -> list[Shown]:
+def _from_series(history: Sequence[PrintedValue]) -> list[PrintedValue]:
     wholes = []
     for pieces in series_in(history):
         first = pieces[0]
@@ -118,7 +120,7 @@ def _from_series(history: Sequence[Shown]) -> list[Shown]:
     return wholes
 
 
-def _oriented(vectors: Sequence[Shown], as_rows: Numbers | Formula, stem: str) -> Shown:
+def _oriented(vectors: Sequence[PrintedValue], as_rows: Numbers | Formula, stem: str) -> PrintedValue:
     """Vectors are the rows of their whole or its columns, and their names may say which."""
     pattern = pattern_of(vectors[0].name)
     as_columns = rearranged(as_rows, np.transpose)
@@ -135,7 +137,7 @@ def _oriented(vectors: Sequence[Shown], as_rows: Numbers | Formula, stem: str) -
     return whole
 
 
-def _from_runs(history: Sequence[Shown]) -> list[Shown]:
+def _from_runs(history: Sequence[PrintedValue]) -> list[PrintedValue]:
     wholes = []
     for run in runs_in(history):
         if len(run) < 2 or len({pattern_of(shown.name) for shown in run}) == 1:
@@ -155,9 +157,9 @@ def _from_runs(history: Sequence[Shown]) -> list[Shown]:
     return wholes
 
 
-def _axis_groups(run: Sequence[Shown]) -> list[tuple[str, list[Shown]]]:
+def _axis_groups(run: Sequence[PrintedValue]) -> list[tuple[str, list[PrintedValue]]]:
     """Each `px, py, pz` in a run, with its stem."""
-    groups: dict[str, dict[str, Shown]] = {}
+    groups: dict[str, dict[str, PrintedValue]] = {}
     for shown in run:
         axis = axis_of(shown.name)
         if axis:
@@ -165,7 +167,7 @@ def _axis_groups(run: Sequence[Shown]) -> list[tuple[str, list[Shown]]]:
     return [(stem, list(axes.values())) for stem, axes in groups.items() if "".join(axes) in ("xy", "xyz")]
 
 
-def _from_repeats(history: Sequence[Shown]) -> list[Shown]:
+def _from_repeats(history: Sequence[PrintedValue]) -> list[PrintedValue]:
     """A name that is printed again and again stands for its last value, or for all of them."""
     wholes = []
     for repeats in repeats_in(history):
@@ -187,7 +189,7 @@ def _from_repeats(history: Sequence[Shown]) -> list[Shown]:
     return wholes
 
 
-def _from_halves(history: Sequence[Shown]) -> list[Shown]:
+def _from_halves(history: Sequence[PrintedValue]) -> list[PrintedValue]:
     """A Jacobian's or a twist's two halves. The task may want either on top, so the whole is only offered."""
     wholes = []
     for upper, lower in halves_in(history):
@@ -196,7 +198,7 @@ def _from_halves(history: Sequence[Shown]) -> list[Shown]:
     return wholes
 
 
-def _join_continued(history: Sequence[Shown]) -> None:
+def _join_continued(history: Sequence[PrintedValue]) -> None:
     """Rows may have been parted from their matrix by blank lines, or by a page's foot and head."""
     for parts in continued_in(history):
         partial = [_joined_rows(parts[:count]) for count in range(2, min(len(parts), _MOST_PARTIAL_JOINS))]
@@ -206,7 +208,7 @@ def _join_continued(history: Sequence[Shown]) -> None:
             parts[0].rivals.append(_reading("with the rows below it", _joined_rows(parts), partial))
 
 
-def _joined_rows(parts: Sequence[Shown]) -> Numbers | Formula:
+def _joined_rows(parts: Sequence[PrintedValue]) -> Numbers | Formula:
     width = width_of(parts[0].value)
     entries = sum(int(np.prod(part.value.shape)) for part in parts)
     return joined([part.value for part in parts], (entries // width, width))

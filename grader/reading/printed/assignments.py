@@ -4,15 +4,15 @@ import re
 
 from grader.reading.errors import ReadError
 from grader.reading.formulas.products import has_only_symbols
-from grader.reading.printed.bodies import LITERAL
 from grader.reading.printed.commands import shown_name
+from grader.reading.printed.displays import LITERAL
 from grader.reading.printed.headings import is_piece
 from grader.reading.printed.labels import Labelled, heading_of, split_label, split_sentence, tidy_name
 from grader.reading.printed.recorder import Recorder
 from grader.reading.printed.records import fields_of
-from grader.reading.printed.sides import IS_CODE, classify, read_right_side
+from grader.reading.printed.right_sides import IS_CODE, classify, read_right_side
 from grader.reading.printed.statements import split
-from grader.reading.values import Unreadable, attempt, entry, is_scalar
+from grader.reading.values import Unreadable, is_scalar, named_value, value_or_unreadable
 
 _VARIABLE = re.compile(r"[^\W\d][\w.]*+")
 # `T *= 2`, or an assignment to a part of T.
@@ -82,7 +82,7 @@ def _read_statement(parts: Labelled, recorder: Recorder, parent: str, *, is_type
     if not is_typed and _PROPERTY.fullmatch(name) and recorder.headings.label and len(text) < _LONGEST_PROPERTY:
         return
     if name == "ans" and not is_typed:
-        recorder.printed(name, attempt(read_right_side, text), text)
+        recorder.printed(name, value_or_unreadable(read_right_side, text), text)
         return
     heading = heading_of(label)
     if heading and not is_typed:
@@ -118,7 +118,7 @@ def _assign(name: str, sign: str, text: str, recorder: Recorder, *, is_typed: bo
     is_readable = not isinstance(value, Unreadable)
     if _SHAPE.fullmatch(text):
         # Likelier the shape of a value that follows, than the value.
-        recorder.variables.guessed(entry(name, value))
+        recorder.variables.guessed(named_value(name, value))
         recorder.caption(name, is_announced=True)
         return
     # "T: 16" after T itself is some remark on it.

@@ -3,13 +3,13 @@
 import re
 
 from grader.reading.printed import tex
-from grader.reading.printed.blocks import with_blocks_filled
+from grader.reading.printed.block_matrices import with_blocks_filled
 from grader.reading.printed.labels import tidy_name
 from grader.reading.printed.lines import Lines
-from grader.reading.printed.readings import with_readings
+from grader.reading.printed.other_readings import with_readings
 from grader.reading.printed.recorder import Recorder
-from grader.reading.printed.sides import classify
-from grader.reading.values import Formula, Found, Numbers, Unreadable, attempt
+from grader.reading.printed.right_sides import classify
+from grader.reading.values import Formula, Found, Numbers, Unreadable, value_or_unreadable
 
 _LIST_MARK = re.compile(r"^\s*+(?:[-*•]|\(?\w{1,2}[.)])\s++(?=[$*`A-Z]|\\[(\[])")
 # `J_{skew}` or `\text{Jacobian:}` displayed by itself, as a caption for what comes next.
@@ -85,7 +85,7 @@ def _offer_jacobian(equation: tex.Equation, recorder: Recorder) -> None:
     factor = equation._replace(latex=equation.latex[: rates.start()].rstrip().removesuffix(r"\cdot")) if rates else None
     if factor is None or not factor.is_matrix:
         return
-    value = attempt(factor.value)
+    value = value_or_unreadable(factor.value)
     if isinstance(value, Formula):
         value = recorder.variables.with_definitions(value)
     if not isinstance(value, Unreadable):

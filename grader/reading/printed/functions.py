@@ -8,7 +8,7 @@ _CLOSES_BLOCK = re.compile(r"(?:^|[,;])\s*+end(?:for|while|if|switch|function|_t
 
 
 class Functions:
-    """Give it each line of code in turn."""
+    """Tracks which function a script is in. Give it each line of code in turn."""
 
     def __init__(self) -> None:
         # The function that the last line is in, or "".

@@ -15,9 +15,9 @@ from grader.reading.numerals import MISSING, is_meant_as_number, is_plain_number
 from grader.reading.printed.annotations import without_annotations
 from grader.reading.printed.indices import pattern_of
 from grader.reading.printed.labels import tidy_name
-from grader.reading.printed.readings import with_converted_entries
-from grader.reading.printed.written import parse_printed
-from grader.reading.values import Found, Unreadable, Value, attempt, entry, note, renamed
+from grader.reading.printed.other_readings import with_converted_entries
+from grader.reading.printed.written_values import parse_printed
+from grader.reading.values import Found, Unreadable, Value, named_value, note, renamed, value_or_unreadable
 
 Grid = list[list[str]]
 
@@ -39,7 +39,7 @@ _AXIS = re.compile(rf"{_COMPONENT.pattern}|[a-z]")
 
 
 def read_grid(grid: Grid, title: str = "") -> list[Found]:
-    """`grid` holds the text of each cell, without outer spaces. `title` names a table that has no name in it."""
+    """The values in a grid of cell texts, which have no outer spaces. `title` names a table that has no name."""
     entries, notes = [], []
     for band in _bands(without_annotations(grid)):
         is_text, stray_rows = _sort_rows(band)
@@ -177,7 +177,7 @@ def _read_block(above: Grid, rows: Grid, title: str) -> list[Found]:
     try:
         header, rows = _without_empty_columns(header, rows)
     except ReadError as error:
-        return [entry(name or title, Unreadable(str(error)))]
+        return [named_value(name or title, Unreadable(str(error)))]
     parts: list[Found] = []
     labels = [row[0] for row in rows if any(row)]
     if len(rows[0]) > 1 and _is_name(labels[0]) and all(_is_name(label) or not label for label in labels):
@@ -202,8 +202,8 @@ def _read_block(above: Grid, rows: Grid, title: str) -> list[Found]:
         tables.append(tables[0][1:])
     if _are_symbols(header) and len(header) == len(tables[0][0]):
         tables.append([header, *tables[0]])
-    other_values = tuple(attempt(_parse, table) for table in tables[1:])
-    whole = replace(_named_value(name or title, tables[0]), other_values=other_values)
+    other_values = tuple(value_or_unreadable(_parse, table) for table in tables[1:])
+    whole = replace(_table_value(name or title, tables[0]), other_values=other_values)
     if title and name:
         return [renamed(whole, title), whole]
     return [*parts, whole] if title else [whole, *parts]
@@ -216,7 +216,7 @@ def _named_rows(names: list[str], rows: Grid) -> list[Found]:
     filled = [(name, cells) for name, cells in zip(names, rows, strict=False) if any(cells)]
     for name, group in groupby(filled, key=itemgetter(0)):
         table = [cells[: _extent(cells) + 1] for _, cells in group]
-        values.append(_named_value(tidy_name(name), table))
+        values.append(_table_value(tidy_name(name), table))
     return values
 
 
@@ -275,9 +275,9 @@ def _readings(header: list[str], rows: Grid) -> list[Grid]:
     return readings
 
 
-def _named_value(name: str, rows: Grid) -> Found:
+def _table_value(name: str, rows: Grid) -> Found:
     text = "\n".join(cell for row in rows for cell in row)
-    return with_converted_entries(entry(name, attempt(_parse, rows)), text)
+    return with_converted_entries(named_value(name, value_or_unreadable(_parse, rows)), text)
 
 
 def _parse(rows: Grid) -> Value:

@@ -1,4 +1,4 @@
-"""What the lines above a value call it."""
+"""Keep track of the captions and headings above a value, which may name it."""
 
 import re
 from collections import deque
@@ -30,7 +30,7 @@ def whole_of(caption: str) -> str:
     return "" if is_neutral(whole) else whole
 
 
-def says_nothing(caption: str) -> bool:
+def is_generic_caption(caption: str) -> bool:
     """Whether a caption, such as "Result (4x4)", leaves the one above it in force."""
     return len(caption) > 2 and is_neutral(caption) and not re.search(r"\d", _SIZE.sub("", caption))
 
@@ -47,7 +47,7 @@ class Headings:
 
     def caption(self, label: Label) -> None:
         """A line of words, which names the next value unless a later line does."""
-        if self.label and says_nothing(label.name):
+        if self.label and is_generic_caption(label.name):
             return
         is_under_label = self.label is not None and not is_piece(self.label.name) and is_piece(label.name)
         self._above = self.label.name if self.label and is_under_label else ""
@@ -55,7 +55,7 @@ class Headings:
 
     def add_to_caption(self, words: str) -> None:
         """The words after a colon, as in "Task 2: J_skew", say more than those before it."""
-        if self.label is not None and words and not says_nothing(words):
+        if self.label is not None and words and not is_generic_caption(words):
             self.label = self.label._replace(name=f"{self.label.name}: {words}")
 
     def note(self, line: str) -> None:
@@ -82,7 +82,7 @@ class Headings:
             return whole_of(self.label.name) or self._above
         return self.label.name
 
-    def use_up(self) -> None:
+    def clear(self) -> None:
         """A value has come, and what was said before it does not reach past it."""
         self.label = None
         self._above = ""

@@ -12,7 +12,9 @@ _INDEX = re.compile(r"(?:[(\[{][#:,\s\d]*#[#:,\s\d]*[)\]}])++|[_ ]?#")
 _PIECE_WORD = re.compile(r"(?i)(?:\b|_)(?:rows?|col(?:umn)?|entry|element|component|joint|sol(?:ution)?|index)\b")
 
 
-class Arrangement(NamedTuple):
+class IndexLayout(NamedTuple):
+    """The shape of the vector or matrix that a series of indexed names fills."""
+
     shape: tuple[int, ...]
     # Which name gives each entry, row by row.
     order: list[int]
@@ -35,13 +37,13 @@ def stem_of(names: Sequence[str]) -> str:
     return stem if stem.isascii() or " " in stem else plain(stem)
 
 
-def arrange_by_index(names: Sequence[str]) -> Arrangement | None:
-    """None unless the numbers in the names count through a whole vector or matrix, from 0 or from 1."""
+def arrange_by_index(names: Sequence[str]) -> IndexLayout | None:
+    """Where each name's value belongs. None unless the indices fill a whole vector or matrix, from 0 or from 1."""
     columns = _columns(names)
     varying = list(dict.fromkeys(column for column in columns if len(set(column)) > 1))
     if any("." in number for column in varying for number in column):
         # Times, as in "t = 0.5", are in order as they stand.
-        return Arrangement((len(names),), list(range(len(names))))
+        return IndexLayout((len(names),), list(range(len(names))))
     # `T(1,4)`, `T(2,4)` and `T(3,4)` are one column of T, and not T.
     subscript = re.search(r"[(\[{].*", names[0])
     if subscript and any(int(number) > 1 for number in re.findall(r"\d{1,9}", subscript[0])) and "," in subscript[0]:
@@ -58,7 +60,7 @@ def _columns(names: Sequence[str]) -> list[tuple[str, ...]]:
     return list(zip(*map(_NUMBER.findall, names), strict=True))
 
 
-def _arrange(columns: Sequence[Sequence[str]]) -> Arrangement | None:
+def _arrange(columns: Sequence[Sequence[str]]) -> IndexLayout | None:
     if len(columns) not in (1, 2) or not all(number.isdecimal() for column in columns for number in column):
         return None
     indices = [list(map(int, column)) for column in columns]
@@ -70,4 +72,4 @@ def _arrange(columns: Sequence[Sequence[str]]) -> Arrangement | None:
     if len(places) != shape[0] * (shape[1] if len(shape) == 2 else 1):
         return None
     every_place = product(*(range(first, first + side) for side in shape))
-    return Arrangement(shape, [places[place] for place in every_place])
+    return IndexLayout(shape, [places[place] for place in every_place])

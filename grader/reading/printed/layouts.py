@@ -2,11 +2,11 @@
 
 import re
 
-from grader.reading.printed.bodies import SUMMARY, are_like_rows
+from grader.reading.printed.displays import SUMMARY, are_like_rows
 from grader.reading.printed.labels import split_label, tidy_name
 from grader.reading.printed.lines import PROMPT, Lines
+from grader.reading.printed.number_rows import HEX, SCALE, split_row
 from grader.reading.printed.pieces import is_component
-from grader.reading.printed.rows import HEX, SCALE, split_row
 
 _STRUCT = re.compile(r".{0,40}(?:struct with fields|structure containing the fields?|struct array|with properties)")
 _UNDER_EXPONENTS = re.compile(r"⋅|\w \*\w|(?:sin|cos) \(")

@@ -26,12 +26,14 @@ _LABEL = re.compile(
 )
 
 
-def starts_afresh(line: str) -> bool:
+def starts_new_statement(line: str) -> bool:
     """Whether this line cannot be the continuation of a value."""
     return bool(PROMPT.match(line) or _ASSIGNMENT.match(line) or _LABEL.match(line))
 
 
 class Lines:
+    """The lines of a printout, and a cursor at the one that is read next."""
+
     def __init__(self, text: str) -> None:
         Total.LINES.spend(text.count("\n"))
         self._lines = text.split("\n")

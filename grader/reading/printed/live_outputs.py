@@ -7,14 +7,14 @@ from grader.reading.decoding import normalise
 from grader.reading.errors import ReadError, cut_short
 from grader.reading.formulas.mathml import to_latex
 from grader.reading.numerals import unit_of_each_number
-from grader.reading.printed.bodies import check_size
-from grader.reading.printed.cells import Cells
 from grader.reading.printed.commands import shown_name
+from grader.reading.printed.displays import check_size
 from grader.reading.printed.labels import tidy_name
-from grader.reading.printed.rows import SCALE
+from grader.reading.printed.notebook_cells import Cells
+from grader.reading.printed.number_rows import SCALE
 from grader.reading.printed.tex import find_equations
 from grader.reading.printed.text import value_of_text
-from grader.reading.values import Formula, Numbers, attempt
+from grader.reading.values import Formula, Numbers, value_or_unreadable
 
 
 def read_output(cells: Cells, kind: str, fields: Mapping[str, str], command: str) -> None:
@@ -30,7 +30,9 @@ def read_output(cells: Cells, kind: str, fields: Mapping[str, str], command: str
     elif kind in ("matrix", "symbolic") or "variable" in kind.lower():
         text = fields.get("value", "")
         # The stored size settles the shape, so only a unit can give the value a second reading.
-        log.recorder.printed(name, attempt(_value, kind, fields), text if any(unit_of_each_number(text)) else "")
+        log.recorder.printed(
+            name, value_or_unreadable(_value, kind, fields), text if any(unit_of_each_number(text)) else ""
+        )
 
 
 def _is_truncated(fields: Mapping[str, str]) -> bool:

@@ -14,11 +14,13 @@ from grader.reading.decoding import normalise
 from grader.reading.errors import CodeError, ReadError, cut_short
 from grader.reading.limits import Total
 from grader.reading.printed import tex
+from grader.reading.printed.array_pages import PAGE, read_pages
 from grader.reading.printed.assignments import qualified, read_record, read_statements
-from grader.reading.printed.bodies import SUMMARY, named_columns, read_body
-from grader.reading.printed.centred import may_have_centred_names, with_names_on_top
+from grader.reading.printed.caption_lines import KEYWORD, read_words
+from grader.reading.printed.centred_names import may_have_centred_names, with_names_on_top
 from grader.reading.printed.commands import Label
 from grader.reading.printed.comments import pasted_output
+from grader.reading.printed.displays import SUMMARY, named_columns, read_body
 from grader.reading.printed.equations import read_equations
 from grader.reading.printed.functions import Functions
 from grader.reading.printed.grids import read_grid
@@ -26,14 +28,12 @@ from grader.reading.printed.labels import Labelled, heading_of, split_label, spl
 from grader.reading.printed.layouts import indent_of, is_displayed, is_piece_below, may_be_shifted_formula, opens_struct
 from grader.reading.printed.lines import PROMPT, Lines
 from grader.reading.printed.margins import may_have_page_breaks, without_page_breaks, without_prefixes
-from grader.reading.printed.pages import PAGE, read_pages
+from grader.reading.printed.number_rows import starts_decimal_rows
 from grader.reading.printed.pretty import read_pretty
 from grader.reading.printed.recorder import Recorder
 from grader.reading.printed.records import gather_record, starts_record
-from grader.reading.printed.rows import starts_decimal_rows
 from grader.reading.printed.statements import gather
 from grader.reading.printed.tables import read_table, starts_table
-from grader.reading.printed.words import KEYWORD, read_words
 from grader.reading.values import Formula, Numbers, Unreadable, Value
 
 _OUTPUT_PROMPT = re.compile(r"\s*+Out ?\[\d++\]: ?")
@@ -49,7 +49,7 @@ Reader = Callable[[], Numbers | Formula | None]
 
 
 class Log:
-    """Feed it the pieces of one document in order, then take `recorder.variables.entries()`."""
+    """The reader of one document. Call `read` on each piece in order, then take `recorder.variables.entries()`."""
 
     def __init__(self, *, in_pieces: bool = False) -> None:
         self.recorder = Recorder()

@@ -3,7 +3,7 @@
 import re
 
 from grader.reading.page_numbers import page_number_in
-from grader.reading.printed.rows import split_row
+from grader.reading.printed.number_rows import split_row
 
 _LEVEL = r"(?:INFO|DEBUG|WARN(?:ING)?|ERROR|CRITICAL|FATAL|SUCCESS|TRACE|NOTICE|\[(?:info|debug|Info|Debug) *+\])"
 _CLOCK = r"\d\d:\d\d:\d\d"

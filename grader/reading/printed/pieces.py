@@ -22,7 +22,7 @@ _FIRST_JOINT = re.compile(r"(?:.{0,60}\.)?(?:[qθd]|theta|th)_?1", re.IGNORECASE
 
 
 @dataclass(eq=False, slots=True)
-class Shown:
+class PrintedValue:
     """A readable value at its place in a log, with what comes to be known of it afterwards."""
 
     found: Found
@@ -46,14 +46,14 @@ class Shown:
     def shape(self) -> tuple[int, ...]:
         return squeezed_shape(self.value)
 
-    def may_join(self, first: "Shown") -> bool:
+    def may_join(self, first: "PrintedValue") -> bool:
         """Whether it is like the first piece of a whole, and no new heading comes between."""
         return self.heading in ("", first.heading) and self.shape == first.shape
 
 
-def series_in(history: Sequence[Shown]) -> Iterator[list[Shown]]:
+def series_in(history: Sequence[PrintedValue]) -> Iterator[list[PrintedValue]]:
     """Values whose names differ only in their numbers: `T[0,1]`, `tau_2`, `row 3`. Others may come between."""
-    growing: dict[str, dict[str, Shown]] = {}
+    growing: dict[str, dict[str, PrintedValue]] = {}
     for shown in history:
         pattern = pattern_of(shown.name)
         if pattern == shown.name or shown.found.is_assembled:
@@ -70,9 +70,9 @@ def series_in(history: Sequence[Shown]) -> Iterator[list[Shown]]:
         yield list(series.values())
 
 
-def repeats_in(history: Sequence[Shown]) -> Iterator[list[Shown]]:
+def repeats_in(history: Sequence[PrintedValue]) -> Iterator[list[PrintedValue]]:
     """The values that one command printed under one name, as a loop does."""
-    growing: dict[str, list[Shown]] = {}
+    growing: dict[str, list[PrintedValue]] = {}
     finished = []
     for shown in history:
         if not shown.name or shown.is_absorbed or shown.found.tentative:
@@ -98,9 +98,9 @@ def axis_of(name: str) -> tuple[str, str] | None:
     return (axis[1] or "").strip(" ."), (axis[2] or axis[3]).lower()
 
 
-def runs_in(history: Sequence[Shown]) -> Iterator[list[Shown]]:
+def runs_in(history: Sequence[PrintedValue]) -> Iterator[list[PrintedValue]]:
     """Neighbours of one shape with no numbers to go by: `x`, `y`, `z`, or whatever stands under one heading."""
-    run: dict[str, Shown] = {}
+    run: dict[str, PrintedValue] = {}
     for shown in history:
         if run and not _extends(run, shown):
             yield list(run.values())
@@ -111,21 +111,21 @@ def runs_in(history: Sequence[Shown]) -> Iterator[list[Shown]]:
         yield list(run.values())
 
 
-def _starts_run(shown: Shown) -> bool:
+def _starts_run(shown: PrintedValue) -> bool:
     if shown.heading or _FIRST_JOINT.fullmatch(shown.name):
         return True
     axis = axis_of(shown.name) if "x" in shown.name or "X" in shown.name else None
     return axis is not None and axis[1] == "x"
 
 
-def _extends(run: dict[str, Shown], shown: Shown) -> bool:
+def _extends(run: dict[str, PrintedValue], shown: PrintedValue) -> bool:
     first = next(iter(run.values()))
     if not shown.name or shown.name in run or not shown.may_join(first):
         return False
     return is_component(shown.name) or not is_component(first.name)
 
 
-def halves_in(history: Sequence[Shown]) -> Iterator[tuple[Shown, Shown]]:
+def halves_in(history: Sequence[PrintedValue]) -> Iterator[tuple[PrintedValue, PrintedValue]]:
     """Each linear half, such as Jv, with the angular half that follows it."""
     for upper, lower in pairwise(history):
         is_alike = upper.shape[:1] == (3,) and upper.shape == lower.shape and len(upper.shape) < 3
@@ -133,9 +133,9 @@ def halves_in(history: Sequence[Shown]) -> Iterator[tuple[Shown, Shown]]:
             yield upper, lower
 
 
-def continued_in(history: Sequence[Shown]) -> Iterator[list[Shown]]:
+def continued_in(history: Sequence[PrintedValue]) -> Iterator[list[PrintedValue]]:
     """A value, and the bare rows of its width that follow it. A bare whole number between may be a page's."""
-    parts: list[Shown] = []
+    parts: list[PrintedValue] = []
     for shown in history:
         if parts and shown.is_bare and shown.command == parts[0].command and not is_piece(shown.name):
             if _is_page_number(shown) and not _is_page_number(parts[0]):
@@ -157,7 +157,7 @@ def width_of(value: Numbers | Formula) -> int:
     return value.shape[-1] if value.shape else 1
 
 
-def _is_page_number(shown: Shown) -> bool:
+def _is_page_number(shown: PrintedValue) -> bool:
     if shown.shape or not isinstance(shown.value, Numbers):
         return False
     number = shown.value.array.item()

@@ -5,8 +5,8 @@ import re
 from grader.reading.errors import LimitError, ReadError, cut_short
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.formulas.pretty import expression_to_latex, matrix_to_latex
-from grader.reading.printed.lines import Lines, starts_afresh
-from grader.reading.printed.rows import split_row
+from grader.reading.printed.lines import Lines, starts_new_statement
+from grader.reading.printed.number_rows import split_row
 from grader.reading.printed.tex import Equation
 from grader.reading.values import Formula, Numbers
 
@@ -50,7 +50,7 @@ def _paragraph(lines: Lines) -> list[str]:
     block = [lines.take()]
     while len(block) < tallest:
         line = lines.peek().lstrip()
-        if not line or starts_afresh(line) or (edges and line[0] not in edges):
+        if not line or starts_new_statement(line) or (edges and line[0] not in edges):
             break
         block.append(lines.take())
         if line[0] == "⎣":
@@ -108,7 +108,7 @@ def _is_cut_unmarked(block: list[str], part: list[str], lines: Lines) -> bool:
         return not part[0].rstrip().endswith("⎤")
     following = [lines.peek(ahead) for ahead in range(1, len(block) + 1)]
     is_full = max(map(len, part)) in _OLD_WRAP_WIDTH and not block[0].lstrip().startswith(("[", "/ "))
-    has_more = any(map(str.strip, following)) and not any(map(starts_afresh, following))
+    has_more = any(map(str.strip, following)) and not any(map(starts_new_statement, following))
     return is_full and has_more and not lines.peek().strip() and not lines.peek(len(block) + 1).strip()
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from grader.reading.printed.commands import Label
 from grader.reading.printed.functions import Functions
-from grader.reading.printed.headings import Headings, says_nothing
-from grader.reading.printed.pieces import Shown
-from grader.reading.printed.readings import with_readings
-from grader.reading.printed.restating import is_condition
+from grader.reading.printed.headings import Headings, is_generic_caption
+from grader.reading.printed.other_readings import with_readings
+from grader.reading.printed.pieces import PrintedValue
+from grader.reading.printed.repeated_names import is_condition
 from grader.reading.printed.variables import Variables
 from grader.reading.values import Found, Unreadable, Value, is_note, renamed
 
@@ -17,7 +17,7 @@ _CALL = re.compile(r"\w\(")
 
 
 class Recorder:
-    """What is known between the lines of a log."""
+    """Takes each value that is read from a log, and keeps what is known from the lines before it."""
 
     def __init__(self) -> None:
         self.variables = Variables()
@@ -58,7 +58,7 @@ class Recorder:
         is_label_used = label is not None and not found.name
         if label is not None and is_label_used:
             found = _renamed(found, label.name, is_sure=label.is_sure)
-        elif label is not None and says_nothing(found.name):
+        elif label is not None and is_generic_caption(found.name):
             # "Result" may stand over every answer, each under its own heading.
             found = replace(_renamed(found, f"{label.name}: {found.name}"), other_names=(found.name, label.name))
         self._remember(found, is_label_used=is_label_used, is_bare=is_bare and not (label and label.is_announced))
@@ -111,8 +111,8 @@ class Recorder:
             self._commands += 1
         else:
             heading = self.headings.heading(found.name, is_label_used=is_label_used)
-            history.append(Shown(found, found.value, heading, is_bare, self._commands, len(history)))
-        self.headings.use_up()
+            history.append(PrintedValue(found, found.value, heading, is_bare, self._commands, len(history)))
+        self.headings.clear()
 
     def caption(self, name: str, *, is_announced: bool = False) -> None:
         """Words that name the next value."""

@@ -20,7 +20,9 @@ _PAIR = re.compile(r"\(('[^'\n]{1,100}+'), (.*)\)", re.DOTALL)
 _WRAPPED = re.compile(r"\w*+[(\[{](.*)[)\]}]", re.DOTALL)
 
 
-class Field(NamedTuple):
+class RecordField(NamedTuple):
+    """One field of a printed record, with its value still as text."""
+
     # The names of the records round this one, joined by dots.
     parent: str
     name: str
@@ -49,7 +51,7 @@ def gather_record(first: str, lines: Lines) -> str:
     return "\n".join(parts).strip().rstrip(",;")
 
 
-def fields_of(text: str, parent: str, depth: int = 0) -> Iterator[Field]:
+def fields_of(text: str, parent: str, depth: int = 0) -> Iterator[RecordField]:
     """Each innermost field, in order. The last field of a record that is cut short is left unclosed."""
     check_nesting(depth)
     wrapped = _WRAPPED.fullmatch(text) if depth_of(text) == 0 else None
@@ -65,4 +67,4 @@ def fields_of(text: str, parent: str, depth: int = 0) -> Iterator[Field]:
         if _RECORD.match(field[2]):
             yield from fields_of(field[2], f"{parent[-200:]}.{name}" if parent else name, depth + 1)
         else:
-            yield Field(parent, name, field[2])
+            yield RecordField(parent, name, field[2])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from grader.reading.numerals import UNSIGNED
-from grader.reading.printed.lines import Lines, starts_afresh
+from grader.reading.printed.lines import Lines, starts_new_statement
 
 # The # of "Solution #2" and of MATLAB's abbreviations starts no comment.
 _COMMENT = re.compile(r"%|#(?!\d)|(?<=\s)//")
@@ -24,6 +24,8 @@ _MOST_TRIES = 3
 
 
 class Statement(NamedTuple):
+    """One statement of a line. In MATLAB, a closing semicolon marks it as code."""
+
     text: str
     has_semicolon: bool
 
@@ -55,7 +57,7 @@ def gather(first: str, lines: Lines) -> str:
         following = lines.peek()
         goes_on = depth > 0 or (code.endswith(_GOES_ON) and not code.endswith(_ORNAMENTS)) or following.startswith("+ ")
         ends_at_blank = not following.strip() and not (depth and in_matrix)
-        if not goes_on or not lines or ends_at_blank or starts_afresh(following):
+        if not goes_on or not lines or ends_at_blank or starts_new_statement(following):
             return "\n".join(parts)
         line = lines.take()
         prompt = _CONTINUATION_PROMPT.match(line)

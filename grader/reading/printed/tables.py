@@ -6,10 +6,10 @@ from contextlib import suppress
 from grader.reading.errors import ReadError, cut_short
 from grader.reading.formulas.latex import to_plain
 from grader.reading.limits import Total
-from grader.reading.printed.columns import is_formula_row, split_formula_row
+from grader.reading.printed.formula_columns import is_formula_row, split_formula_row
 from grader.reading.printed.grids import Grid
-from grader.reading.printed.lines import Lines, starts_afresh
-from grader.reading.printed.rows import check_end, is_column_heading, split_row
+from grader.reading.printed.lines import Lines, starts_new_statement
+from grader.reading.printed.number_rows import check_end, is_column_heading, split_row
 from grader.reading.printed.tex import as_name
 
 _BARS = "|│┃║"
@@ -37,7 +37,7 @@ def read_table(lines: Lines) -> Grid | None:
     if _TABULAR.match(lines.peek()):
         return _tabular(lines)
     below_rule = lines.peek(1) if _is_rule(lines.peek()) else lines.peek()
-    is_framed = bool(_BAR.search(below_rule)) and not starts_afresh(below_rule)
+    is_framed = bool(_BAR.search(below_rule)) and not starts_new_statement(below_rule)
     grid = (_framed(lines) if is_framed else None) or _series(lines) or _aligned(lines)
     if grid is None:
         lines.position = start
@@ -156,7 +156,7 @@ def _block(lines: Lines, *, has_header: bool = False) -> Grid | None:
     """A header or a rule, or else labels, and rows of one length. Bare rows are no table."""
     has_top_rule = _skip_rule(lines)
     head = "" if not has_header and _is_body(lines) else lines.take()
-    if head and (starts_afresh(head) or _NO_HEADER.search(head)):
+    if head and (starts_new_statement(head) or _NO_HEADER.search(head)):
         return None
     if not head and not has_top_rule and split_row(lines.peek()):
         return None

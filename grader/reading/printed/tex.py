@@ -7,7 +7,7 @@ from typing import NamedTuple
 from grader.reading.formulas.latex import FONTS, MATRIX_ENVIRONMENTS, to_plain
 from grader.reading.formulas.literal import parse_value
 from grader.reading.printed.lines import Lines
-from grader.reading.printed.rows import split_row
+from grader.reading.printed.number_rows import split_row
 from grader.reading.values import Formula, Numbers
 
 _DISPLAYS = r"(?:equation|align|alignat|flalign|gather|eqnarray|multline|displaymath|math|dmath)\*?"
@@ -123,7 +123,7 @@ def _gather_display(lines: Lines) -> str:
 
 
 def find_equations(latex: str) -> Iterator[Equation]:
-    """Text between the mathematics is given too, as an equation without a name."""
+    """The equations in some LaTeX. Text between the mathematics is given too, as an equation without a name."""
     latex = _NOT_SHOWN.sub(" ", _unboxed(latex))
     latex = _IMPLIES.sub("$ $", _SYSTEM.sub(r"$ $\1", latex))
     for piece in _DELIMITER.split(latex):

@@ -4,16 +4,16 @@ import re
 from collections.abc import Sequence
 
 from grader.reading.decoding import normalise
-from grader.reading.errors import SAVE_INSTEAD, ReadError, UnrelatedError, excerpt
+from grader.reading.errors import SAVE_INSTEAD, NoResultsError, ReadError, excerpt
 from grader.reading.limits import Total
 from grader.reading.printed import tex
-from grader.reading.printed.bodies import LITERAL, read_body
+from grader.reading.printed.displays import LITERAL, read_body
 from grader.reading.printed.lines import Lines
 from grader.reading.printed.log import Log
 from grader.reading.printed.remarks import without_equation
-from grader.reading.printed.sides import IS_CODE
-from grader.reading.printed.written import parse_printed
-from grader.reading.values import Formula, Found, Numbers, Unreadable, is_mere_code
+from grader.reading.printed.right_sides import IS_CODE
+from grader.reading.printed.written_values import parse_printed
+from grader.reading.values import Formula, Found, Numbers, Unreadable, is_code_only
 
 _CODE_ONLY = f"This is code with no results in it, and code is never run. Run it and paste the output. {SAVE_INSTEAD}"
 # A line with computed numbers in it, which is not ended or commented as code is.
@@ -38,20 +38,20 @@ def read_paged_text(pages: Sequence[str]) -> list[Found]:
 def _values_in(log: Log, text: str, *, is_script: bool) -> list[Found]:
     variables = log.recorder.variables
     entries = variables.entries()
-    if not all(map(is_mere_code, entries)):
+    if not all(map(is_code_only, entries)):
         return entries
     results = None if is_script else _RESULTS.search(text)
     if is_script or (variables.has_code and not results):
-        raise UnrelatedError(_CODE_ONLY)
+        raise NoResultsError(_CODE_ONLY)
     for found in reversed(entries):
         if isinstance(found.value, Unreadable) and not (results and found.value is IS_CODE):
-            raise UnrelatedError(f"{found.name}: {found.value.message}")
+            raise NoResultsError(f"{found.name}: {found.value.message}")
     unread = f"The numbers in {excerpt(results[0], 60)} are in a layout that cannot be read." if results else ""
-    raise UnrelatedError(f"{unread or 'No values were found.'} {_HOW_TO_PRINT}")
+    raise NoResultsError(f"{unread or 'No values were found.'} {_HOW_TO_PRINT}")
 
 
 def value_of_text(text: str) -> Numbers | Formula:
-    """What char(J), str(J), latex(J) or evalc('disp(J)') gave."""
+    """The value in a text such as char(J), str(J), latex(J) or evalc('disp(J)') gives."""
     Total.TEXT.spend(len(text))
     text = normalise(text)
     if tex.is_latex(text):
@@ -65,5 +65,5 @@ def value_of_text(text: str) -> Numbers | Formula:
     value = read_body(lines, expected=True)
     lines.skip_blanks()
     if value is None or lines:
-        raise ReadError("This text is not one number, matrix or formula. Store char(J) or str(J).")
+        raise ReadError("This text is not one number, matrix or formula. Save char(J) in MATLAB, or str(J) in Python.")
     return value

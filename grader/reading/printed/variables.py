@@ -1,20 +1,20 @@
-"""Which of a log's values stands for each name."""
+"""Keep track of which of a log's values stands for each name."""
 
 from dataclasses import replace
 
 from grader.reading.limits import Total
 from grader.reading.printed.assembly import assemble
 from grader.reading.printed.commands import Label
-from grader.reading.printed.pieces import Shown
-from grader.reading.printed.restating import is_trial, with_earlier
+from grader.reading.printed.pieces import PrintedValue
+from grader.reading.printed.repeated_names import is_trial, with_earlier
 from grader.reading.scope import joint_stem, looks_like_joint
-from grader.reading.values import Formula, Found, Numbers, Unreadable, is_mere_code, is_scalar
+from grader.reading.values import Formula, Found, Numbers, Unreadable, is_code_only, is_scalar
 
 _MOST_EARLIER = 20
 
 
 class Variables:
-    """The last value of a name wins, readable or not. A line of code never replaces a printed value."""
+    """The values of a log, by name. A name's last value wins, but code never replaces a printed value."""
 
     def __init__(self) -> None:
         self._named: dict[str, Found] = {}
@@ -29,7 +29,7 @@ class Variables:
         # The formula before the last "where", which the coming definitions are about.
         self._explained = ""
         # Every value in order, for putting pieces together.
-        self.history: list[Shown] = []
+        self.history: list[PrintedValue] = []
         self.unnamed: list[Found] = []
         # The rows of tables that were passed over.
         self.notes: list[Found] = []
@@ -44,7 +44,7 @@ class Variables:
 
     def is_only_computed(self, name: str) -> bool:
         """Whether code has assigned to the name, and no value of it has been shown."""
-        return name in self._named and is_mere_code(self._named[name])
+        return name in self._named and is_code_only(self._named[name])
 
     def printed(self, found: Found) -> None:
         """A value that a program showed."""
@@ -181,7 +181,7 @@ class Variables:
         for name in self._typed if self.has_code else ():
             named[name] = replace(named[name], tentative=True)
         for name, found in self._quoted.items():
-            if name not in named or is_mere_code(named[name]):
+            if name not in named or is_code_only(named[name]):
                 named[name] = found
         values = assemble([*named.values(), *self.unnamed], self.history)
         return [self._with_later_definitions(found) for found in (*values, *self._on_offer.values(), *self.notes)]

@@ -33,11 +33,13 @@ Store = Callable[[int], Array]
 
 
 def read_mat4(data: bytes) -> Stored:
+    """The variables of a MAT-file of version 4, by name."""
     variables = _load(data)
     return {name: _convert(value, lambda _: np.empty(0), 0) for name, value in variables.items()}
 
 
 def read_mat5(data: bytes) -> Stored:
+    """The variables of a MAT-file of versions 5 to 7, by name."""
     header, order = data[:_HEADER_LENGTH], "<" if data[126:128] == b"IM" else ">"
     elements: dict[str, bytes] = {}
     variables: dict[str, Stored] = {}

@@ -17,7 +17,7 @@ _MISSING = 2**64 - 1
 
 
 def read_string(reference: Array, store: Callable[[int], Array]) -> Stored:
-    """`reference` is the variable's own content, and `store` gives a cell of the object store by its position."""
+    """A string array's text. `reference` is the variable's content, and `store` gives a cell of the object store."""
     try:
         position = _cell_of(_word(_words(reference), -2), store(0))
         return _decode(_words(store(position)))

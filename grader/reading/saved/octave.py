@@ -1,4 +1,4 @@
-"""What Octave's text, binary and HDF5 formats have in common."""
+"""Build the arrays and objects that Octave's text, binary and HDF5 formats store."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,11 +13,12 @@ from grader.reading.values import Array
 
 
 def allocate(shape: Sequence[int], dtype: type = float) -> Array:
+    """An array of zeros, counted against the submission's limits."""
     Total.NUMBERS.spend(check_shape(shape))
     return np.zeros(shape, dtype)
 
 
-def spread(base: float, limit: float, step: float) -> Array:
+def range_row(base: float, limit: float, step: float) -> Array:
     """The row `base:step:limit`."""
     steps = (limit - base) / step if step else -1
     if not math.isfinite(steps):
@@ -27,10 +28,12 @@ def spread(base: float, limit: float, step: float) -> Array:
 
 
 def diagonal(shape: Sequence[int], entries: Array) -> Array:
+    """The full matrix with these entries on its diagonal."""
     return sparse(shape, np.arange(entries.size), np.arange(entries.size), entries)
 
 
 def permutation(order: Array, *, by_column: bool) -> Array:
+    """The full permutation matrix that has a 1 at each of these positions."""
     matrix = sparse((order.size, order.size), order, np.arange(order.size), np.ones(order.size))
     return matrix if by_column else matrix.T
 
@@ -64,7 +67,7 @@ def compressed_columns(shape: Sequence[int], rows: Array, starts: Array, entries
 
 
 def struct_array(fields: Mapping[str, Sequence[Stored]], shape: Sequence[int]) -> Stored:
-    """Each field holds its value for every element, in column order."""
+    """An array of structs. Each of `fields` holds its value for every element, in column order."""
     count = check_shape(shape)
     Total.VALUES.spend(count)
     if any(len(items) != count for items in fields.values()):
@@ -73,6 +76,6 @@ def struct_array(fields: Mapping[str, Sequence[Stored]], shape: Sequence[int]) -
 
 
 def as_object(kind: str, fields: Mapping[str, Stored]) -> Stored:
-    """The symbolic package keeps a formula's text beside it."""
+    """An Octave object. A symbolic one gives its formula's text, and any other cannot be read."""
     text = fields.get("flat")
     return text if kind in ("sym", "symfun") and isinstance(text, str) else Opaque(kind)

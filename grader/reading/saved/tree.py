@@ -10,13 +10,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from grader.reading.decoding import normalise
-from grader.reading.errors import ReadError, UnrelatedError, damaged
+from grader.reading.errors import NoResultsError, ReadError, damaged
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.limits import Total, check_nesting, check_shape
-from grader.reading.printed.readings import with_converted_entries
+from grader.reading.printed.other_readings import with_converted_entries
 from grader.reading.printed.text import value_of_text
-from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, attempt, entry, numbers
+from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, named_value, numbers, value_or_unreadable
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ Stored: TypeAlias = "Array | float | str | Opaque | Unreadable | dict[str, Store
 
 
 def arrange(items: Sequence[Stored], shape: Sequence[int]) -> Stored:
-    """A cell or struct array from its items in MATLAB's column order."""
+    """A cell or struct array as nested lists, from its items in MATLAB's column order."""
     if len(items) != check_shape(shape) or not shape:
         raise damaged("variable")
     if len(items) == 1:
@@ -55,7 +55,7 @@ def variables_in(stored: Stored) -> list[Found]:
     """The named values of a saved file. Raises ReadError if it has none."""
     variables = list(flatten(stored))
     if not variables:
-        raise UnrelatedError("The file is empty: it holds no variables. Compute the answers, then save them again.")
+        raise NoResultsError("The file is empty: it holds no variables. Compute the answers, then save them again.")
     return variables
 
 
@@ -78,12 +78,14 @@ def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
             yield from flatten(item, f"{name[-200:]}({number})" if len(items) > 1 else name, depth + 1)
     elif isinstance(stored, Opaque):
         # `syms g` leaves such an object in a workspace that may also hold the answer G.
-        yield entry(name, Unreadable(stored.explain(name.rpartition(".")[2])), tentative=True)
+        yield named_value(name, Unreadable(stored.explain(name.rpartition(".")[2])), tentative=True)
     elif isinstance(stored, Unreadable):
-        yield entry(name, stored)
+        yield named_value(name, stored)
     else:
         text = _text_in(stored)
-        yield with_converted_entries(replace(entry(name, attempt(_value, stored)), text=text.replace("\n", ", ")), text)
+        yield with_converted_entries(
+            replace(named_value(name, value_or_unreadable(_value, stored)), text=text.replace("\n", ", ")), text
+        )
 
 
 def _as_array_if_plain(stored: Stored, depth: int) -> Stored:
@@ -167,7 +169,7 @@ def _vector(items: list[Any]) -> Numbers | Formula:
 
 def _entry_text(item: Any) -> str:
     if isinstance(item, list):
-        raise ReadError("The lists are not nested alike. Give one list of entries for each row.")
+        raise ReadError("The lists are not all nested in the same way. Give one list of entries for each row.")
     if isinstance(item, str):
         Total.TEXT.spend(len(item))
         if not item.strip():

@@ -103,7 +103,7 @@ def test_pages_with_pictures_are_named():
         with_picture(report)
     reading = reading_of(report.data(), "report.pdf")
     assert "Pages 2, 3 hold a picture" in reading.notes[0]
-    assert "It is a picture" in answer_in(reading, "J").value.message
+    assert "The value is a picture" in answer_in(reading, "J").value.message
 
 
 def test_the_guesses_hidden_behind_a_scan_are_not_read():

@@ -11,7 +11,7 @@ _CALL = re.compile(r"\w\(")
 
 
 def read_words(line: str, recorder: Recorder, *, is_typed: bool, is_script: bool) -> None:
-    """Take a label for the next value from the line, or drop the waiting label if code comes between."""
+    """Take a line's words as the label for the next value. If the line is code, drop the waiting label."""
     headings = recorder.headings
     headings.note(line)
     if line.strip() == "where":

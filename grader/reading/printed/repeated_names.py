@@ -1,4 +1,4 @@
-"""What a second value of one name means. In a log it replaces the first, and in a report it may be a mere check."""
+"""Tell what a name's second value means. In a log it replaces the first, and in a report it may be only a check."""
 
 import re
 from dataclasses import replace

@@ -7,7 +7,8 @@ import numpy as np
 from grader.reading.errors import SAVE_INSTEAD, ReadError, cut_short
 from grader.reading.formulas.literal import parse_value
 from grader.reading.numerals import UNSIGNED
-from grader.reading.printed.columns import (
+from grader.reading.printed.dashed_lists import read_dashed_list, starts_dashed_list
+from grader.reading.printed.formula_columns import (
     FORMULA_CUE,
     abbreviations_below,
     continues_column,
@@ -15,16 +16,15 @@ from grader.reading.printed.columns import (
     read_formula_column,
     read_formula_rows,
 )
-from grader.reading.printed.dashed import read_dashed_list, starts_dashed_list
 from grader.reading.printed.grids import read_grid
 from grader.reading.printed.labels import CONSTRUCTOR
-from grader.reading.printed.lines import NOISE, Lines, starts_afresh
+from grader.reading.printed.lines import NOISE, Lines, starts_new_statement
+from grader.reading.printed.number_rows import read_rows, starts_decimal_rows, starts_rows
 from grader.reading.printed.pretty import read_pretty
 from grader.reading.printed.remarks import without_equation, without_remark
-from grader.reading.printed.rows import read_rows, starts_decimal_rows, starts_rows
 from grader.reading.printed.statements import gather
 from grader.reading.printed.tables import read_table
-from grader.reading.printed.written import parse_printed
+from grader.reading.printed.written_values import parse_printed
 from grader.reading.values import Formula, Found, Numbers, Unreadable
 
 # "6×6", "1×4 int32 row vector", "Diagonal Matrix", "logical": what may stand between a name and its rows.
@@ -92,7 +92,7 @@ def _read_any(lines: Lines, expected: bool) -> Numbers | Formula | None:
     line = lines.peek()
     if starts_decimal_rows(lines):
         return _read_rows(lines, expected)
-    if not line.strip() or starts_afresh(line):
+    if not line.strip() or starts_new_statement(line):
         return None
     if starts_dashed_list(lines):
         return read_dashed_list(lines)
@@ -192,7 +192,7 @@ def _is_row(line: str) -> bool:
     text = line.strip()
     if text[:1] != "[" or text[:2] == "[[" or ";" in text:
         return False
-    return not (starts_afresh(text) or NOISE.match(text))
+    return not (starts_new_statement(text) or NOISE.match(text))
 
 
 def are_like_rows(first: str, second: str) -> bool:

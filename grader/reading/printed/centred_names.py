@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from grader.reading.printed.rows import split_row
+from grader.reading.printed.number_rows import split_row
 
 # An indented line with no sign in it, above a name that stands further left.
 _UNDER_INDENTED_LINE = re.compile(r"\n {3}[^\n=]++\n[^\n=]{1,40}+= ++\S")

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from grader.reading.errors import CodeError, LimitError, ReadError, excerpt
-from grader.reading.printed.bodies import LITERAL
+from grader.reading.printed.displays import LITERAL
 from grader.reading.printed.remarks import without_equation, without_etcetera, without_remark
 from grader.reading.printed.variables import Variables
-from grader.reading.printed.written import parse_printed
+from grader.reading.printed.written_values import parse_printed
 from grader.reading.values import Formula, Numbers, Unreadable, Value, has_joints
 
 IS_CODE = Unreadable(
@@ -23,6 +23,8 @@ _MANY_DECIMALS = re.compile(r"\d\.\d{3}")
 
 
 class RightSide(NamedTuple):
+    """What stands after an equals sign."""
+
     value: Value
     # False for code. It may have a value all the same, which counts only where nothing is printed.
     is_value: bool

@@ -6,7 +6,7 @@ import numpy as np
 
 from grader.reading.errors import ReadError, cut_short
 from grader.reading.limits import check_shape
-from grader.reading.printed.bodies import read_body
+from grader.reading.printed.displays import read_body
 from grader.reading.printed.lines import Lines
 from grader.reading.values import Formula, Numbers
 
@@ -42,7 +42,7 @@ def read_pages(lines: Lines) -> Numbers | Formula:
 
 def _stack(pages: Pages) -> Numbers:
     if any(isinstance(page, Formula) for page in pages.values()):
-        raise ReadError("Pages of formulas cannot be read. Put the page you mean in a variable of its own.")
+        raise ReadError("A 3-D array of formulas cannot be read. Put the matrix you mean in a variable of its own.")
     arrays = [np.atleast_2d(page.array) for page in pages.values() if isinstance(page, Numbers)]
     last = list(pages)[-1]
     if len(arrays) != np.prod(last, dtype=float) or len({array.shape for array in arrays}) != 1:

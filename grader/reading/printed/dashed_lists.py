@@ -6,8 +6,8 @@ from grader.reading.errors import ReadError
 from grader.reading.formulas.joining import joined
 from grader.reading.limits import Total
 from grader.reading.printed.lines import Lines
-from grader.reading.printed.rows import split_row
-from grader.reading.printed.written import parse_printed
+from grader.reading.printed.number_rows import split_row
+from grader.reading.printed.written_values import parse_printed
 from grader.reading.values import Formula, Numbers, squeezed_shape
 from grader.reading.yaml_tree import parse_yaml
 
@@ -53,5 +53,5 @@ def _value_of(item: object) -> Numbers | Formula:
     parts = [_value_of(part) for part in item]
     shapes = {squeezed_shape(part) for part in parts}
     if len(shapes) > 1:
-        raise ReadError("The lists are not nested alike. Give one list of entries for each row.")
+        raise ReadError("The lists are not all nested in the same way. Give one list of entries for each row.")
     return joined(parts, (len(parts), *shapes.pop()))

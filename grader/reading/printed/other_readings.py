@@ -7,7 +7,7 @@ import numpy as np
 
 from grader.reading.numerals import may_be_thousands, respelled, unit_of_each_number
 from grader.reading.page_numbers import page_number_in
-from grader.reading.printed.written import other_readings
+from grader.reading.printed.written_values import other_readings
 from grader.reading.units import asked_for
 from grader.reading.values import Formula, Found, Numbers, Unreadable, rearranged
 

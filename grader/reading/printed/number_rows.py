@@ -11,7 +11,7 @@ from grader.reading.formulas.literal import parse_cells
 from grader.reading.limits import MAX_ARRAY_ENTRIES, Total, check_shape
 from grader.reading.numerals import NUMBER, RESPELLED_NUMBER, UNSIGNED, has_decimal_comma, respelled, without_units
 from grader.reading.page_numbers import page_number_in
-from grader.reading.printed.lines import Lines, starts_afresh
+from grader.reading.printed.lines import Lines, starts_new_statement
 from grader.reading.values import Formula, Numbers
 
 Rows = list[list[str]]
@@ -70,12 +70,13 @@ def is_column_heading(line: str) -> bool:
 
 
 def starts_rows(line: str) -> bool:
+    """Whether a line is a row of numbers, or the scale factor or column heading above such rows."""
     cells = split_row(line)
     return bool((cells and set(cells) != {"*"}) or SCALE.match(line) or _COLUMNS.match(line))
 
 
 def starts_decimal_rows(lines: Lines) -> bool:
-    """The commonest display of all, which cannot be the top of a pretty-printed formula or of a table."""
+    """Whether plain rows of decimals are at the cursor. They cannot be the top of a formula or of a table."""
     first, second = lines.peek(), lines.peek(1)
     if "." not in first or not _PLAIN_ROW.fullmatch(first) or first.startswith(("0  ", "1  ")):
         return False
@@ -132,10 +133,10 @@ def _rows_of_first_matrix(rows: Rows) -> int:
 
 
 def check_end(lines: Lines, row: int) -> None:
-    """A broken row must not pass for the end of the matrix."""
+    """Raise ReadError if the line after a matrix is really one more row, with a fault in it."""
     line = lines.peek()
     words = line.split()
-    if starts_afresh(line) or SCALE.match(line) or _COLUMNS.match(line):
+    if starts_new_statement(line) or SCALE.match(line) or _COLUMNS.match(line):
         return
     is_mostly_numbers = len(words) > 1 and 2 * sum(bool(_IS_CELL(word)) for word in words) > len(words)
     if _LEFT_OUT.search(line) and (is_mostly_numbers or not re.match(r"\s*+[A-NP-Za-z]", line)):
@@ -144,7 +145,7 @@ def check_end(lines: Lines, row: int) -> None:
     if is_mostly_numbers and (_IS_CELL(words[0]) or len(words) == len(split_row(lines.peek(-1)) or ())):
         lines.take()
         culprit = next((word for word in words if not _IS_CELL(word)), line)
-        raise ReadError(f"In row {row}, {excerpt(culprit)} is not a number. Mend that row.")
+        raise ReadError(f"In row {row}, {excerpt(culprit)} is not a number. Correct that row.")
 
 
 def _spaced_run(lines: Lines) -> Rows:

@@ -1,4 +1,4 @@
-"""Formulas with no brackets round them: one alone, a column as MATLAB shows it, or rows from a loop."""
+"""Read formulas with no brackets round them: one alone, a column as MATLAB shows it, or rows from a loop."""
 
 import re
 
@@ -6,10 +6,10 @@ from grader.reading.errors import CodeError, LimitError, ReadError
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.formulas.products import has_only_symbols
 from grader.reading.numerals import is_meant_as_number
-from grader.reading.printed.lines import NOISE, Lines, starts_afresh
+from grader.reading.printed.lines import NOISE, Lines, starts_new_statement
 from grader.reading.printed.remarks import without_equation
 from grader.reading.printed.statements import gather, split_at_commas
-from grader.reading.printed.written import parse_printed
+from grader.reading.printed.written_values import parse_printed
 from grader.reading.scope import looks_like_joint
 from grader.reading.values import Formula, Numbers, has_joints
 
@@ -31,7 +31,7 @@ _LONGEST_LOOP_ROW = 20_000
 
 
 def continues_column(line: str, above: str) -> bool:
-    """Whether a line is a symbolic or mistyped entry under the number `above`, as in a gravity vector that starts with 0."""
+    """Whether a line that is no plain number is the next entry of a column, under the number `above`."""
     if len(line.split()) == 1 and is_meant_as_number(line.strip()):
         return True
     if not _is_entry(line, len(above.rstrip())) or _SPACE_BETWEEN_WORDS.search(line):
@@ -116,7 +116,13 @@ def _parse_column(cells: list[str], lines: Lines, *, expected: bool) -> Numbers 
 def _is_entry(line: str, width: int) -> bool:
     """MATLAB aligns a column to the right, which tells `d1` from the next command in a diary."""
     text = line.strip()
-    if not text or starts_afresh(line) or NOISE.match(line) or text.endswith(";") or _COMMAND_OR_PROSE.match(text):
+    if (
+        not text
+        or starts_new_statement(line)
+        or NOISE.match(line)
+        or text.endswith(";")
+        or _COMMAND_OR_PROSE.match(text)
+    ):
         return False
     if not text.strip("-=*_~ ") or text.startswith(("%", "#", "--", "==")):
         return False

@@ -1,7 +1,7 @@
 """Find tall brackets by their shape, whether they are one glyph, a stack of pieces or drawn lines, and pair them."""
 
-from grader.reading.pdf import causes
-from grader.reading.pdf.boxes import AXIS, UNKNOWN, Box, Canvas, Role, enclose
+from grader.reading.pdf import doubts
+from grader.reading.pdf.boxes import AXIS, UNKNOWN, Box, BoxRole, Canvas, enclose
 from grader.reading.pdf.characters import CLOSING_PIECES, OPENING_PIECES, PIECE
 
 _OPENING = frozenset("([{" + OPENING_PIECES)
@@ -19,7 +19,7 @@ def find_fences(canvas: Canvas, em: float) -> list[tuple[Box, Box]]:
     for stack in _stacks([box for box in canvas if _may_be_piece(box)]):
         _replace_stack(canvas, stack, em)
     for drawing in canvas:
-        if drawing.role is Role.DRAWING and drawing.height > 0.9 * em and drawing in canvas:
+        if drawing.role is BoxRole.DRAWING and drawing.height > 0.9 * em and drawing in canvas:
             _replace_drawing(canvas, drawing, em)
     return _pairs(canvas, em)
 
@@ -51,20 +51,20 @@ def _continues(upper: Box, lower: Box) -> bool:
 
 
 def _replace_stack(canvas: Canvas, stack: list[Box], em: float) -> None:
-    whole = enclose(stack, _sign(stack), Role.FENCE)
+    whole = enclose(stack, _sign(stack), BoxRole.FENCE)
     # A large heading has large brackets too, so they are measured against their neighbours.
     beside = canvas.within(whole.left - 2 * em, whole.right + 2 * em, whole.bottom, whole.top)
     size = max((box.size for box in beside if box.text.isalnum()), default=em)
     is_enlarged = whole.height > _ENLARGED * stack[0].size > 0
     if is_enlarged or whole.height > _TALL * max(size, 0.8 * em):
-        whole.doubt = whole.doubt.replace(causes.UNKNOWN_GLYPH, "")
+        whole.doubt = whole.doubt.replace(doubts.UNKNOWN_GLYPH, "")
         whole.size, whole.baseline = size, whole.y - AXIS * size
         canvas.replace(stack, whole)
     elif not any(box.size for box in stack):
         canvas.remove(stack)
     elif whole.text != PIECE and (len(stack) > 1 or whole.height > 1.1 * size or stack[0].baseline > whole.y):
         # An enlarged bracket does not stand on the baseline.
-        whole.role, whole.size, whole.baseline = Role.GLYPH, size, whole.y - AXIS * size
+        whole.role, whole.size, whole.baseline = BoxRole.GLYPH, size, whole.y - AXIS * size
         canvas.replace(stack, whole)
 
 
@@ -88,21 +88,21 @@ def _replace_drawing(canvas: Canvas, drawing: Box, em: float) -> None:
         sign = "[" if parts[1].x > drawing.x else "]"
     elif drawing.width > min(em, 0.45 * drawing.height):
         return
-    fence = enclose(parts, sign, Role.FENCE)
+    fence = enclose(parts, sign, BoxRole.FENCE)
     fence.size, fence.baseline, fence.order = em, fence.y - AXIS * em, 0
     canvas.replace(parts, fence)
 
 
 def _ticks(canvas: Canvas, upright: Box, height: float, em: float) -> list[Box]:
     near = canvas.within(upright.left - em / 2, upright.right + em / 2, height - 1.5, height + 1.5)
-    return [box for box in near if box.role is Role.DRAWING and box.height <= _THICKEST_LINE < box.width < em]
+    return [box for box in near if box.role is BoxRole.DRAWING and box.height <= _THICKEST_LINE < box.width < em]
 
 
 def _pairs(canvas: Canvas, em: float) -> list[tuple[Box, Box]]:
     """Two fences of a pair span the same heights. One that does not show its side closes if it can."""
     pairs = []
     waiting: list[Box] = []
-    for fence in sorted((box for box in canvas if box.role is Role.FENCE), key=lambda box: box.left):
+    for fence in sorted((box for box in canvas if box.role is BoxRole.FENCE), key=lambda box: box.left):
         partners = [other for other in waiting if _may_close(other, fence, em)]
         if partners:
             waiting.remove(partners[-1])

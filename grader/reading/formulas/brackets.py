@@ -12,7 +12,7 @@ _COMMA_THEN_BREAK = re.compile(r",[ \t]*+\n")
 _NUMPY_LINE_WIDTH = 75
 
 
-class Group(NamedTuple):
+class BracketGroup(NamedTuple):
     """What stands between two brackets. In its body, `(7)` or `[7]` stands for group number 7."""
 
     opener: str
@@ -21,7 +21,7 @@ class Group(NamedTuple):
     body: str
 
 
-def split_groups(text: str) -> list[Group]:
+def split_groups(text: str) -> list[BracketGroup]:
     """The distinct groups, each after those that it holds. The last is the whole text."""
     numbering: dict[tuple[str, str, str], int] = {}
     # The groups that are open round the current one, each with the pieces of its body so far.
@@ -47,8 +47,8 @@ def split_groups(text: str) -> list[Group]:
             raise ReadError(f"A “{mark}” has no opening bracket to match it. Copy the whole value again.")
     if enclosing:
         raise ReadError(f"A “{opener}” is never closed, so the value looks cut short. Copy the whole value again.")
-    whole = Group("", "", "".join(pieces) + text[position:])
-    return [*map(Group._make, numbering), whole]
+    whole = BracketGroup("", "", "".join(pieces) + text[position:])
+    return [*map(BracketGroup._make, numbering), whole]
 
 
 def is_wrapped_list(body: str, inside: str) -> bool:

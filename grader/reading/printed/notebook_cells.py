@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from grader.reading.errors import UnrelatedError
+from grader.reading.errors import NoResultsError
 from grader.reading.printed.commands import Label, captions, labels_shown, shown_name
 from grader.reading.printed.log import Log
 from grader.reading.printed.statements import split_at_commas, without_comment
@@ -13,7 +13,7 @@ _LINES_OF_CONTEXT = 2
 
 
 class Cells:
-    """Give it each cell and each output in turn, then take `entries`."""
+    """The reader of a notebook or a live script. Give it each cell and each output in turn, then take `entries`."""
 
     def __init__(self) -> None:
         self.outputs = Log(in_pieces=True)
@@ -95,7 +95,7 @@ class Cells:
             if found.name and found.name not in self._results
         ]
         if not printed and all(isinstance(found.value, Unreadable) for found in written):
-            raise UnrelatedError(
+            raise NoResultsError(
                 f"This {kind} holds no results, and code is never run. Run it so that it shows each answer, "
                 "then save it again."
             )
