@@ -28,7 +28,7 @@ from grader.course.storage.database import engine_of
 from tests.stack import fresh_settings, serving
 from web import create_app
 
-TARGET_MS = 200
+TARGET_MS = 100
 PASSWORD = "a made-up password"
 STAFF, STUDENT = "demo-instructor", "demo-student-1"
 LEFT_OUT = {

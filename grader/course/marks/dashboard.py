@@ -3,8 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
-from typing import NamedTuple
+from datetime import date, timedelta
 
 from pydantic_core import from_json
 from sqlalchemy import Text, cast, select
@@ -12,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from grader.course.homework.editing import assignment_of
 from grader.course.marks.class_list import Student, class_list
+from grader.course.marks.hand_ins import HandIn, HandIns
 from grader.course.marks.mark import Mark, Marks
 from grader.course.marks.overview import Overview, overviews_of
 from grader.course.models import GRADE_STANDS, Grade, Homework, State, StoredMark, Submission
@@ -34,29 +34,21 @@ def causes_in(verdict: Sequence[str]) -> Sequence[str]:
     return codes or (UNEXPLAINED,)
 
 
-class HandIn(NamedTuple):
-    """One submission, as a list of the class shows it."""
-
-    submission_id: int
-    # The id of the submission that first held these answers. Submissions that share it use one attempt.
-    first_id: int
-    state: str
-    received_at: datetime
-    # By the course's calendar.
-    day: date
-
-
 @dataclass(slots=True)
 class Row:
     """One student, with the attempt that is looked at."""
 
     member: Student
     mark: Mark
-    # Oldest first.
-    hand_ins: Sequence[HandIn] = ()
+    class_hand_ins: HandIns
     # The id of the submission that is looked at, and for each of its tasks [status, diagnosis code, ...].
     submission_id: int | None = None
     verdicts: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def hand_ins(self) -> Sequence[HandIn]:
+        """The student's submissions, oldest first."""
+        return self.class_hand_ins.of(self.member.user_id)
 
     @property
     def attempt(self) -> HandIn | None:
@@ -164,13 +156,13 @@ class Dashboard:
 def class_rows(session: Session, homework: Homework, *, first_attempts: bool = False) -> list[Row]:
     """A row for each student, with the attempt that counts or, to see what was hard before any feedback, the first."""
     students = class_list(session, homework.course_id)
-    marks, hand_ins = Marks(session, [homework]), _hand_ins_by_student(session, homework)
+    marks, hand_ins = Marks(session, [homework]), HandIns(session, homework)
     looked_at = StoredMark.first_graded_id if first_attempts else StoredMark.counted_id
     verdicts = select(StoredMark.user_id, Submission.id, cast(Grade.verdicts, Text))
     verdicts = verdicts.join_from(StoredMark, Submission, Submission.id == looked_at).join(Grade, GRADE_STANDS)
     homework_id = homework.id
     verdicts = verdicts.where(StoredMark.homework_id == homework_id)
-    rows = {one.user_id: Row(one, marks.of(homework_id, one.user_id), hand_ins[one.user_id]) for one in students}
+    rows = {one.user_id: Row(one, marks.of(homework_id, one.user_id), hand_ins) for one in students}
     for user_id, submission_id, as_json in session.connection().execute(verdicts).all():
         if user_id in rows:
             # pydantic's parser is several times as quick as the one that the drivers use.
@@ -178,32 +170,24 @@ def class_rows(session: Session, homework: Homework, *, first_attempts: bool = F
     return list(rows.values())
 
 
-def _hand_ins_by_student(session: Session, homework: Homework) -> dict[int, list[HandIn]]:
-    query = select(Submission.user_id, Submission.id, Submission.repeat_of, Submission.state, Submission.received_at)
-    query = query.where(Submission.homework_id == homework.id, ~Submission.is_check, ~Submission.is_excluded)
-    zone, by_student = homework.course.zone, defaultdict(list)
-    rows = session.connection().execute(query.order_by(Submission.received_at, Submission.id)).all()
-    for user_id, submission_id, repeat_of, state, received_at in rows:
-        day = received_at.astimezone(zone).date()
-        by_student[user_id].append(HandIn(submission_id, repeat_of or submission_id, state, received_at, day))
-    return by_student
-
-
 def dashboard_of(session: Session, homework: Homework, rows: Sequence[Row]) -> Dashboard:
     """The figures for these rows. Manual tasks have no pass rate."""
     bands = Counter(row.band for row in rows)
+    tasks = [task.name for task in assignment_of(session, homework).judged_tasks]
+    by_day = HandIns(session, homework).count_by_day({row.member.user_id for row in rows})
     return Dashboard(
         overview=overviews_of(session, homework.course_id, [homework])[0],
         bands=[bands[band] for band in range(BANDS)],
-        tasks=[_rate(task.name, rows) for task in assignment_of(session, homework).tasks if not task.marked_by_hand],
+        tasks=_pass_rates(tasks, rows),
         slips=_slips(rows),
-        uploads_by_day=_uploads_by_day(rows),
+        uploads_by_day=_latest_days(by_day),
     )
 
 
-def _rate(task: str, rows: Sequence[Row]) -> TaskRate:
-    graded = [row for row in rows if task in row.verdicts]
-    return TaskRate(task, sum(not row.fails(task) for row in graded), len(graded))
+def _pass_rates(tasks: Sequence[str], rows: Sequence[Row]) -> list[TaskRate]:
+    graded = Counter(task for row in rows for task in row.verdicts)
+    passed = Counter(task for row in rows for task, verdict in row.verdicts.items() if verdict[0] == "correct")
+    return [TaskRate(task, passed[task], graded[task]) for task in tasks]
 
 
 def _slips(rows: Sequence[Row]) -> list[CommonMistake]:
@@ -221,8 +205,8 @@ def _slips(rows: Sequence[Row]) -> list[CommonMistake]:
     return sorted(slips, key=lambda slip: (-slip.students, slip.code, slip.tasks))
 
 
-def _uploads_by_day(rows: Sequence[Row]) -> dict[date, int]:
-    counts = Counter(one.day for row in rows for one in row.hand_ins)
+def _latest_days(counts: Counter[date]) -> dict[date, int]:
+    """The last four weeks in which anything came, with the days on which nothing did."""
     if not counts:
         return {}
     last = max(counts)
