@@ -26,7 +26,7 @@ def break_function(monkeypatch, target, error):
 @pytest.mark.parametrize(
     ("name", "target"),
     [
-        ("window.txt", "printed.rows.split_row"),
+        ("window.txt", "printed.number_rows.split_row"),
         ("folder.zip", "submission.read_file"),
         ("sheets.xlsx", "formats.excel._text"),
         ("published.html", "formats.web_page._formula"),

@@ -36,13 +36,13 @@ def _variable(group: Any, name: str, depth: int) -> Stored:
 
 def _names(group: Any) -> list[str]:
     """The names in a group. h5py gives bytes for a name that is no text."""
-    if not isinstance(group, h5py.BracketGroup) or not all(isinstance(name, str) for name in group):
+    if not isinstance(group, h5py.Group) or not all(isinstance(name, str) for name in group):
         raise damaged(_KIND)
     return list(group)
 
 
 def _child(group: Any, name: str) -> Any:
-    if not isinstance(group, h5py.BracketGroup):
+    if not isinstance(group, h5py.Group):
         raise damaged(_KIND)
     if not isinstance(group.get(name, getlink=True), h5py.HardLink):
         raise ReadError(_OUTSIDE)
@@ -85,16 +85,12 @@ def _convert(node: Any, depth: int) -> Stored:
     Total.VALUES.spend(1)
     kind = _attribute(node, "MATLAB_class")
     if kind:
-        return (
-            _matlab_group(node, kind, depth)
-            if isinstance(node, h5py.BracketGroup)
-            else _matlab_dataset(node, kind, depth)
-        )
+        return _matlab_group(node, kind, depth) if isinstance(node, h5py.Group) else _matlab_dataset(node, kind, depth)
     if "OCTAVE_NEW_FORMAT" in node.attrs:
         return _octave(
             _load(_child(node, "type")).tobytes().rstrip(b"\0").decode("latin-1"), _child(node, "value"), depth
         )
-    if isinstance(node, h5py.BracketGroup):
+    if isinstance(node, h5py.Group):
         return {name: _variable(node, name, depth + 1) for name in _names(node)}
     array = _load(node)
     if h5py.check_string_dtype(node.dtype):
@@ -149,7 +145,7 @@ def _matlab_group(group: Any, kind: str, depth: int) -> Stored:
 def _octave(kind: str, value: Any, depth: int) -> Stored:
     if kind == "scalar struct":
         return {name: _variable(value, name, depth + 1) for name in _names(value)}
-    if kind == "cell" and isinstance(value, h5py.BracketGroup):
+    if kind == "cell" and isinstance(value, h5py.Group):
         items = [_convert(_child(value, name), depth + 1) for name in sorted(_names(value)) if name != "dims"]
         return arrange(items, _load_sides(_child(value, "dims"))[::-1])
     if kind.startswith("sparse"):
