@@ -76,7 +76,7 @@ def _check_and_complete(session: Session, homework: Homework, table_names: set[s
 def _put_back(session: Session, undoable: Undoable, row: UndoRow) -> None:
     table = undoable.table
     if row.after is None:
-        _add_again(session, undoable, row.before or {})
+        _add_again(session, undoable, row.row_id, row.before or {})
         return
     this_row = table.c.id == row.row_id
     current = session.execute(select(table).where(this_row)).mappings().first()
@@ -92,13 +92,15 @@ def _put_back(session: Session, undoable: Undoable, row: UndoRow) -> None:
     session.execute(update(table).where(this_row).values(values))
 
 
-def _add_again(session: Session, undoable: Undoable, values: Values) -> None:
+def _add_again(session: Session, undoable: Undoable, old_id: int, values: Values) -> None:
     table = undoable.table
     for constraint in table.constraints:
         if isinstance(constraint, UniqueConstraint):
             same_key = [column == values[column.name] for column in constraint.columns]
             if session.scalar(select(table.c.id).where(*same_key)):
                 raise CourseError(_CHANGED_SINCE)
+    if session.scalar(select(table.c.id).where(table.c.id == old_id)) is None:
+        values = values | {"id": old_id}  # other actions know the row by it
     session.execute(insert(table).values(_as_columns(undoable, values)))
 
 
