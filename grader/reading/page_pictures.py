@@ -1,6 +1,5 @@
 """A PDF's pages as pictures, for staff to look at. It runs in the isolated process."""
 
-import base64
 import io
 
 import pypdfium2
@@ -11,22 +10,21 @@ _WIDTH = 1400
 _MAX_HEIGHT = 5000
 
 
-def page_count(data: bytes) -> str:
+def page_count(data: bytes) -> int:
     """How many pages a PDF has."""
     with _opened(data) as document:
-        return str(len(document))
+        return len(document)
 
 
-def draw_page(request: bytes) -> str:
-    """The request is a page's number from 1, a space and the PDF. The answer is a JPEG in base 64."""
-    number, _, data = request.partition(b" ")
+def draw_page(data: bytes, number: int) -> bytes:
+    """A page of a PDF, counted from 1, as a JPEG."""
     with damaged_if_rejected_by("pypdfium2", "PDF"), _opened(data) as document:
-        page = document[int(number) - 1]
+        page = document[number - 1]
         width, height = page.get_size()
         picture = page.render(scale=min(_WIDTH / width, _MAX_HEIGHT / height)).to_pil()
         jpeg = io.BytesIO()
         picture.convert("RGB").save(jpeg, "JPEG", quality=85)
-    return base64.b64encode(jpeg.getvalue()).decode()
+    return jpeg.getvalue()
 
 
 def _opened(data: bytes) -> pypdfium2.PdfDocument:

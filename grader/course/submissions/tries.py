@@ -19,6 +19,7 @@ from pathlib import Path
 from types import FrameType
 
 from grader.course.storage.database import STORAGE_ERRORS
+from grader.reading.isolation import ReaderBug
 
 # Tries that were seen to kill their process.
 MAX_CRASHES = 3
@@ -136,6 +137,8 @@ def why_give_up(tries: int, crashes: int) -> str | None:
 def report_failure(submission_id: int, error: BaseException) -> str:
     """Log where the grader failed, and return a sentence for people. The error's own text may quote the files."""
     frames = "".join(traceback.format_tb(error.__traceback__))
+    if isinstance(error, ReaderBug):
+        frames += f"In the isolated process: {error}"
     _log.error("The grader failed on submission %d with %s\n%s", submission_id, type(error).__name__, frames)
     if isinstance(error, OutOfTime):
         return f"Grading these files took over {SLOW.processor_seconds} seconds."

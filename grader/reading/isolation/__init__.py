@@ -1,4 +1,4 @@
-"""Keep the readers written in C, which a malformed file can crash or hang, in a process of their own.
+"""Opens files in a process of their own, under limits: for the readers written in C, and for the marker's viewer.
 
 The process is started on first use and kept, so an ordinary file costs one round trip through a pipe. It is a plain
 subprocess because a Celery worker's children may not use multiprocessing. Nothing here needs a POSIX system.
@@ -20,7 +20,7 @@ from grader.reading.isolation.jobs import JOBS, Kind
 from grader.reading.limits import Total
 from grader.reading.saved.tree import Stored
 
-__all__ = ["Kind", "isolated"]
+__all__ = ["Kind", "ReaderBug", "isolated"]
 
 # The process gets none of the server's secrets, and loads no HDF5 plugin.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "HDF5_PLUGIN_PRELOAD": "::"}
@@ -29,6 +29,10 @@ _INHERITED = ("PATH", "HOME", "LD_LIBRARY_PATH", "PYTHONHOME", "SYSTEMROOT", "US
 # Exit statuses. Where there is no timer's signal, the watchdog exits with 1.
 _OUT_OF_TIME = (-signal.SIGPROF,) if hasattr(signal, "setitimer") else (1,)
 _KILLED_FROM_OUTSIDE = (-9, -15)
+
+
+class ReaderBug(RuntimeError):
+    """One of our readers failed, through no fault of the file. The message is the traceback, and quotes no file."""
 
 
 class IsolatedReader:
@@ -55,6 +59,8 @@ class IsolatedReader:
         Total.UNPACKED.spend(max(0, reply["unpacked"] - unpacked_before))
         if "error" in reply:
             raise ReadError(reply["error"])
+        if "fault" in reply:
+            raise ReaderBug(reply["fault"])
         return wire.decode(reply["tree"], body)
 
     def _ask(self, kind: Kind, request: bytes) -> tuple[dict[str, Any], bytes]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["mat4", "mat5", "hdf5", "pdf", "pdf_page_count", "pdf_page_picture"]
+Kind = Literal["mat4", "mat5", "hdf5", "pdf", "list_parts", "draw_part"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,6 @@ JOBS: dict[Kind, Job] = {
     "mat5": Job("grader.reading.saved.mat:read_mat5", "MAT-file", _SAVE_LESS),
     "hdf5": Job("grader.reading.saved.hdf5:read_hdf5", "MAT-file", _SAVE_LESS),
     "pdf": Job("grader.reading.pdf.document:transcribe", "PDF", "Export only the pages with your answers."),
-    "pdf_page_count": Job("grader.reading.page_pictures:page_count", "PDF", "It cannot be shown."),
-    "pdf_page_picture": Job("grader.reading.page_pictures:draw_page", "PDF", "It cannot be shown."),
+    "list_parts": Job("grader.reading.file_parts:list_parts", "file", "It cannot be shown here."),
+    "draw_part": Job("grader.reading.file_parts:draw_part", "file", "It cannot be shown here."),
 }

@@ -4,6 +4,7 @@ import faulthandler
 import signal
 import sys
 import time
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,7 +12,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from grader.reading.errors import ReadError, damaged
+from grader.reading.errors import ReadError
 from grader.reading.isolation import wire
 from grader.reading.isolation.jobs import JOBS
 from grader.reading.limits import Total, counting
@@ -67,9 +68,11 @@ def _answer(request: dict[str, Any], data: bytes) -> bytes:
                 reply = {"tree": wire.encode(reader(data), body)}
         except ReadError as error:
             reply = {"error": str(error)}
-        # The libraries report a malformed file through many types of error.
-        except Exception:
-            reply = {"error": str(damaged(job.noun))}
+        except MemoryError:
+            reply = {"error": f"This {job.noun} is too large to open. {job.advice}"}
+        except Exception as error:
+            # Our own bug. The error's text is left out, since it may quote the file.
+            reply = {"fault": "".join([type(error).__name__, "\n", *traceback.format_tb(error.__traceback__)])}
     costs = {"unpacked": spent[Total.UNPACKED], "seconds": time.process_time() - started}
     return wire.pack(reply | costs, bytes(body))
 

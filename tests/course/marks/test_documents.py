@@ -1,6 +1,7 @@
 import base64
 import io
 import json
+import tracemalloc
 import zipfile
 
 import pytest
@@ -22,7 +23,12 @@ def zipped(members):
 
 
 def kinds(name, data):
-    return [(part.name, part.media_type or part.kind) for part in documents.parts_of(name, data)]
+    found = []
+    for place, part in enumerate(documents.parts_of(name, data), 1):
+        found.append(
+            (part.name, documents.picture_of(name, data, place).media_type if part.kind == "picture" else part.kind)
+        )
+    return found
 
 
 @pytest.mark.parametrize("kind", ["PNG", "JPEG", "GIF", "WEBP", "BMP"])
@@ -36,8 +42,8 @@ def test_a_page_under_a_pictures_name_is_text():
 
 def test_a_pdfs_pages_are_drawn():
     [part] = documents.parts_of("report", pdf("red", "blue"))
-    assert documents.page_count(part) == 2
-    second = Image.open(io.BytesIO(documents.page_picture(part, 2)))
+    assert part.pages == 2
+    second = Image.open(io.BytesIO(documents.picture_of("report", pdf("red", "blue"), 1, page=2).data))
     assert (second.format, second.size) == ("JPEG", (1400, 2100))
     assert second.getpixel((700, 1000)) == pytest.approx((0, 0, 255), abs=3)
 
@@ -45,7 +51,8 @@ def test_a_pdfs_pages_are_drawn():
 @pytest.mark.parametrize(("data", "cause"), [(pdf("red", encrypt="secret"), "password"), (b"%PDF-1.7", "damaged")])
 def test_a_pdf_that_cannot_be_shown_gets_its_cause(data, cause):
     with pytest.raises(ReadError, match=cause):
-        documents.page_count(documents.parts_of("a.pdf", data)[0])
+        documents.picture_of("a.pdf", data, 1)
+    assert cause in documents.parts_of("a.pdf", data)[0].text
 
 
 def test_a_project_folder_shows_its_report_first():
@@ -55,11 +62,12 @@ def test_a_project_folder_shows_its_report_first():
 
 def test_the_pictures_in_a_notebook_a_web_page_and_a_word_file_are_found():
     cell = {"source": ["plot(q)"], "outputs": [{"data": {"image/png": ENCODED}}]}
-    text, plot = documents.parts_of("a.ipynb", json.dumps({"cells": [cell]}).encode())
-    assert (text.text, plot.data) == ("plot(q)", picture())
+    notebook = json.dumps({"cells": [cell]}).encode()
+    text, _ = documents.parts_of("a.ipynb", notebook)
+    assert (text.text, documents.picture_of("a.ipynb", notebook, 2).data) == ("plot(q)", picture())
     page = f'<style>p {{}}</style><p>1 &lt; 2<script>x()</script></p><img src="data:image/png;base64,{ENCODED}">'
-    text, plot = documents.parts_of("a.html", page.encode())
-    assert (text.text, plot.data) == ("1 < 2", picture())
+    text, _ = documents.parts_of("a.html", page.encode())
+    assert (text.text, documents.picture_of("a.html", page.encode(), 2).data) == ("1 < 2", picture())
     word = zipped({"word/document.xml": "<w/>", "word/media/image1.png": picture()})
     assert kinds("a.docx", word) == [("a.docx", "unshown"), ("word/media/image1.png", "image/png")]
 
@@ -81,3 +89,20 @@ def test_what_cannot_be_shown_says_why(name, data, says):
 
 def test_an_archive_shows_only_so_many_parts():
     assert len(kinds("a.zip", zipped({f"{number}.txt": "x" for number in range(100)}))) == documents.MAX_PARTS
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "filler"),
+    [("a.html", b"", b"10\n"), ("a.txt", b"\xff\xfe", b"1\0"), ("a.ipynb", b"", b" "), ("a.png", b"\x89PNG\r\n", b"0")],
+    ids=["web page", "text", "notebook", "picture"],
+)
+def test_a_small_zip_with_a_vast_member_takes_no_memory_in_the_portal(name, start, filler):
+    packed = zipped({name: start + filler * (21_000_000 // len(filler))})
+    documents.is_document(name)  # loads the formats
+    tracemalloc.start()
+    try:
+        parts = documents.parts_of("work.zip", packed)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert (parts[0].name, parts[0].kind in ("text", "unshown"), peak < 2_000_000) == (name, True, True)
