@@ -7,10 +7,11 @@ marked `Unjudged`: points, credit and wording.
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from grader.answers.base import DEFAULT_TOLERANCE
 from grader.assignments import Assignment, Problem, Variant
 from grader.assignments.variants import example_problem
 from grader.marking.student import own_states
@@ -44,14 +45,19 @@ def task_fingerprints(assignment: Assignment, variant: Variant, assigned: Mappin
     return {name: _digest(common, own) for name, own in digests.apart_from_tolerance.items()}
 
 
-def context_fingerprint(assignment: Assignment, outcomes: Mapping[str, str]) -> str:
-    """A fingerprint of what the diagnoses of the wrong answers depend on, given how each task came out."""
+def context_fingerprint(assignment: Assignment, outcomes: Mapping[str, str], narrowed: Collection[str] = ()) -> str:
+    """A fingerprint of what the diagnoses of the wrong answers depend on, given how each task came out.
+
+    `narrowed` are the tasks that were diagnosed at the usual tolerance, and not at their own.
+    """
     if "wrong" not in outcomes.values():
         return ""
     digests = _digests(assignment)
     answers = []
     for name in digests.tasks:
-        if outcomes[name] == "wrong":
+        if outcomes[name] == "wrong" and name in narrowed:
+            answers.append(("wrong", _digest(digests.apart_from_tolerance[name], DEFAULT_TOLERANCE)))
+        elif outcomes[name] == "wrong":
             answers.append(("wrong", digests.tasks[name]))
         elif outcomes[name] == "correct":
             answers.append(("correct", digests.questions[name]))

@@ -1,12 +1,12 @@
 """Marks the answers of one submission: parses each, checks it, and then asks why the wrong ones are wrong."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer
-from grader.answers.base import Answer, AnswerSpec, Display, digest_of
+from grader.answers.base import DEFAULT_TOLERANCE, Answer, AnswerSpec, Display, digest_of
 from grader.assignments import Task
 from grader.assignments.variants import example_problem
 from grader.checking.screening import screen
@@ -66,6 +66,17 @@ class Checked:
     is_usable: bool
     is_kept: bool
 
+    @cached_property
+    def at_usual_tolerance(self) -> Answer | None:
+        """The answer as one to its task with the usual tolerance, if that is narrower and gives the same verdict."""
+        task = self.answer.task
+        if task.tolerance <= DEFAULT_TOLERANCE or not task.traits.wider_passes_more:
+            return None
+        narrower = task.model_copy(update={"tolerance": DEFAULT_TOLERANCE})
+        assert isinstance(narrower, Task)
+        answer = replace(self.answer, task=narrower)
+        return answer if narrower.check(answer) == self.verdict else None
+
 
 class Marker:
     """Does each step for a task only when it is asked for, and takes what it can from the student's memory."""
@@ -81,8 +92,9 @@ class Marker:
         parsed = self._parse(task)
         return parsed if isinstance(parsed, NoAnswer) else parsed.shown(self._found(task))
 
-    def verdict(self, task: Task, fingerprint: str, explained: Verdict | None = None) -> TaskVerdict:
+    def verdict(self, name: str, fingerprint: str, explained: Verdict | None = None) -> TaskVerdict:
         """The verdict to store: that of checking, unless one from `explain` is given."""
+        task = self._tasks[name]
         checked, candidates = self._check(task), self._values.candidates_for(task)
         head = task.name, fingerprint, task.tolerance
         if isinstance(checked, NoAnswer):
@@ -105,24 +117,26 @@ class Marker:
             same_as=verdict.same_as,
         )
 
-    def outcome(self, task: Task) -> str:
-        """How the answer to a task came out: one of the values of `verdicts.Outcome`."""
-        checked = self._check(task)
-        if isinstance(checked, NoAnswer):
-            return checked.status
-        return "correct" if checked.verdict.correct else "wrong"
+    def narrowable(self, wrong: Iterable[str]) -> tuple[str, ...]:
+        """Those of the wrong answers whose task has a wide tolerance that makes no difference to their verdict."""
+        return tuple(name for name, checked in self._usable(wrong).items() if checked.at_usual_tolerance)
 
-    def explain(self) -> Explanations:
-        """Why the wrong answers are wrong. That depends on all the answers, since each may bear out a hypothesis."""
+    def explain(self, narrowed: Collection[str] = ()) -> Explanations:
+        """Why the wrong answers are wrong. That depends on all the answers, since each may bear out a hypothesis.
+
+        The answers in `narrowed` are diagnosed as if their task had the usual tolerance.
+        """
         student, spare = self._student, self._values.spare_configurations
         usable = self._usable(self._tasks)
-        key = "explained", *usable.values(), *((name, value.tobytes()) for name, value in spare.items())
+        key = "explained", *usable.values(), *narrowed, *((name, value.tobytes()) for name, value in spare.items())
         explanations: Explanations | None = student.results.get(key)
         if explanations is None:
-            assignment = student.assignment
-            answers = [(checked.answer, checked.verdict) for checked in usable.values()]
-            example = example_problem(assignment)
-            explanations = explain(answers, student.problem, example, assignment.configurations, spare)
+            answers = []
+            for name, checked in usable.items():
+                narrower = checked.at_usual_tolerance if name in narrowed else None
+                answers.append((narrower or checked.answer, checked.verdict))
+            example, configurations = example_problem(student.assignment), student.assignment.configurations
+            explanations = explain(answers, student.problem, example, configurations, spare)
             if not explanations.failed and all(checked.is_kept for checked in usable.values()):
                 student.results[key] = explanations
         return explanations

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from grader.assignments import Assignment, Task, Variant
+from grader.marking.diagnosing import with_diagnoses
 from grader.marking.finding import FoundValues, NoAnswer
 from grader.marking.fingerprints import GRADER_VERSION, context_fingerprint, prompts_fingerprint, task_fingerprints
 from grader.marking.marker import Marker
@@ -48,26 +49,17 @@ def judge(
         stored = Verdicts(GRADER_VERSION)
     holding = _still_holding(stored, assignment, fingerprints)
     outcomes: dict[str, str] = {name: verdict.outcome for name, verdict in holding.items()}
-    if len(holding) == len(fingerprints) and context_fingerprint(assignment, outcomes) == stored.context:
+    is_whole = len(holding) == len(fingerprints) and not stored.failed_diagnoses
+    if is_whole and context_fingerprint(assignment, outcomes, stored.narrowed) == stored.context:
         return stored
 
     uploads = load_uploads()
     student = student_with(assignment, variant)
     values = FoundValues(student, uploads, assigned)
     marker = Marker(student, values)
-    changed = {task.name: marker.outcome(task) for task in assignment.judged_tasks if task.name not in holding}
-    context = context_fingerprint(assignment, outcomes | changed)
-    needs_explaining = context and (context != stored.context or "wrong" in changed.values())
-    explained, failed = marker.explain() if needs_explaining else ({}, ())
-    verdicts = []
-    for task in assignment.judged_tasks:
-        if task.name in holding and task.name not in explained:
-            verdicts.append(holding[task.name])
-        else:
-            verdicts.append(marker.verdict(task, fingerprints[task.name], explained.get(task.name)))
-    # Without a context, the verdicts are never taken for explained, so a regrade tries a failed diagnosis again.
-    context = "" if failed else context
-    return Verdicts(GRADER_VERSION, tuple(verdicts), context, values.unused, values.notes, prompts, failed)
+    tasks = tuple(holding.get(name) or marker.verdict(name, fingerprint) for name, fingerprint in fingerprints.items())
+    checked = Verdicts(GRADER_VERSION, tasks, unused=values.unused, notes=values.notes, prompts=prompts)
+    return with_diagnoses(assignment, checked, marker, stored)
 
 
 @np.errstate(all="ignore")

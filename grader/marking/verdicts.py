@@ -67,6 +67,8 @@ class Verdicts:
     prompts: str = ""
     # The tasks whose diagnosis raised an error. With any, `context` is empty, so that a regrade tries again.
     failed_diagnoses: tuple[str, ...] = ()
+    # The tasks that were diagnosed at the usual tolerance, though their own is wider. See `diagnosing.py`.
+    narrowed: tuple[str, ...] = ()
 
     @property
     def may_offer_candidates(self) -> bool:
@@ -87,5 +89,5 @@ class Verdicts:
             return cls(version)
         tasks = tuple(map(TaskVerdict.from_json, data["tasks"]))
         unused = tuple(Unused(**fields) for fields in data["unused"])
-        failed = tuple(data.get("failed_diagnoses", ()))
-        return cls(version, tasks, data["context"], unused, tuple(data["notes"]), data["prompts"], failed)
+        failed, narrowed = tuple(data.get("failed_diagnoses", ())), tuple(data.get("narrowed", ()))
+        return cls(version, tasks, data["context"], unused, tuple(data["notes"]), data["prompts"], failed, narrowed)
