@@ -114,8 +114,8 @@ def _mark_by_hand(session, marker, homework):
     item = rubrics.rubrics_of(session, homework.id)["sketch"][0]
     same = {"task": "sketch", "start": 0, "item_ids": [item.id], "points": item.points, "author_id": marker.id}
     marks = []
-    for script in marking_list.pile_of(session, homework).scripts[:: 2 if homework.id == BUSIEST else 1]:
-        newest_id = script.standing.newest_finished_id
+    for student in marking_list.list_of(session, homework).students[:: 2 if homework.id == BUSIEST else 1]:
+        newest_id = student.mark.newest_finished_id
         marks.append(same | {"submission_id": newest_id, "seen_through": newest_id, "comment": "Neat.", "revision": 1})
     with staff_action(session, marker, homework, "Marked by hand: sketch"):
         session.execute(insert(HandMark), marks)

@@ -19,16 +19,28 @@ function withinTask(line, points) {
   return round(Math.min(Math.max(points, 0), Number(line.dataset.most)));
 }
 
-// Typed points stand as they are. Otherwise the items add up.
-function showTotal(line) {
+// The same sum as `points_for` in by_hand.py. The server refuses to save if it comes to another total.
+function totalOf(line) {
+  const typed = pointsField(line).value;
+  if (typed !== "") return Number(typed);
   const amounts = [...line.querySelectorAll("[data-points]:checked")].map((box) => Number(box.dataset.points));
   const newPoints = line.querySelector("[data-new-points]").value;
-  if (newPoints !== "") amounts.push(Number(newPoints));
-  const byItems = amounts.reduce((sum, amount) => sum + amount, Number(line.dataset.start));
-  const typed = pointsField(line).value;
-  const isUnmarked = "manual" in line.dataset && typed === "" && amounts.length === 0;
-  const total = withinTask(line, typed === "" ? byItems : Number(typed));
-  line.querySelector("[data-total]").textContent = isUnmarked ? "–" : total;
+  const hasNewItem = newPoints !== "" || line.querySelector('[data-focus="a"]').value.trim() !== "";
+  if (hasNewItem) amounts.push(Number(newPoints));
+  const startsFromFullMarks = "startOpen" in line.dataset && Number(newPoints) < 0;
+  const start = Number(startsFromFullMarks ? line.dataset.most : line.dataset.start);
+  const sum = amounts.reduce((soFar, amount) => soFar + amount, start);
+  const byItems = withinTask(line, sum);
+  if ("manual" in line.dataset) return amounts.length ? byItems : null;
+  const automatic = Number(line.dataset.automatic);
+  if (!amounts.some(Boolean)) return automatic;
+  return byItems >= round(start) ? Math.max(byItems, automatic) : byItems;
+}
+
+function showTotal(line) {
+  const total = totalOf(line);
+  line.querySelector("[data-total]").textContent = total === null ? "–" : round(total);
+  line.querySelector("[data-total-shown]").value = total ?? "";
 }
 
 function noteEdit(line, field) {
@@ -117,6 +129,8 @@ for (const line of lines) {
   line.addEventListener("input", (event) => noteEdit(line, event.target));
   line.addEventListener("focusin", () => makeCurrent(line));
   line.addEventListener("click", () => makeCurrent(line));
+  // A browser may have restored what was typed, without telling this script.
+  window.addEventListener("pageshow", () => showTotal(line));
   if ("edited" in line.dataset) noteEdit(line, pointsField(line));
 }
 if (lines.length) makeCurrent(lines.find((line) => "waiting" in line.dataset) ?? lines[0]);

@@ -2,18 +2,23 @@
 
 from typing import Any
 
-from wtforms import FloatField, SelectField, TextAreaField
-from wtforms.validators import Optional
+from flask import request
+from wtforms import BooleanField, FloatField, SelectField, TextAreaField
+from wtforms.validators import Optional, ValidationError
 
 from grader.course.homework.editing import assignment_of
 from grader.course.marks import classmates, reviews
 from grader.course.marks.results import result_of
+from grader.course.marks.standings import Standing
 from grader.course.models import Submission, now
 from grader.course.submissions.grading import grades_of
 from web.common.access import is_staff
 from web.common.forms import DECIMAL, REQUIRED_REMARK, Form
 from web.common.security import me
 from web.common.services import db
+
+# No task has this name. The empty value is taken: it stands for the whole assignment.
+_NOT_CHOSEN = "-"
 
 
 class QuestionForm(Form):
@@ -23,17 +28,40 @@ class QuestionForm(Form):
 class ReplyForm(Form):
     reply = TextAreaField("Your answer", REQUIRED_REMARK)
     score = FloatField(
-        "New points", [Optional()], widget=DECIMAL, description="Empty: the mark stands. A better attempt still counts."
+        "New points",
+        [Optional()],
+        widget=DECIMAL,
+        description="They replace the old points, and are not added to them. Leave this empty to change no mark.",
     )
-    task = SelectField("For", default="")
+    task = SelectField("What are the new points for?", default="")
+    ends_override = BooleanField(description="Tick this only to set the whole assignment's mark.")
+    _override = ""
 
-    def offer_tasks_of(self, submission: Submission) -> "ReplyForm":
-        """Fill in what the new points may be for."""
+    def offer_choices(self, submission: Submission, standing: Standing) -> "ReplyForm":
+        """Fill in what the new points may be for, and what they would end."""
         homework = submission.homework
-        self.task.choices = [("", f"The final mark, out of {homework.max_score:g}")]
+        self.task.choices = [(_NOT_CHOSEN, "Choose…")]
         for task in assignment_of(db(), homework).tasks:
-            self.task.choices.append((task.name, f"{task.name}, out of {task.points:g} before any late penalty"))
+            self.task.choices.append((task.name, f"Task {task.name}, out of {task.points:g} before any late penalty"))
+        self.task.choices.append(("", f"The whole assignment, out of {homework.max_score:g}"))
+        self._override = reviews.override_in_words(standing)
+        if self._override:
+            self.ends_override.label.text = f"End this student's {self._override}"
+        else:
+            del self.ends_override
         return self
+
+    def validate_task(self, field: SelectField) -> None:
+        if field.data == _NOT_CHOSEN and self.score.data is not None:
+            raise ValidationError("Choose the task that these points are for, or the whole assignment.")
+
+    def validate_ends_override(self, field: BooleanField) -> None:
+        sets_whole_mark = self.score.data is not None and self.task.data == ""
+        if field.data and not sets_whole_mark:
+            raise ValidationError(f"To end the {self._override} without a new mark, use the student's record.")
+        # A program that posts here has no such box, and ends an override as it always did.
+        if sets_whole_mark and not field.data and "ask_first" in request.form:
+            raise ValidationError(f"A new mark would end the {self._override}. Tick this box if you mean to.")
 
 
 def marks_context(submission: Submission) -> dict[str, Any]:
@@ -50,5 +78,5 @@ def marks_context(submission: Submission) -> dict[str, Any]:
         "matches": classmates.matches_in(db(), submission.homework_id, submission.id) if staff else (),
         "grades": grades_of(db(), submission) if staff else (),
         "question_form": QuestionForm(formdata=None),
-        "reply_form": ReplyForm(formdata=None).offer_tasks_of(submission),
+        "reply_form": ReplyForm(formdata=None, task=_NOT_CHOSEN).offer_choices(submission, result.standing),
     }

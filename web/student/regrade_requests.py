@@ -6,6 +6,7 @@ from flask import abort, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.course.marks import reviews
+from grader.course.marks.standings import standing_of
 from grader.course.models import RegradeRequest
 from grader.course.people import courses, outbox
 from web.common.access import STAFF, course_for, get_or_404, submission_for
@@ -34,14 +35,15 @@ def ask(submission_id: int) -> ResponseReturnValue:
 def answer(request_id: int) -> ResponseReturnValue:
     """Staff answer a request, and its author is told."""
     asked = get_or_404(RegradeRequest, request_id)
-    course = course_for(asked.submission.homework.course_id, STAFF)
-    form = ReplyForm().offer_tasks_of(asked.submission)
+    submission = asked.submission
+    course = course_for(submission.homework.course_id, STAFF)
+    form = ReplyForm().offer_choices(submission, standing_of(db(), submission.homework, submission.user_id))
     if form.validate():
         with showing_refusal():
             reviews.answer(db(), me(), asked, form.reply.data, form.score.data, task=form.task.data)
             _mail_author(asked)
-            return saved("The request is answered.", url_for("staff.requests", course_id=course.id))
-    return submission_page(asked.submission, reply_form=form)
+            return saved("Your answer is sent.", url_for("staff.requests", course_id=course.id))
+    return submission_page(submission, reply_form=form)
 
 
 def _mail_author(asked: RegradeRequest) -> None:

@@ -1,11 +1,12 @@
-"""Wrong answers grouped by what caused them, so that one comment or one credit serves them all."""
+"""Wrong answers grouped by the mistake that caused them, so that one comment or one credit serves a whole group."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from sqlalchemy import select
+from pydantic_core import from_json
+from sqlalchemy import Text, bindparam, cast, func, select
 from sqlalchemy.orm import Session
 
 from grader.assignments import Task
@@ -14,23 +15,43 @@ from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.homework.editing import assignment_of
 from grader.course.marks import rubrics
-from grader.course.marks.dashboard import Row, causes_in, class_rows
-from grader.course.models import GRADE_STANDS, Grade, Homework, Submission, User, now
+from grader.course.marks.class_list import class_list
+from grader.course.marks.dashboard import causes_in
+from grader.course.models import GRADE_STANDS, Enrolment, Grade, Homework, Role, StoredMark, Submission, User, now
 from grader.course.models.marks import HandMark, RubricItem
 
+_NAMES_LISTED = 30
 
-@dataclass(frozen=True)
+
+class CountedAttempt(NamedTuple):
+    """The attempt that counts for one student."""
+
+    user_id: int
+    # The submission that its marks by hand are kept under.
+    first_id: int
+    grade_id: int
+
+
+@dataclass
 class Group:
-    """The students whose counted answer to one task is wrong for one cause."""
+    """The students whose answer to one task, in the attempt that counts, is wrong for one cause.
+
+    Each is in one of the three lists. The page, the preview and the credit itself all go by these lists.
+    """
 
     task: Task
     cause: str
-    students: int
-    # What the grader told one of them.
-    example: str
-    # The rubric item that the group was given, and how many have come to the group since.
+    # The rubric item that the group was given, if it was given one.
     item: RubricItem | None
-    newcomers: int
+    to_be_given: list[CountedAttempt] = field(default_factory=list)
+    given_already: list[CountedAttempt] = field(default_factory=list)
+    # A marker has set these students' points in this task, and they keep them.
+    marked_by_hand: list[CountedAttempt] = field(default_factory=list)
+
+    @property
+    def members(self) -> list[CountedAttempt]:
+        """Everyone who made the mistake."""
+        return self.to_be_given + self.given_already + self.marked_by_hand
 
 
 class Gift(NamedTuple):
@@ -42,98 +63,142 @@ class Gift(NamedTuple):
     based_on: int = 0
 
 
+class _Given(NamedTuple):
+    """What one answer has been given so far."""
+
+    item_ids: Collection[int] = ()
+    has_points_from_a_marker: bool = False
+
+
 def groups_of(session: Session, homework: Homework) -> list[Group]:
-    """The largest first."""
-    members: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    tasks = {task.name: task for task in assignment_of(session, homework).tasks}
-    for row in class_rows(session, homework):
-        for task in row.verdicts.keys() & tasks.keys():
-            for cause in causes_in(row.verdicts[task]):
-                members[task, cause].append(row)
-    examples = _examples(session, {key: rows[0] for key, rows in members.items()})
+    """Every group in a homework, the largest first."""
+    tasks = {task.name: task for task in assignment_of(session, homework).tasks if not task.marked_by_hand}
     all_rubrics = rubrics.rubrics_of(session, homework.id)
-    marks = _marks_by_task(session, homework)
+    given = _given_so_far(session, homework, {name: all_rubrics[name] for name in tasks})
     groups = []
-    for (task, cause), rows in members.items():
-        item = _item_for(all_rubrics[task], cause)
-        own_marks = [marks.get((row.attempt.first_id, task)) for row in rows if row.attempt]
-        newcomers = sum(_may_get(item, mark) for mark in own_marks) if item else 0
-        groups.append(Group(tasks[task], cause, len(rows), examples.get((task, cause), ""), item, newcomers))
-    return sorted(groups, key=lambda group: (-group.students, group.task.name, group.cause))
-
-
-def give(session: Session, actor: User, homework: Homework, task: Task, cause: str, gift: Gift) -> int:
-    """Give a comment and points to every attempt with this cause, or change those given. Returns how many students.
-
-    It is a rubric item like any other. An answer that a marker has looked at by itself keeps what they gave it.
-    """
-    with staff_action(session, actor, homework, f"Credit for a common mistake in {task.name}"):
-        return _give(session, actor, homework, task, cause, gift)
-
-
-def _give(session: Session, actor: User, homework: Homework, task: Task, cause: str, gift: Gift) -> int:
-    item = _item_for(rubrics.rubrics_of(session, homework.id)[task.name], cause)
-    text, points, based_on = gift
-    if based_on != (item.revision if item else 0):
-        raise CourseError("Nothing was saved: this group was given something meanwhile.")
-    if item is None:
-        item = rubrics.add_item(session, actor, homework, task, text, points, cause=cause)
-    else:
-        rubrics.change_item(session, actor, homework, task, item, text, points)
-    rubric = rubrics.rubrics_of(session, homework.id)[task.name]
-    marks = {mark.submission_id: mark for mark in rubrics.marks_on(session, homework.id, task.name)}
-    for submission_id, automatic_points in _attempts_with(session, homework, task.name, cause).items():
-        mark = marks.get(submission_id)
-        if not _may_get(item, mark):
+    for (name, cause), attempts in _attempts_by_cause(session, homework).items():
+        if name not in tasks:
             continue
-        if mark is None:
-            mark = HandMark(submission_id=submission_id, task=task.name, item_ids=[], comment="")
-            mark.seen_through = mark.revision = 0
-            session.add(mark)
-        if mark.points is None:
-            mark.start = automatic_points
-        mark.item_ids = [*mark.item_ids, item.id]
-        mark.author_id, mark.updated_at = actor.id, now()
-        mark.revision += 1
-        rubrics.add_up(mark, task, rubric)
-    holders = rubrics.holder_counts(session, homework.id).get(item.id, 0)
-    summary = f"“{homework.title}”, {task.name}: gave “{item.text}” ({points:+g}) for {cause}. Students: {holders}"
-    audit.record(session, actor, homework.course_id, "mark", summary)
-    return holders
+        group = Group(tasks[name], cause, next((item for item in all_rubrics[name] if item.cause == cause), None))
+        for attempt in attempts:
+            so_far = given.get((attempt.first_id, name))
+            if so_far and group.item and group.item.id in so_far.item_ids:
+                group.given_already.append(attempt)
+            elif so_far and so_far.has_points_from_a_marker:
+                group.marked_by_hand.append(attempt)
+            else:
+                group.to_be_given.append(attempt)
+        groups.append(group)
+    return sorted(groups, key=lambda group: (-len(group.members), group.task.name, group.cause))
 
 
-def _item_for(rubric: Sequence[RubricItem], cause: str) -> RubricItem | None:
-    return next((item for item in rubric if item.cause == cause), None)
+def students_to_be_given(groups: Sequence[Group]) -> set[int]:
+    """The ids of the students whom giving to these groups would reach. Someone in two groups counts once."""
+    return {attempt.user_id for group in groups for attempt in group.to_be_given}
 
 
-def _may_get(item: RubricItem, mark: HandMark | None) -> bool:
-    return mark is None or not (mark.seen_through or item.id in mark.item_ids)
+def _attempts_by_cause(session: Session, homework: Homework) -> dict[tuple[str, str], list[CountedAttempt]]:
+    """By the task's name and the cause."""
+    first_id = func.coalesce(Submission.repeat_of, Submission.id)
+    query = (
+        select(StoredMark.user_id, first_id, Grade.id, cast(Grade.verdicts, Text))
+        .join_from(StoredMark, Submission, Submission.id == StoredMark.counted_id)
+        .join(Grade, GRADE_STANDS)
+        .join(Enrolment, (Enrolment.user_id == StoredMark.user_id) & (Enrolment.course_id == homework.course_id))
+        .where(StoredMark.homework_id == homework.id, Enrolment.active, Enrolment.role == Role.STUDENT)
+        .order_by(StoredMark.user_id)
+    )
+    attempts = defaultdict(list)
+    for *ids, verdicts in session.execute(query).all():
+        attempt = CountedAttempt(*ids)
+        for task, verdict in from_json(verdicts).items():
+            for cause in dict.fromkeys(causes_in(verdict)):
+                attempts[task, cause].append(attempt)
+    return attempts
 
 
-def _marks_by_task(session: Session, homework: Homework) -> dict[tuple[int, str], Any]:
-    """Rows with as much of each mark as `_may_get` needs."""
-    grouped_tasks = select(RubricItem.task).where(RubricItem.homework_id == homework.id, RubricItem.cause.is_not(None))
-    query = select(HandMark.submission_id, HandMark.task, HandMark.seen_through, HandMark.item_ids).join(Submission)
-    marks = session.execute(query.where(Submission.homework_id == homework.id, HandMark.task.in_(grouped_tasks)))
-    return {(mark.submission_id, mark.task): mark for mark in marks}
+def _given_so_far(
+    session: Session, homework: Homework, rubrics_by_task: dict[str, list[RubricItem]]
+) -> dict[tuple[int, str], _Given]:
+    """By the submission's id and the task's name. A comment gives no points, and neither does a marker's empty form."""
+    items = [item for rubric in rubrics_by_task.values() for item in rubric]
+    markers_items = {item.id for item in items if item.points and not item.cause}
+    query = select(HandMark.submission_id, HandMark.task, cast(HandMark.item_ids, Text), HandMark.extra)
+    query = query.join(Submission).where(Submission.homework_id == homework.id, HandMark.task.in_(rubrics_by_task))
+    given = {}
+    for submission_id, task, stored_ids, extra in session.execute(query).all():
+        item_ids = from_json(stored_ids)
+        given[submission_id, task] = _Given(item_ids, extra is not None or not markers_items.isdisjoint(item_ids))
+    return given
 
 
-def _attempts_with(session: Session, homework: Homework, task: str, cause: str) -> dict[int, float]:
-    """With the points that the grader gave. Attempts that do not count are among them: the credit may make them."""
-    query = select(Submission.id, Submission.repeat_of, Grade.verdicts, Grade.task_scores)
-    query = query.join(Grade, GRADE_STANDS).where(Submission.homework_id == homework.id)
-    points = {}
-    for submission_id, repeat_of, verdicts, task_scores in session.execute(query):
-        if task in verdicts and cause in causes_in(verdicts[task]):
-            points[repeat_of or submission_id] = (task_scores or {}).get(task, 0.0)
-    return points
-
-
-def _examples(session: Session, one_of_each: dict[tuple[str, str], Row]) -> dict[tuple[str, str], str]:
-    submission_ids = {row.submission_id for row in one_of_each.values()}
+def example_messages(session: Session, groups: Sequence[Group]) -> dict[tuple[str, str], str]:
+    """What automatic marking told one student of each group, by the task's name and the cause."""
+    grade_ids = {group.members[0].grade_id for group in groups}
     messages = {}
-    for report in session.scalars(select(Grade.report).where(GRADE_STANDS, Submission.id.in_(submission_ids))):
-        for task in report["tasks"]:
+    for report in session.scalars(select(cast(Grade.report, Text)).where(Grade.id.in_(grade_ids))):
+        for task in from_json(report)["tasks"]:
             for diagnosis in task["diagnoses"]:
                 messages[task["name"], diagnosis["code"]] = diagnosis["message"]
     return messages
+
+
+def give(session: Session, actor: User, homework: Homework, task: Task, cause: str, gift: Gift) -> int:
+    """Give one group a comment and points, or change what it was given. Returns how many students are new to it."""
+    return give_in_tasks(session, actor, homework, cause, {task.name: gift})
+
+
+def give_in_tasks(session: Session, actor: User, homework: Homework, cause: str, gifts: dict[str, Gift]) -> int:
+    """`give` for one cause in several tasks at once. In each task the gift becomes a rubric item like any other."""
+    reason = f"Staff reviewed a common mistake in {', '.join(gifts)}"
+    with staff_action(session, actor, homework, reason) as effects:
+        groups = [group for group in groups_of(session, homework) if group.cause == cause and group.task.name in gifts]
+        if not groups:
+            raise CourseError("Nothing was saved: no answer that counts has this mistake any more.")
+        names = {student.user_id: student.user.name for student in class_list(session, homework.course_id)}
+        recipients = students_to_be_given(groups)
+        if recipients:
+            effects.notes.append(f"This gives the comment and points to {_listed(recipients, names)}.")
+        for group in groups:
+            _give_to_group(session, actor, homework, group, gifts[group.task.name])
+            if group.marked_by_hand:
+                left_out = _listed({attempt.user_id for attempt in group.marked_by_hand}, names)
+                effects.notes.append(f"In {group.task.name}, the points that a marker set stay for {left_out}.")
+    return len(recipients)
+
+
+def _listed(user_ids: Collection[int], names: dict[int, str]) -> str:
+    """Such as "2 students: Ada, Bo"."""
+    listed = sorted((names[user_id] for user_id in user_ids), key=str.casefold)
+    rest = f" and {len(listed) - _NAMES_LISTED} more" if len(listed) > _NAMES_LISTED else ""
+    return f"{len(listed)} student{'' if len(listed) == 1 else 's'}: {', '.join(listed[:_NAMES_LISTED])}{rest}"
+
+
+def _give_to_group(session: Session, actor: User, homework: Homework, group: Group, gift: Gift) -> None:
+    task, item = group.task, group.item
+    if gift.based_on != (item.revision if item else 0):
+        raise CourseError(
+            f"Nothing was saved: a colleague changed what this group gets in {task.name} while you had the page open."
+        )
+    if item is None:
+        item = rubrics.add_item(session, actor, homework, task, gift.text, gift.points, cause=group.cause)
+    else:
+        rubrics.change_item(session, actor, homework, task, item, gift.text, gift.points)
+    rubric = rubrics.rubrics_of(session, homework.id)[task.name]
+    marks = {mark.submission_id: mark for mark in rubrics.marks_on(session, homework.id, task.name)}
+    grade_ids = bindparam("grades", [attempt.grade_id for attempt in group.to_be_given], literal_execute=True)
+    task_scores = dict(session.execute(select(Grade.id, Grade.task_scores).where(Grade.id.in_(grade_ids))).all())
+    for attempt in group.to_be_given:
+        mark = marks.get(attempt.first_id)
+        if mark is None:
+            mark = HandMark(submission_id=attempt.first_id, task=task.name, item_ids=[], comment="")
+            mark.seen_through = mark.revision = 0
+            session.add(mark)
+        if mark.points is None:
+            mark.start = (task_scores[attempt.grade_id] or {}).get(task.name, 0.0)
+        mark.item_ids = sorted([*mark.item_ids, item.id])
+        mark.author_id, mark.updated_at = actor.id, now()
+        mark.revision += 1
+        rubrics.add_up(mark, task, rubric)
+    summary = f"“{homework.title}”, {task.name}: gave “{item.text}” ({item.points:+g}) for a common mistake."
+    audit.record(session, actor, homework.course_id, "mark", f"{summary} Students: {len(group.to_be_given)}")

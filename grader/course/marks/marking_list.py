@@ -1,6 +1,6 @@
-"""The pile of students' work that markers go through, and who has which in hand."""
+"""The list of students whose work markers go through, and whose work each marker has open."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import NamedTuple
@@ -10,80 +10,91 @@ from sqlalchemy.orm import Session, joinedload, selectinload
 
 from grader.course.locks import lock
 from grader.course.marks import documents
-from grader.course.marks.standings import Standing, Standings
+from grader.course.marks.class_list import Student, class_list
+from grader.course.marks.mark import Mark, Marks
 from grader.course.marks.submission_marks import MarkedTask
-from grader.course.models import Enrolment, Homework, State, Submission, SubmittedFile, User, now
-from grader.course.models.marks import OpenWork
-from grader.course.people import courses
+from grader.course.models import Homework, State, Submission, SubmittedFile, User, now
+from grader.course.models.marks import HandMark, OpenWork
 
-# A marker who has left a script on screen for this long is taken to have gone.
+# A marker who has left a student's work on screen for this long is taken to have gone.
 _HELD_FOR = timedelta(minutes=15)
 
 
-class Script(NamedTuple):
-    """All that one student handed in for a homework."""
+class ListedStudent(NamedTuple):
+    """A student who has handed something in, with their stored mark."""
 
-    member: Enrolment
-    standing: Standing
+    member: Student
+    mark: Mark
 
     def waits_for(self, task: str) -> bool:
         """Whether this task or, with none named, any task waits for a marker."""
-        pending = self.standing.pending_tasks
-        return task in pending if task else bool(pending)
+        return task in self.mark.pending_tasks if task else self.mark.is_pending
 
 
 @dataclass(frozen=True)
-class Pile:
-    """The scripts of a class or a section, by name."""
+class MarkingList:
+    """The students of a class or a section who have handed something in, by name."""
 
-    scripts: Sequence[Script]
+    students: Sequence[ListedStudent]
     sections: Sequence[str]
 
     def waiting(self, task: str = "") -> int:
-        """How many scripts wait for a marker."""
-        return sum(script.waits_for(task) for script in self.scripts)
+        """How many students wait for a marker."""
+        return sum(student.waits_for(task) for student in self.students)
 
     def place_of(self, user_id: int) -> int | None:
-        """From 0. None for someone whose work is not in the pile."""
-        user_ids = [script.member.user_id for script in self.scripts]
+        """A student's place in the list, from 0. None for someone who is not in it."""
+        user_ids = [student.member.user_id for student in self.students]
         return user_ids.index(user_id) if user_id in user_ids else None
 
-    def beside(self, user_id: int, step: int) -> Script | None:
-        """The script so many places after this student's, or before it."""
+    def beside(self, user_id: int, step: int) -> ListedStudent | None:
+        """The student so many places after this one, or before."""
         place = self.place_of(user_id)
-        if place is None or not 0 <= place + step < len(self.scripts):
+        if place is None or not 0 <= place + step < len(self.students):
             return None
-        return self.scripts[place + step]
+        return self.students[place + step]
 
-    def round_from(self, user_id: int | None) -> list[Script]:
-        """The other scripts: those after this student's, and then those before it."""
+    def others_after(self, user_id: int | None) -> list[ListedStudent]:
+        """The students after this one, and then those before."""
         place = None if user_id is None else self.place_of(user_id)
         if place is None:
-            return list(self.scripts)
-        return [*self.scripts[place + 1 :], *self.scripts[:place]]
+            return list(self.students)
+        return [*self.students[place + 1 :], *self.students[:place]]
 
 
-def pile_of(session: Session, homework: Homework, section: str = "") -> Pile:
-    """Everyone who has handed something in, also where the grader could make nothing of it."""
-    standings = Standings(session, [homework])
-    students = courses.students(session, homework.course_id)
-    scripts = []
-    for member in students:
-        standing = standings.of(homework, member.user_id)
-        if standing.newest_finished_id and section in ("", member.section):
-            scripts.append(Script(member, standing))
-    return Pile(scripts, sorted({member.section for member in students if member.section}))
+def list_of(session: Session, homework: Homework, section: str = "") -> MarkingList:
+    """Everyone who has handed something in, also where automatic marking could read none of it."""
+    members = class_list(session, homework.course_id)
+    marks = Marks(session, [homework])
+    students = []
+    for member in members:
+        mark = marks.of(homework.id, member.user_id)
+        if mark.newest_finished_id and section in ("", member.section):
+            students.append(ListedStudent(member, mark))
+    return MarkingList(students, sorted({member.section for member in members if member.section}))
 
 
-def submissions_in(session: Session, homework_id: int, user_id: int) -> Sequence[Submission]:
-    """A student's submissions that the grader is done with, newest first, with their files' names."""
-    query = select(Submission).filter_by(homework_id=homework_id, user_id=user_id, is_check=False)
-    query = query.where(Submission.state != State.QUEUED).options(selectinload(Submission.files))
+def points_by_hand(session: Session, homework_id: int, user_ids: Collection[int]) -> dict[tuple[int, str], float]:
+    """The points that markers gave these students, by the student's id and the task's name. The newest work counts."""
+    query = select(Submission.user_id, HandMark.task, HandMark.points).join_from(HandMark, Submission)
+    query = query.where(Submission.homework_id == homework_id, Submission.user_id.in_(user_ids))
+    rows = session.execute(query.where(~Submission.is_excluded).order_by(Submission.received_at, Submission.id))
+    return {(user_id, task): points for user_id, task, points in rows if points is not None}
+
+
+def submissions_in(
+    session: Session, homework_id: int, user_id: int, *, with_queued: bool = False
+) -> Sequence[Submission]:
+    """A student's submissions that automatic marking is done with, newest first, with their files' names."""
+    query = select(Submission).filter_by(homework_id=homework_id, user_id=user_id, is_check=False, is_excluded=False)
+    if not with_queued:
+        query = query.where(Submission.state != State.QUEUED)
+    query = query.options(selectinload(Submission.files))
     return session.scalars(query.order_by(Submission.received_at.desc(), Submission.id.desc())).all()
 
 
 def take(session: Session, marker: User, homework: Homework, user_id: int, task: str = "") -> list[OpenWork]:
-    """Note that a marker has this student's work on screen. Gives the colleagues who have it too."""
+    """Note that a marker has this student's work on screen. Returns the colleagues who have it too."""
     lock(session, homework)
     session.execute(delete(OpenWork).filter_by(homework_id=homework.id, marker_id=marker.id))
     session.add(OpenWork(homework_id=homework.id, marker_id=marker.id, user_id=user_id, task=task))
@@ -91,15 +102,15 @@ def take(session: Session, marker: User, homework: Homework, user_id: int, task:
 
 
 def take_next(
-    session: Session, marker: User, homework: Homework, scripts: Sequence[Script], task: str = ""
-) -> Script | None:
-    """The first of these that waits for a marker, and that no colleague has on screen."""
+    session: Session, marker: User, homework: Homework, students: Sequence[ListedStudent], task: str = ""
+) -> ListedStudent | None:
+    """Take the first of these students who waits for a marker, and whom no colleague has on screen."""
     lock(session, homework)
     held_ids = {held.user_id for held in _held_by_colleagues(session, marker, homework, task)}
-    for script in scripts:
-        if script.waits_for(task) and script.member.user_id not in held_ids:
-            take(session, marker, homework, script.member.user_id, task)
-            return script
+    for student in students:
+        if student.waits_for(task) and student.member.user_id not in held_ids:
+            take(session, marker, homework, student.member.user_id, task)
+            return student
     return None
 
 
@@ -125,13 +136,13 @@ def files_in(submissions: Sequence[Submission]) -> list[tuple[Submission, Submit
     return sorted(newest_first, key=lambda pair: not documents.is_document(pair[1].name))
 
 
-def likely_work_in(line: MarkedTask, files: Sequence[tuple[Submission, SubmittedFile]]) -> int | None:
+def likely_work_in(marked: MarkedTask, files: Sequence[tuple[Submission, SubmittedFile]]) -> int | None:
     """The submission that holds a manual task's work: the one with the newest document, unless a marker said another.
 
     So a report that is sent again unchanged keeps the time at which it first came.
     """
     holders = [submission.id for submission, file in files if documents.is_document(file.name)]
     newest = holders[0] if holders else None
-    if line.mark and line.has_points_by_hand and (newest or 0) <= line.mark.seen_through:
-        return line.mark.submission_id
+    if marked.mark and marked.has_points_by_hand and (newest or 0) <= marked.mark.seen_through:
+        return marked.mark.submission_id
     return newest

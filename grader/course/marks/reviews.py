@@ -10,8 +10,8 @@ from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.locks import lock
 from grader.course.marks import by_hand
-from grader.course.marks.standings import standing_of
-from grader.course.marks.submission_marks import marks_of
+from grader.course.marks.standings import Standing, standing_of
+from grader.course.marks.submission_marks import first_of_attempt, marks_of
 from grader.course.models import Enrolment, Homework, Override, RegradeRequest, Submission, User, now
 
 
@@ -26,7 +26,7 @@ def override(
     is_final: bool = True,
     about: Submission | None = None,
 ) -> None:
-    """Set the student's mark, or with no score go back to the computed one.
+    """Set the student's mark. With no score, end their override or excusal and go back to the calculated mark.
 
     Unless it is final, a better mark that the student earns afterwards takes its place: after the submission that it
     is `about`, or else after their newest.
@@ -41,37 +41,50 @@ def override(
         is_raise = score >= (standing.earned or 0.0)
         newest_covered_id = about.id if about else standing.newest_finished_id
         new.covers_through = 0 if is_raise else newest_covered_id
-    _add(session, actor, homework, student, new, "computed mark" if score is None else f"{score:g}")
+    _add(session, actor, homework, student, new)
 
 
 def excuse(session: Session, actor: User, homework: Homework, student: User, reason: str) -> None:
     """Leave the homework out of the student's total. The next override, or its withdrawal, ends that."""
-    _add(session, actor, homework, student, Override(excused=True, reason=reason), "excused")
+    _add(session, actor, homework, student, Override(excused=True, reason=reason))
 
 
-def _add(session: Session, actor: User, homework: Homework, student: User, new: Override, outcome: str) -> None:
+def _add(session: Session, actor: User, homework: Homework, student: User, new: Override) -> None:
     if not new.reason.strip():
         raise CourseError("Give a reason. The student will see it.")
-    lock(session, homework)
-    before = standing_of(session, homework, student.id)
-    was = "no mark" if before.score is None else f"{before.score:g}"
-    if before.is_excused:
-        was = "excused"
-    new.homework_id, new.user_id, new.author = homework.id, student.id, actor
-    with staff_action(session, actor, homework, f"Set by staff: {new.reason}", user_ids=[student.id]):
+    if new.excused:
+        what, outcome = "Excused by staff", "excused"
+    elif new.score is None:
+        what, outcome = "Staff went back to the calculated mark", "calculated mark"
+    else:
+        what, outcome = "Set by staff", f"{new.score:g}"
+    with staff_action(session, actor, homework, f"{what}: {new.reason}", user_ids=[student.id]) as effects:
+        before = standing_of(session, homework, student.id)
+        if before.override and not (before.is_excused and new.excused):
+            ended = override_in_words(before)
+            effects.notes.append(f"This ends {student.name}'s {ended}, which was given for: “{before.override.reason}”")
+        new.homework_id, new.user_id, new.author = homework.id, student.id, actor
         session.add(new)
-    summary = f"“{homework.title}” for {student.login}: {was} → {outcome}. {new.reason}"
-    audit.record(session, actor, homework.course_id, "override", summary)
+        was = "no mark" if before.score is None else f"{before.score:g}"
+        summary = f"“{homework.title}” for {student.login}: {'excused' if before.is_excused else was} → {outcome}."
+        audit.record(session, actor, homework.course_id, "override", f"{summary} {new.reason}")
+
+
+def override_in_words(standing: Standing) -> str:
+    """What is in force for a student: "excusal", such as "override of 7", or nothing."""
+    if standing.override is None:
+        return ""
+    return "excusal" if standing.override.score is None else f"override of {standing.override.score:g}"
 
 
 def overrides_of(session: Session, homework_id: int, user_id: int) -> Sequence[Override]:
-    """Newest first, withdrawals too."""
+    """A student's overrides, excusals and their withdrawals, newest first."""
     query = select(Override).filter_by(homework_id=homework_id, user_id=user_id).options(joinedload(Override.author))
     return session.scalars(query.order_by(Override.id.desc())).all()
 
 
 def override_stamp(session: Session, homework: Homework, user_id: int) -> str:
-    """Changes with each override of this student's mark, and with the homework's points."""
+    """A value that changes with each override of this student's mark, and with the homework's points."""
     newest_id = session.scalar(select(func.max(Override.id)).filter_by(homework_id=homework.id, user_id=user_id))
     return f"{newest_id or 0}/{homework.max_score}"
 
@@ -82,12 +95,12 @@ def check_stamp(session: Session, homework: Homework, user_id: int, stamp: str) 
     if stamp != override_stamp(session, homework, user_id):
         raise CourseError(
             "Nothing was saved: this mark was overridden, or the points were edited, while you had it open. "
-            "Look at it as it stands, and save again if yours should replace it."
+            "Check the mark on this page, and save again if yours should replace it."
         )
 
 
 def requests_on(session: Session, submission: Submission) -> Sequence[RegradeRequest]:
-    """Oldest first."""
+    """The regrade requests about one submission, oldest first."""
     query = select(RegradeRequest).filter_by(submission_id=submission.id)
     return session.scalars(query.order_by(RegradeRequest.id)).all()
 
@@ -97,7 +110,7 @@ def ask(session: Session, submission: Submission, question: str) -> None:
     if any(request.answer is None for request in requests_on(session, submission)):
         raise CourseError("You have asked about this submission already. Wait for the answer.")
     session.add(RegradeRequest(submission=submission, question=question))
-    summary = f"{submission.user.login} asked for a regrade of submission {submission.id}"
+    summary = f"{submission.user.login} asked for a regrade in “{submission.homework.title}”"
     audit.record(session, submission.user, submission.homework.course_id, "request", summary)
 
 
@@ -112,44 +125,49 @@ def answer(
 ) -> None:
     """Answer a request. A new score is for the task if one is named, or else for the whole homework.
 
-    Neither holds back a later and better attempt.
+    Either way, a later and better attempt still counts.
     """
-    submission, reason = request.submission, "Answer to a regrade request"
-    with staff_action(session, actor, submission.homework, reason, user_ids=[submission.user_id]):
-        _answer(session, actor, request, reply, new_score, task)
+    submission, homework = request.submission, request.submission.homework
+    with staff_action(
+        session, actor, homework, "Answer to a regrade request", user_ids=[submission.user_id]
+    ) as effects:
+        unanswered = update(RegradeRequest).where(RegradeRequest.id == request.id, RegradeRequest.answer.is_(None))
+        answered = unanswered.values(answer=reply, answered_at=now(), answered_by_id=actor.id, is_unread=True)
+        if session.scalar(answered.returning(RegradeRequest.id)) is None:
+            raise CourseError("A colleague has answered this request already. You can still change the mark by hand.")
+        if new_score is not None and task:
+            effects.notes += _give_points(session, actor, submission, task, new_score)
+        elif new_score is not None:
+            effects.notes.append(f"This sets the mark for the whole assignment to {new_score:g}.")
+            override(session, actor, homework, submission.user, new_score, reply, is_final=False, about=submission)
+        summary = f"Answered the regrade request of {submission.user.login} on “{homework.title}”: {reply}"
+        audit.record(session, actor, homework.course_id, "request", summary)
 
 
-def _answer(
-    session: Session, actor: User, request: RegradeRequest, reply: str, new_score: float | None, task: str | None
-) -> None:
-    unanswered = update(RegradeRequest).where(RegradeRequest.id == request.id, RegradeRequest.answer.is_(None))
-    answered = unanswered.values(answer=reply, answered_at=now(), answered_by_id=actor.id, is_unread=True)
-    if session.scalar(answered.returning(RegradeRequest.id)) is None:
-        raise CourseError("A colleague has answered this request already. You can still change the mark by hand.")
-    submission = request.submission
-    if new_score is not None and task:
-        _give_points(session, actor, submission, task, new_score)
-    elif new_score is not None:
-        override(
-            session, actor, submission.homework, submission.user, new_score, reply, is_final=False, about=submission
-        )
-    summary = f"Answered {submission.user.login} on submission {submission.id}: {reply}"
-    audit.record(session, actor, submission.homework.course_id, "request", summary)
-
-
-def _give_points(session: Session, actor: User, submission: Submission, task: str, points: float) -> None:
-    """Whatever else the task's mark has stays."""
-    line = marks_of(session, submission).tasks.get(task)
+def _give_points(session: Session, actor: User, submission: Submission, task: str, points: float) -> list[str]:
+    """Set one task's points, and keep its comment and rubric items. Returns what the preview should say."""
+    before = marks_of(session, submission).tasks.get(task)
     entry = by_hand.Entry(task, points=points)
-    if line and line.mark:
-        item_ids = [item.id for item in line.given_items]
-        entry = by_hand.Entry(task, line.revision, points, item_ids, line.mark.comment, work_in=line.mark.submission_id)
+    if before and before.mark:
+        item_ids, mark = [item.id for item in before.given_items], before.mark
+        entry = by_hand.Entry(task, before.revision, points, item_ids, mark.comment, work_in=mark.submission_id)
+    old_points = "no mark" if before is None or before.points is None else f"{round(before.points, 4):g}"
     by_hand.save(session, actor, submission, [entry], seen_through=submission.id)
+    after = marks_of(session, submission)
+    standing, changed = after.standing, after.tasks[task].task
+    notes = [f"{task} goes from {old_points} to {points:g}, out of {changed.points:g}."]
+    if standing.is_overridden:
+        notes.append(f"The student's {override_in_words(standing)} stays, and counts instead of these points.")
+    elif standing.counted and not changed.marked_by_hand and standing.counted.first_id != first_of_attempt(submission):
+        notes.append("Another of the student's attempts counts, and not this one.")
+    return notes
 
 
 def unread_answers(session: Session, user: User) -> Sequence[RegradeRequest]:
     """The answers that a student has not opened, in all their courses."""
     own = select(RegradeRequest).join(Submission).where(Submission.user_id == user.id, RegradeRequest.is_unread)
+    # An answer may have been undone before it was read.
+    own = own.where(RegradeRequest.answer.is_not(None), ~Submission.is_excluded)
     enrolled = (Enrolment.course_id == Homework.course_id, Enrolment.user_id == user.id, Enrolment.active)
     reachable = own.join(Homework).where(exists().where(*enrolled))
     with_homework = contains_eager(RegradeRequest.submission).contains_eager(Submission.homework)
@@ -157,7 +175,7 @@ def unread_answers(session: Session, user: User) -> Sequence[RegradeRequest]:
 
 
 def note_read(requests: Sequence[RegradeRequest]) -> bool:
-    """Their author has these on screen. True if that leaves something to commit."""
+    """Mark as read the answers that their student has on screen. True if that leaves something to commit."""
     unread = [request for request in requests if request.is_unread]
     for request in unread:
         request.is_unread = False
@@ -165,13 +183,13 @@ def note_read(requests: Sequence[RegradeRequest]) -> bool:
 
 
 def requests_in(session: Session, course_id: int, *, offset: int, limit: int) -> Sequence[RegradeRequest]:
-    """Open ones first, oldest first."""
+    """A course's regrade requests: the open ones first, and the oldest of those first."""
     submission = contains_eager(RegradeRequest.submission)
     query = (
         select(RegradeRequest)
         .join(Submission)
         .join(Homework)
-        .where(Homework.course_id == course_id)
+        .where(Homework.course_id == course_id, ~Submission.is_excluded)
         .options(submission.joinedload(Submission.user), submission.contains_eager(Submission.homework))
         .order_by(RegradeRequest.answered_at.desc().nulls_first(), RegradeRequest.id)
     )
@@ -180,5 +198,5 @@ def requests_in(session: Session, course_id: int, *, offset: int, limit: int) ->
 
 def open_request_count(session: Session, course_id: int) -> int:
     """How many requests wait for an answer."""
-    query = select(func.count(RegradeRequest.id)).join(Submission).join(Homework)
+    query = select(func.count(RegradeRequest.id)).join(Submission).join(Homework).where(~Submission.is_excluded)
     return session.scalars(query.where(Homework.course_id == course_id, RegradeRequest.answer.is_(None))).one()

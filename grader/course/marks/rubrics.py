@@ -44,7 +44,8 @@ def holder_counts(session: Session, homework_id: int) -> dict[int, int]:
     """For each item's id, how many students have it."""
     query = select(Submission.user_id, cast(HandMark.item_ids, Text)).join_from(HandMark, Submission)
     holders = defaultdict(set)
-    for user_id, item_ids in session.execute(query.where(Submission.homework_id == homework_id)).all():
+    query = query.where(Submission.homework_id == homework_id, ~Submission.is_excluded)
+    for user_id, item_ids in session.execute(query).all():
         for item_id in from_json(item_ids):
             holders[item_id].add(user_id)
     return {item_id: len(user_ids) for item_id, user_ids in holders.items()}

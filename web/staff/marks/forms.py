@@ -13,11 +13,21 @@ from web.common.forms import DECIMAL, REQUIRED_REMARK, Form
 
 
 class OverrideForm(Form):
-    score = FloatField("Final mark", [Optional()], widget=DECIMAL, description="Empty: back to the computed mark.")
-    may_be_beaten = BooleanField("A better mark that they earn later replaces it")
-    excused = BooleanField("Excuse them instead: it is left out of their total")
+    """Sets a student's final mark, excuses them, or ends either."""
+
+    score = FloatField("Final mark", [Optional()], widget=DECIMAL)
+    may_be_beaten = BooleanField("If they later earn a better mark, that one counts")
+    excused = BooleanField("Excuse them: leave this assignment out of their total")
+    ends_override = BooleanField(description="Unless you type a final mark, their calculated mark counts again.")
     reason = TextAreaField("Reason", REQUIRED_REMARK, description="The student sees it.")
     stamp = HiddenField()
+
+    def offer_to_end(self, in_force: str) -> None:
+        """Show the box that ends the excusal or override in force, if there is one."""
+        if in_force:
+            self.ends_override.label.text = f"End their {in_force}"
+        else:
+            del self.ends_override
 
 
 class ItemForm(Form):
@@ -42,18 +52,21 @@ class TaskForm(Form):
     based_on = IntegerField(widget=HiddenInput(), default=0)
     # A digest of what the page showed, by which a task that the marker did not touch is left alone.
     shown = StringField(widget=HiddenInput())
+    rubric_facts = StringField(default="")
+    # The page's script fills this in with the running total.
+    total_shown = FloatField(validators=[Optional()])
 
     @classmethod
-    def showing(cls, line: MarkedTask, work_in: int | None) -> "TaskForm":
+    def showing(cls, marked: MarkedTask, work_in: int | None) -> "TaskForm":
         """The form for a task as it is marked now."""
         stored: dict[str, Any] = {
-            "items": [item.id for item in line.given_items],
-            "points": line.typed_points,
-            "comment": line.mark.comment if line.mark else "",
+            "items": [item.id for item in marked.given_items],
+            "points": marked.typed_points,
+            "comment": marked.mark.comment if marked.mark else "",
             "work_in": work_in,
-            "based_on": line.revision,
+            "based_on": marked.revision,
         }
-        form = cls(formdata=None, prefix=line.task.name, data=stored)
+        form = cls(formdata=None, prefix=marked.task.name, data=stored)
         form.shown.data = form._digest()
         return form
 
@@ -73,6 +86,8 @@ class TaskForm(Form):
             comment=(self.comment.data or "").replace("\r\n", "\n"),
             new_item=(self.new_text.data or "", self.new_points.data or 0.0) if is_adding else None,
             work_in=self.work_in.data,
+            rubric_facts=(self.rubric_facts.data or "").split(),
+            total_shown=self.total_shown.data,
         )
 
     def _digest(self) -> str:

@@ -1,6 +1,6 @@
 """One student's record in one homework, with the form that overrides their mark or excuses them."""
 
-from flask import render_template, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.course.errors import CourseError
@@ -20,11 +20,13 @@ _RECORD = "/assignments/<int:homework_id>/students/<int:user_id>"
 
 def _record_page(homework: Homework, member: Enrolment, override_form: forms.OverrideForm) -> ResponseReturnValue:
     override_form.stamp.data = reviews.override_stamp(db(), homework, member.user_id)
+    standing = standing_of(db(), homework, member.user_id)
+    override_form.offer_to_end(reviews.override_in_words(standing))
     page = render_template(
         "marks/record.html",
         homework=homework,
         member=member,
-        standing=standing_of(db(), homework, member.user_id),
+        standing=standing,
         mark_changes=history_of(db(), homework.id, member.user_id),
         overrides=reviews.overrides_of(db(), homework.id, member.user_id),
         override_form=override_form,
@@ -43,12 +45,27 @@ def _set_mark(homework: Homework, student: User, form: forms.OverrideForm) -> No
     score, reason = form.score.data, form.reason.data
     if form.stamp.data:
         reviews.check_stamp(db(), homework, student.id, form.stamp.data)
+    if "ask_first" in request.form:
+        _check_nothing_ends_unasked(homework, student, form)
     if not form.excused.data:
         reviews.override(db(), me(), homework, student, score, reason, is_final=not form.may_be_beaten.data)
     elif score is None:
         reviews.excuse(db(), me(), homework, student, reason)
     else:
         raise CourseError("Give a mark or excuse the student, but not both.")
+
+
+def _check_nothing_ends_unasked(homework: Homework, student: User, form: forms.OverrideForm) -> None:
+    """Only for our own form. A program that posts no mark ends the override, as it always did."""
+    standing = standing_of(db(), homework, student.id)
+    in_force = reviews.override_in_words(standing)
+    if form.excused.data or (in_force and form.ends_override.data):
+        return
+    if form.score.data is None:
+        to_end_it = f", or tick “End their {in_force}”" if in_force else ""
+        raise CourseError(f"Nothing was saved. Type a final mark, or tick “Excuse them”{to_end_it}.")
+    if standing.is_excused:
+        raise CourseError("Nothing was saved: this student is excused. To give them a mark, tick “End their excusal”.")
 
 
 @blueprint.post(f"{_RECORD}/override")
