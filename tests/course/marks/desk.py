@@ -8,15 +8,18 @@ from datetime import timedelta
 import numpy as np
 from PIL import Image
 from reportlab.pdfgen.canvas import Canvas
+from sqlalchemy import select
 
 from grader.assignments import builtin_text
+from grader.course.actions.recording import effects_so_far
+from grader.course.actions.undoing import undo
 from grader.course.homework import editing
 from grader.course.homework.variants import variant_of
 from grader.course.marks import by_hand, rubrics
 from grader.course.marks.results import result_of
 from grader.course.marks.standings import standing_of
 from grader.course.marks.submission_marks import marks_of
-from grader.course.models import Homework, Role, Submission, now
+from grader.course.models import Homework, Role, StaffAction, Submission, now
 from grader.course.models.regrades import Regrade
 from grader.course.people import accounts, courses
 from grader.course.regrades import batches, runs
@@ -117,6 +120,13 @@ class Desk:
             [whole_task] = [one for one in editing.assignment_of(session, homework).tasks if one.name == task]
             [item] = [one for one in rubrics.rubrics_of(session, HOMEWORK)[task] if one.text == text]
             (rubrics.change_item if new else rubrics.remove_item)(session, actor, homework, whole_task, item, *new)
+
+    def undo(self, reason):
+        """Take back the oldest action with these words in its reason. Returns the sentences of its preview."""
+        with self.acting() as (session, actor, _):
+            query = select(StaffAction).where(StaffAction.reason.contains(reason)).order_by(StaffAction.id)
+            undo(session, actor, session.scalars(query).first())
+            return effects_so_far(session).notes
 
     def standing(self, login="student"):
         with self.acting(login) as (session, user, homework):

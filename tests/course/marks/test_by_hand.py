@@ -205,3 +205,13 @@ def test_the_feedback_rules_cover_marks_by_hand(desk, feedback, shown):
     desk.mark(submission, "sketch", "Axes", comment="Label them")
     sketch = desk.result(submission).tasks[2]
     assert (sketch["score"], "Label them" in str(sketch), "Axes" in str(sketch)) == (shown, bool(shown), bool(shown))
+
+
+def test_only_new_content_puts_marked_work_back_on_the_list(desk):
+    report = pdf("red")
+    desk.mark(desk.hand_in(report, name="report.pdf"), "sketch", "Axes")
+    desk.hand_in(report, name="report (1).pdf")
+    desk.hand_in(BOTH)
+    assert progress(desk) == (7, [])
+    desk.hand_in(pdf("blue"), name="report.pdf")
+    assert progress(desk) == (7, ["sketch"])

@@ -59,3 +59,35 @@ def test_a_copy_has_the_rubric_as_staff_left_it(desk):
         target = editing.add_homework(session, actor, homework.course, assignment_text())
         rubrics.copy(session, homework, target)
     assert rubric(desk, target.id) == [("Axes", 3), ("Labels", 1), ("Untidy", -1)]
+
+
+DEDUCTIONS = "[{text: No labels, points: -1}, {text: No axes, points: -2}]"
+
+
+def test_a_bonus_does_not_change_where_a_rubric_of_deductions_starts(world):
+    desk = Desk(world, rubric=DEDUCTIONS)
+    desk.enrol("ada")
+    desk.mark(desk.hand_in(POSE), "sketch", "No axes", new_item=("Neat", 1))
+    desk.mark(desk.hand_in(POSE, "ada"), "sketch", "No labels")
+    assert (desk.score(), desk.score("ada")) == (2 + 4 - 2 + 1, 2 + 4 - 1)
+
+
+def test_a_new_start_moves_marks_from_items_but_not_typed_ones_and_can_be_undone(desk, marked):
+    with desk.acting() as (session, actor, homework):
+        rubrics.set_start(session, actor, homework, desk.marks(1).tasks["sketch"].task, is_full_marks=True)
+    assert marked() == [4, 2.5, 4]
+    desk.undo("starts from full marks")
+    assert (marked(), desk.marks(1).tasks["sketch"].starts_from_full_marks) == ([3, 2.5, 1], False)
+
+
+def test_undoing_a_mark_takes_back_its_new_item_unless_others_have_it(world):
+    desk = Desk(world, rubric="[]")
+    first = desk.hand_in(POSE)
+    desk.enrol("ada")
+    desk.mark(first, "sketch", new_item=("Untidy", -1))
+    desk.mark(desk.hand_in(POSE, "ada"), "sketch", "Untidy")
+    assert "1 student has been given it since" in desk.undo("Marked by hand")[0]
+    assert (desk.score(), desk.score("ada"), desk.marks(first).tasks["sketch"].start) == (2, 2 + 3, 4)
+    desk.mark(first, "T", new_item=("Not shown", -1))
+    assert desk.undo("Marked by hand: T") == []
+    assert (desk.score(), desk.marks(first).tasks["T"].rubric) == (2, [])

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 SCRIPTED_SVG = b'<svg xmlns="http://www.w3.org/2000/svg"><script>alert(1)</script></svg>'
 
 
-class Script(HTMLParser):
+class MarkingPage(HTMLParser):
     """A marking page, with the fields that its form would send."""
 
     def __init__(self, visitor, response):
@@ -36,7 +36,7 @@ class Script(HTMLParser):
     def send(self, go="stay", **typed):
         fields = self.fields | {name.replace("__", "-"): value for name, value in typed.items()} | {"go": go}
         action = self.text.partition('<form id="marks"')[2].partition('action="')[2].partition('"')[0]
-        return Script(self.visitor, self.visitor.post(action.replace("&amp;", "&"), follow=True, **fields))
+        return MarkingPage(self.visitor, self.visitor.post(action.replace("&amp;", "&"), follow=True, **fields))
 
     @property
     def student(self):
@@ -44,11 +44,11 @@ class Script(HTMLParser):
 
 
 def opened(visitor, path="next"):
-    return Script(visitor, visitor.get(f"/assignments/1/marking/{path}", follow_redirects=True))
+    return MarkingPage(visitor, visitor.get(f"/assignments/1/marking/{path}", follow_redirects=True))
 
 
 @pytest.fixture
-def pile(desk):
+def students(desk):
     """The ids of three students who have handed in."""
     user_ids = {}
     for login, section in (("ada", "A"), ("bo", "B"), ("cy", "A")):
@@ -57,7 +57,7 @@ def pile(desk):
     return user_ids
 
 
-def test_a_marker_goes_through_the_pile(desk, pile):
+def test_a_marker_goes_through_the_students(desk, students):
     page = opened(desk.world.visitor("assistant"))
     assert (page.student, "Student 1 of 3" in page.text) == ("Ada", True)
     page = page.send("waiting", sketch__items="1", sketch__comment="Label\r\nthem", J_skew__points="1")
@@ -68,20 +68,20 @@ def test_a_marker_goes_through_the_pile(desk, pile):
     assert ("Nothing here waits" in page.text, "3 of 3 done" in page.text, desk.score("cy")) == (True, True, 2.5)
 
 
-def test_a_marker_can_keep_to_one_task_and_one_section(desk, pile):
+def test_a_marker_can_keep_to_one_task_and_one_section(desk, students):
     page = opened(desk.world.visitor("assistant"), "next?task=sketch&section=A").send("waiting", sketch__points="4")
     assert (page.student, "J_skew-points" in page.fields) == ("Cy", False)
 
 
-def test_two_markers_are_sent_to_different_students(desk, pile):
+def test_two_markers_are_sent_to_different_students(desk, students):
     assistant, instructor = desk.world.visitor("assistant"), desk.world.visitor("instructor")
     first, second = opened(assistant), opened(instructor)
     assert (first.student, second.student, first.send("waiting", sketch__points="1").student) == ("Ada", "Bo", "Cy")
-    assert "Test instructor has this student" in opened(assistant, pile["bo"]).text
+    assert "Test instructor has this student" in opened(assistant, students["bo"]).text
 
 
-def test_a_marker_sees_a_colleagues_mark_before_replacing_it(desk, pile):
-    first, second = (opened(desk.world.visitor(login), pile["ada"]) for login in ("assistant", "instructor"))
+def test_a_marker_sees_a_colleagues_mark_before_replacing_it(desk, students):
+    first, second = (opened(desk.world.visitor(login), students["ada"]) for login in ("assistant", "instructor"))
     first.send(sketch__points="1", sketch__comment="Too small", T__points="1")
     refused = second.send("waiting", sketch__points="3", sketch__comment="Fine")
     assert (refused.response.status_code, desk.score("ada")) == (422, 1 + 1)
@@ -92,8 +92,8 @@ def test_a_marker_sees_a_colleagues_mark_before_replacing_it(desk, pile):
 
 
 @pytest.mark.parametrize("meanwhile", ["override", "edit"])
-def test_an_override_from_a_stale_page_is_shown_what_changed_first(desk, pile, meanwhile):
-    assistant, record = desk.world.visitor("assistant"), f"/assignments/1/students/{pile['ada']}"
+def test_an_override_from_a_stale_page_is_shown_what_changed_first(desk, students, meanwhile):
+    assistant, record = desk.world.visitor("assistant"), f"/assignments/1/students/{students['ada']}"
 
     def save_from(page):
         stamp = re.search(r'name="stamp"[^>]* value="([^"]+)"', page.text)[1]
@@ -110,20 +110,20 @@ def test_an_override_from_a_stale_page_is_shown_what_changed_first(desk, pile, m
     assert desk.score("ada") == 7
 
 
-def test_markers_of_different_tasks_do_not_clash(desk, pile):
-    first, second = (opened(desk.world.visitor(login), pile["ada"]) for login in ("assistant", "instructor"))
+def test_markers_of_different_tasks_do_not_clash(desk, students):
+    first, second = (opened(desk.world.visitor(login), students["ada"]) for login in ("assistant", "instructor"))
     first.send(sketch__points="3")
     second.send(J_skew__points="1")
     assert desk.score("ada") == 2 + 1 + 3
 
 
 @pytest.mark.parametrize(("points", "says"), [("many", "must be a number"), ("9", "from 0 to 4")])
-def test_a_refused_form_keeps_what_was_typed(desk, pile, points, says):
+def test_a_refused_form_keeps_what_was_typed(desk, students, points, says):
     page = opened(desk.world.visitor("assistant")).send(sketch__points=points, T__comment="Good", T__points="1")
     assert (says in page.text, page.fields["T-comment"], desk.score("ada")) == (True, "Good", 2)
 
 
-def test_points_typed_before_an_edit_are_not_taken_on_the_new_scale(desk, pile):
+def test_points_typed_before_an_edit_are_not_taken_on_the_new_scale(desk, students):
     page = opened(desk.world.visitor("assistant"))
     desk.edit(sketch=40, rubric="[]")
     assert "edited meanwhile" in page.send(sketch__points="4").text
@@ -133,7 +133,7 @@ def test_work_handed_in_again_is_confirmed_only_on_purpose(desk):
     desk.mark(desk.hand_in(POSE), "sketch", "Axes")
     desk.hand_in(BOTH)
     page = opened(desk.world.visitor("assistant")).send()
-    assert ("Handed in again" in page.text, desk.standing().is_pending) == (True, True)
+    assert ("New work" in page.text, desk.standing().is_pending) == (True, True)
     page.send("waiting")
     assert (desk.score(), desk.standing().is_pending) == (7, False)
 
@@ -167,7 +167,7 @@ def test_the_rubric_page_changes_an_item_once(desk):
     assert (stale.status_code, 'value="From another tab"' in stale.text, desk.score()) == (422, True, 2 + 2)
 
 
-def test_a_group_is_given_credit_and_leads_to_its_students(desk, pile):
+def test_a_group_is_given_credit_and_leads_to_its_students(desk, students):
     assistant = desk.world.visitor("assistant")
     group = {"task": "J_skew", "cause": "transposed", "text": "Columns are joints", "points": "1"}
     assert "given to 3 students" in assistant.post("/assignments/1/causes", True, **group).text
@@ -214,3 +214,29 @@ def test_odd_addresses_are_no_server_error(desk):
         "/courses/1/gradebook?sort=%00&only=x&section=none&down": 200,
     }
     assert {url: assistant.get(url).status_code for url in expected} == expected
+
+
+def test_enter_on_a_paper_with_nothing_ticked_asks(desk, students):
+    asked = opened(desk.world.visitor("assistant")).send("waiting", sketch__comment="Faultless")
+    assert (asked.student, "No mark yet for sketch" in asked.text) == ("Ada", True)
+    page = asked.send("full_marks")
+    assert (page.student, desk.score("ada"), desk.marks(1).tasks["sketch"].mark.comment) == ("Bo", 6, "Faultless")
+    page = page.send("waiting").send("skip")
+    assert (page.student, "Bo has no mark yet" in page.text, desk.standing("bo").is_pending) == ("Cy", True, True)
+
+
+def test_a_total_that_the_marker_has_not_seen_is_not_saved(desk):
+    desk.hand_in(POSE)
+    colleague = desk.world.visitor("instructor")
+    page = opened(desk.world.visitor("assistant"))
+    for change, total in (
+        ({"item": "1", "based_on": "1", "text": "Axes", "points": "2"}, 2),
+        ({"start": "full_marks"}, 4),
+    ):
+        colleague.post("/assignments/1/rubric", task="sketch", **change)
+        page = page.send(sketch__items="1")
+        assert ("changed while you had" in page.text, f"<span data-total>{total}<" in page.text) == (True, True)
+    page = page.send(sketch__total_shown="3")
+    assert ("the page showed 3" in page.text, desk.score()) == (True, 2)
+    colleague.post("/assignments/1/rubric", task="sketch", text="A new item does no harm", points="-1")
+    assert "sketch 4 / 4" in page.send().text
