@@ -58,7 +58,8 @@ def is_real_attempt(submitted: ArrayAnswer, verdict: Verdict, problem: Problem) 
 
 def distances(numbers: Array, pool: Array) -> Array:
     """How far each number is from the nearest in `pool`, which is sorted."""
-    above = np.searchsorted(pool, numbers).clip(1, len(pool) - 1)
+    # Searching the pool without its ends gives an index that has a neighbour on each side.
+    above = pool[1:-1].searchsorted(numbers) + 1
     return np.asarray(np.minimum(np.abs(numbers - pool[above - 1]), np.abs(numbers - pool[above])))
 
 

@@ -1,9 +1,9 @@
 """Many altered arms as one `Chain`, so that a task's own `compute` gives its value for all of them in one call."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from functools import lru_cache
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +25,9 @@ from reference.bodies import evaluate_bodies
 from reference.chain import Frame
 
 _STEP = 1e-6
-_MAX_REMEMBERED = 4
+_MAX_REMEMBERED = 8
+
+Result = TypeVar("Result")
 
 
 class Masses(NamedTuple):
@@ -52,7 +54,7 @@ class ArmBatch(Chain):
         self.hypotheses = hypotheses
         # Which of the hypotheses are meant.
         self.chosen = np.arange(len(hypotheses))
-        self._remembered: dict[bytes, BatchFrames] = {}
+        self._remembered: dict[Hashable, Any] = {}
 
     def __eq__(self, other: object) -> bool:
         return self is other
@@ -82,7 +84,7 @@ class ArmBatch(Chain):
 
     def walk(self, q: Array) -> BatchFrames:
         """The frames at configurations (K, n). Where all the arms agree, the first axis has length 1."""
-        return right_products(self.arm).frames(right_running_products(self.arm, q), np.array([0]))
+        return unaltered(self.arm, q).frames
 
     def columns(self, q: Array, link: int, point: Array) -> Array:
         """The Jacobian (H, K, 6, n) of `point`, (H, K, 3), which moves with the frame `link`."""
@@ -104,12 +106,16 @@ class ArmBatch(Chain):
 
     def frames(self, q: Array) -> BatchFrames:
         """The result of `walk`, remembered for the other tasks at the same configuration."""
-        key = q.tobytes()
+        return self._remember(("frames", q.tobytes()), lambda: self.walk(q))
+
+    def _remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """A student's other tasks and later attempts need the same results. They are shared: do not change them."""
         if key not in self._remembered:
-            if len(self._remembered) == _MAX_REMEMBERED:
+            if len(self._remembered) >= _MAX_REMEMBERED:
                 self._remembered.clear()
-            self._remembered[key] = self.walk(q)
-        return self._remembered[key]
+            self._remembered[key] = compute()
+        result: Result = self._remembered[key]
+        return result
 
     def fk(self, q: ArrayLike, link: Frame = "tool") -> Array:
         return self._as_rows(q, self.frames(self._shared(q)).poses[:, :, self._frame_index(link)])
@@ -120,7 +126,8 @@ class ArmBatch(Chain):
         shared, body = self._shared(q), self._frame_index(link)
         poses = self.frames(shared).poses
         local = np.append(np.zeros(3) if point is None else point, 1)
-        jacobian = self.columns(shared, body, poses[:, :, body, :3] @ local)
+        key = "jacobian", shared.tobytes(), body, local.tobytes()
+        jacobian = self._remember(key, lambda: self.columns(shared, body, poses[:, :, body, :3] @ local))
         if frame != 0:
             jacobian = rotated(jacobian, poses[:, :, self._frame_index(frame), :3, :3].mT)
         return self._as_rows(q, jacobian)
@@ -137,16 +144,21 @@ class ArmBatch(Chain):
         return np.asarray((self.jacobian(q) @ np.asarray(dq)[..., None])[..., 0])
 
     def mass_matrix(self, q: ArrayLike) -> Array:
-        return self._as_rows(q, self._mass_matrices(self._shared(q)))
+        return self._as_rows(q, self._mass_matrices_at(self._shared(q)))
 
     def coriolis(self, q: ArrayLike, dq: ArrayLike) -> Array:
         """The Coriolis matrix as a student finds it: by differentiating their own M."""
         shared = self._shared(q)
-        nudged = shared + _STEP * np.eye(self.n + 1, self.n)[:, None]
+        symbols = self._remember(("christoffel symbols", shared.tobytes()), lambda: self._christoffel_symbols(shared))
+        return self._as_rows(q, (symbols @ self._shared(dq)[:, None, :, None])[..., 0])
+
+    def _christoffel_symbols(self, q: Array) -> Array:
+        nudged = q + _STEP * np.eye(self.n)[:, None]
         matrices = self._mass_matrices(nudged.reshape(-1, self.n)).reshape(-1, *nudged.shape, self.n)
-        slopes = np.moveaxis(matrices[:, :-1] - matrices[:, -1:], 1, -1) / _STEP
-        rates = self._shared(dq)[:, None, :, None]
-        return self._as_rows(q, (christoffel_symbols(slopes) @ rates)[..., 0])
+        return christoffel_symbols(np.moveaxis(matrices - self._mass_matrices_at(q)[:, None], 1, -1) / _STEP)
+
+    def _mass_matrices_at(self, q: Array) -> Array:
+        return self._remember(("mass matrices", q.tobytes()), lambda: self._mass_matrices(q))
 
     def gravity(self, q: ArrayLike) -> Array:
         bodies, jacobians = self._with_jacobians(self._shared(q))
@@ -195,9 +207,25 @@ def right_products(arm: Chain) -> Products:
     return _right_products(links_of(arm), arm.joints)
 
 
-def right_running_products(arm: Chain, q: Array) -> Array:
-    """The partial products 1, A_1, A_1 A_2, ... of the unaltered arm, (m + 1, 1, K, 4, 4)."""
-    return running_products(right_products(arm).matrices(arm, q, np.array([0])))
+class Unaltered(NamedTuple):
+    """The arm without any slip, at K configurations. The arrays are shared: do not change them."""
+
+    matrices: Array  # (m, 1, K, 4, 4): its factors A_1 to A_m
+    running: Array  # (m + 1, 1, K, 4, 4): 1, A_1, A_1 A_2, ...
+    frames: BatchFrames
+
+
+def unaltered(arm: Chain, q: Array) -> Unaltered:
+    """The arm's own factors and frames at configurations (K, n), which most families start from."""
+    return _unaltered(arm, q.tobytes())
+
+
+@lru_cache(maxsize=16)
+def _unaltered(arm: Chain, configurations: bytes) -> Unaltered:
+    products, only_row = right_products(arm), np.array([0])
+    matrices = products.matrices(arm, np.frombuffer(configurations).reshape(-1, arm.n), only_row)
+    running = running_products(matrices)
+    return Unaltered(matrices, running, products.frames(running, only_row))
 
 
 def at_point(screws: Array, point: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from grader.checking.verdict import Diagnosis, Verdict
 from grader.diagnosis.search.evidence import value_with
-from grader.diagnosis.search.families import ArmFamily
+from grader.diagnosis.search.families import ArmFamily, column_rules
 from grader.diagnosis.search.tester import Explanation, HypothesisTester
 from grader.diagnosis.slip import Hypothesis
 from grader.diagnosis.slips.columns import ColumnRules
@@ -31,7 +31,7 @@ def explain_columns(tester: HypothesisTester) -> list[Explanation]:
 
 def _with_several_rules(tester: HypothesisTester, wrong: Array) -> Iterator[Explanation]:
     arm, task, problem = tester.own.chain, tester.task, tester.submitted.problem
-    answers = tester.answers_of(ArmFamily(ColumnRules(arm), is_of_the_model=False))
+    answers = tester.answers_of(column_rules(tester.own))
     if answers is None:
         return
     given = tester.given[0]

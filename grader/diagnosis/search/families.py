@@ -62,10 +62,15 @@ def common_families(task: ValueQuestion, history: History, varies: bool) -> Iter
     if task.traits.uses_centres:
         yield _on_arms(problem, AlteredBodies)
     if task.traits.uses_jacobians:
-        yield _on_arms(problem, ColumnRules, is_of_the_model=False)
+        yield column_rules(problem)
     yield _on_arms(problem, EditedChains, structure_of(problem), USUAL)
     if task.traits.uses_jacobians and not task.traits.uses_masses:
         yield _on_arms(problem, Derivatives, is_of_the_model=False)
+
+
+def column_rules(problem: Problem) -> Family:
+    """The family of wrong rules for a Jacobian's columns."""
+    return _on_arms(problem, ColumnRules, is_of_the_model=False)
 
 
 def rarer_families(task: ValueQuestion, history: History) -> Iterator[Family]:

@@ -32,7 +32,7 @@ def explain_property(
     rounding = float(submitted.rounding.max())
     if 1e-4 < rounding < _COARSEST and passes(problem, values, rounding / 2):
         return Verdict(diagnoses=(TOO_FEW_DIGITS.diagnosis(),))
-    copied = example_slips(problem, history.example, submitted.task.inputs)
+    copied = example_slips(history.problem, history.example, submitted.task.inputs)
     for alteration in [*history.alterations, *copied, *declared_alterations(submitted.task.kind)]:
         altered = alteration.apply(problem)
         try:

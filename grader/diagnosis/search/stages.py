@@ -42,6 +42,8 @@ from grader.problem.problem import Problem
 
 # The rarity of the slips that a kind of task lists as its `rare_slips`.
 _RARE_SLIP_RARITY = UNUSUAL - 0.5
+# One way to look for slips: the rarities of those that it can find, and the function that looks.
+Stage = tuple[Iterable[float], Callable[[], list[Explanation]]]
 
 
 def diagnose(tester: HypothesisTester, later: Iterable[HypothesisTester]) -> Verdict | None:
@@ -64,9 +66,8 @@ def _usual_slips(tester: HypothesisTester) -> Iterator[Verdict]:
             yield after_layout(match.given, history.verdict_for(alteration))
     yield from _test_method_slips(tester, problem, Verdict())
     if not tester.task.traits.is_costly:
-        yield from (
-            explanation.verdict for explanation in tester.test_alterations(declared_alterations(tester.task.kind))
-        )
+        for explanation in tester.test_alterations(declared_alterations(tester.task.kind)):
+            yield explanation.verdict
     for alteration in history.alterations:
         if value_with(alteration, tester.task, problem) is not None:
             yield from _test_method_slips(tester, alteration.apply(problem), history.verdict_for(alteration))
@@ -134,44 +135,42 @@ def _full_search(tester: HypothesisTester) -> Verdict | None:
     # Another wrong answer that a slip explains too makes up for a lack of new numbers in this one.
     stands_alone = len(tester.history.all_wrong) == 1
     handicap = IF_NO_NUMBER_IS_NEW if stands_alone and not tester.best_evidence.has_new_numbers else 0
-    for least_rarity, find in _stages(tester):
-        if least_rarity + handicap + TIE < min([worst_rank, *(explanation.rank for explanation in explanations)]):
+    for rarities, find in _stages(tester):
+        to_beat = min([worst_rank, *(explanation.rank for explanation in explanations)])
+        if any(rarity + handicap + TIE < to_beat for rarity in rarities):
             explanations += find()
     explanations = [explanation for explanation in explanations if explanation.rank < worst_rank]
     return best(explanations or from_patterns or _test_patterns(tester, tester.given[1:]))
 
 
-def _stages(tester: HypothesisTester) -> Iterator[tuple[float, Callable[[], list[Explanation]]]]:
-    """Each way to look for slips, with the rarity of the commonest that it can find."""
+def _stages(tester: HypothesisTester) -> Iterator[Stage]:
+    """Each way to look for slips, roughly from the most common slips to the rarest."""
     task, history = tester.task, tester.history
 
-    def stages_of(families: Iterable[Family]) -> Iterator[tuple[float, Callable[[], list[Explanation]]]]:
-        for family in families:
-            least_rarity = min(map(attrgetter("rarity"), family.hypotheses), default=np.inf)
-            yield least_rarity, partial(tester.test_family, family)
+    def stage_of(family: Family) -> Stage:
+        return map(attrgetter("rarity"), family.hypotheses), partial(tester.test_family, family)
 
-    yield from stages_of(common_families(task, history, tester.submitted.varies))
+    yield from map(stage_of, common_families(task, history, tester.submitted.varies))
     if tester.wrong_columns is not None:
-        yield COMMON, partial(explain_columns, tester)
-    yield _RARE_SLIP_RARITY, partial(_test_rare_slips, tester)
+        yield [COMMON], partial(explain_columns, tester)
+    yield [_RARE_SLIP_RARITY], partial(_test_rare_slips, tester)
     if task.traits.uses_masses or is_searched_on_arms(task, history):
-        yield FIT_RARITY, partial(_fit_parameters, tester)
-    yield from stages_of(rarer_families(task, history))
+        yield [FIT_RARITY], partial(_fit_parameters, tester)
+    yield from map(stage_of, rarer_families(task, history))
     if is_searched_on_arms(task, history):
-        yield RARE, partial(_fit_amounts, tester)
+        yield [RARE], partial(_fit_amounts, tester)
 
 
 def _could_show_a_slip(tester: HypothesisTester) -> bool:
     """Whether the answer has enough calculated digits to tell one slip from another."""
-    return (
-        bool(took_work(tester.submitted.values[0], tester.history.problem).any()) and tester.best_evidence.digits >= 1
-    )
+    is_calculated = took_work(tester.submitted.values[0], tester.history.problem)
+    return bool(is_calculated.any()) and tester.best_evidence.digits >= 1
 
 
 def _should_show_an_earlier_slip(tester: HypothesisTester) -> bool:
-    values = [
-        value_with(alteration, tester.task, tester.submitted.problem) for alteration in tester.history.alterations
-    ]
+    """Whether a slip that an earlier answer has shown would make this answer wrong too."""
+    problem = tester.submitted.problem
+    values = [value_with(alteration, tester.task, problem) for alteration in tester.history.alterations]
     answers = tester.right.answers
     usable = [value.reshape(answers.shape) for value in values if value is not None and value.size == answers.size]
     return any(tester.right.misses(value).any() for value in usable)
@@ -187,7 +186,7 @@ def _test_patterns(tester: HypothesisTester, arrangements: Sequence[Arrangement]
 
 def _test_other_numbers(tester: HypothesisTester) -> list[Explanation]:
     """Explanations by the worked example's numbers, or by the student's own lengths in another unit."""
-    alterations = list(example_slips(tester.own, tester.history.example, tester.task.inputs))
+    alterations = list(example_slips(tester.history.problem, tester.history.example, tester.task.inputs))
     conventions = tester.right.spec.conventions
     is_far_too_large = np.nanmax(np.abs(tester.given[0].values)) > 3 * tester.right.largest
     if tester.task.traits.uses_arm and (is_far_too_large or conventions.metre != 1):

@@ -1,5 +1,6 @@
 """Tests hypotheses against one wrong answer: whether each reproduces it, and how likely it is if it does."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -110,7 +111,7 @@ class HypothesisTester:
         except ValueError:
             return None
         shape = len(family.hypotheses), *self.right.answers.shape[1:]
-        return answers.reshape(shape) if answers.size == np.prod(shape) else None
+        return answers.reshape(shape) if answers.size == math.prod(shape) else None
 
     def test_family(self, family: Family) -> list[Explanation]:
         """The explanations in one family. Only the likeliest of those that pass the quick test are tested in full."""

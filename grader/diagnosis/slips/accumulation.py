@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import ArmBatch, right_products
+from grader.diagnosis.altering.arms import ArmBatch, unaltered
 from grader.diagnosis.altering.edits import ArmStructure
 from grader.diagnosis.altering.products import BatchFrames, Product, Products
 from grader.diagnosis.slip import RARE, UNUSUAL, Hypothesis
@@ -36,7 +36,7 @@ class Accumulations(ArmBatch):
         super().__init__(arm, self._tables.hypotheses)
 
     def walk(self, q: Array) -> BatchFrames:
-        matrices = right_products(self.arm).matrices(self.arm, q, np.array([0]))
+        matrices = unaltered(self.arm, q).matrices
         starts = self._tables.starts[self.chosen].T[..., None, None, None]
         operations = self._tables.operations[self.chosen].T
         running = np.empty((len(matrices) + 1, self.count, len(q), 4, 4))

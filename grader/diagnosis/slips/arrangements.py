@@ -24,7 +24,7 @@ class Arrangement:
     @cached_property
     def coarsest(self) -> float:
         """A unit of the last digit of the entry that is rounded most."""
-        return float(np.nanmax(self.rounding))
+        return float(np.fmax.reduce(self.rounding, axis=None))
 
     def after(self, undoing: LayoutFix) -> "Arrangement":
         """This arrangement with one more slip of layout undone."""

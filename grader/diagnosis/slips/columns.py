@@ -9,7 +9,7 @@ import numpy as np
 
 from grader.checking.verdict import Diagnosis
 from grader.checking.wording import capitalised, listed
-from grader.diagnosis.altering.arms import ArmBatch, right_products, right_running_products
+from grader.diagnosis.altering.arms import ArmBatch, right_products, unaltered
 from grader.diagnosis.altering.products import cross
 from grader.diagnosis.slip import COMMON, UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.joints import JOINT_TYPE
@@ -184,7 +184,7 @@ class ColumnRules(ArmBatch):
 
     def _pool(self, q: Array) -> Array:
         """Seven vectors of each frame that `VectorPool` names: its four columns and its three rows. (vectors, K, 3)"""
-        running, products = right_running_products(self.arm, q)[:, 0], right_products(self.arm)
+        running, products = unaltered(self.arm, q).running[:, 0], right_products(self.arm)
         links = running[products.ends[0]]
         frames = np.concatenate([links, running[products.places[0]], np.linalg.solve(links[:-2], links[1:-1])])
         vectors = np.concatenate([frames[..., :3, :].mT, frames[..., :3, :3]], axis=-2)

@@ -31,6 +31,9 @@ def example_slips(problem: Problem, example: Problem | None, inputs: Collection[
         return
 
     def with_example_inputs(own: Problem) -> Problem:
+        if own is problem:
+            # The example remembers its answers, so they are worked out once for the whole class.
+            return example
         # A formula's hidden configurations, which have another shape, stay.
         theirs = {name: value for name, value in example.inputs.items() if value.shape == own.inputs[name].shape}
         return own.changed(example.chain, theirs)

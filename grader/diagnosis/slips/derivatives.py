@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import ArmBatch, right_products
-from grader.diagnosis.altering.products import running_products
+from grader.diagnosis.altering.arms import ArmBatch, right_products, unaltered
 from grader.diagnosis.slip import COMMON, UNUSUAL, Hypothesis, Slip
 from reference import Chain
 from reference.batch import Array
@@ -113,8 +112,8 @@ class Derivatives(ArmBatch):
 
     def columns(self, q: Array, link: int, point: Array) -> Array:
         products = right_products(self.arm)
-        matrices = products.matrices(self.arm, q, np.array([0]))[:, 0]
-        running, places = running_products(matrices), products.places[0]
+        right_arm = unaltered(self.arm, q)
+        matrices, running, places = right_arm.matrices[:, 0], right_arm.running[:, 0], products.places[0]
         pose = running[products.ends[0, link]]
         at_point = pose.copy()
         at_point[:, :3, 3] = point[0]
@@ -162,13 +161,13 @@ class Derivatives(ArmBatch):
         first = np.where(turns, (np.sin(ahead) - np.sin(behind)) / span, 1)
         second = (np.cos(behind) - np.cos(ahead)) / span
         derivatives = first * right + second * (right @ generators)
-        for row, way in enumerate(_DERIVATIVES[self.chosen]):
-            if way in ways:
-                derivatives[row] = ways[way]
+        chosen_ways = _DERIVATIVES[self.chosen]
+        for way, wrong in ways.items():
+            derivatives[chosen_ways == way] = wrong
         # For each recipe, flags the entries of the joints' matrices that it mistypes.
         mistyped = _MISTYPED[self.chosen][:, products.axes[0], None] & turns
         for typo, entries in zip(_TYPOS, (-right, matrices, 0 * right, 1 + 0 * right), strict=True):
-            rows = _DERIVATIVES[self.chosen] == typo
+            rows = chosen_ways == typo
             derivatives[rows] = np.where(mistyped[rows], entries, right)
         return np.asarray(derivatives)
 
