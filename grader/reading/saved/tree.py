@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Number
 from typing import Any, TypeAlias
@@ -96,12 +95,17 @@ def _as_array_if_plain(stored: Stored, depth: int) -> Stored:
         first, depth = first[0], depth + 1
     if first is stored or not isinstance(first, float):
         return stored
+    array = _floats_or_none(stored)
+    return stored if array is None else array
+
+
+def _floats_or_none(rows: Any) -> Array | None:
+    """Nested lists as an array, or None if their rows differ in length or some entry is no plain number."""
     try:
-        # A list may also hold a long text, for which numpy would make room in every entry, so the type is given.
-        return np.array(stored, float)
-    # The rows differ in length, or some entry is no plain number.
+        with np.errstate(all="ignore"):
+            return np.array(rows, float)
     except (ValueError, TypeError):
-        return stored
+        return None
 
 
 def _text_in(stored: Stored) -> str:
@@ -147,9 +151,9 @@ def _matrix(rows: list[Any]) -> Numbers | Formula:
     items = _items(rows)
     if items and all(isinstance(item, np.ndarray) and item.size > 1 for item in items):
         return _value(np.stack([item.ravel() for item in items]))
-    with suppress(ValueError, TypeError), np.errstate(all="ignore"):
-        if not any(isinstance(item, np.ndarray) for item in items[:1]):
-            return _value(np.array(rows, float))
+    array = None if items and isinstance(items[0], np.ndarray) else _floats_or_none(rows)
+    if array is not None:
+        return _value(array)
     if not any(isinstance(row, list) for row in rows):
         return _vector(rows)
     # A lone null stands for a row that has no values.
