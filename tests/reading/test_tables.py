@@ -4,6 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from grader.reading.limits import Total
 from tests.reading.helpers import Q, answer_in, assert_close, assert_reads, complaint, reading_of, written
 
 J = [[0.5, -1.25, 0], [2, 0.125, -3]]
@@ -176,3 +177,9 @@ def test_a_column_of_units_ends_with_its_table():
 
 def test_single_letters_beside_a_column_of_values_are_names():
     assert_reads("name,value\nE,1.5\nw,0.25\n", {"E": 1.5, "w": 0.25}, "a.csv")
+
+
+def test_a_long_stretch_of_bars_that_is_no_table_is_looked_at_once(monkeypatch):
+    monkeypatch.setattr(Total.CELLS, "limit", 5000)
+    reading = reading_of("| a | -- |\n" * 300 + "\nw = 0.5\n")
+    assert [found.name for found in reading.found] == ["w"]

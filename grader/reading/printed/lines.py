@@ -40,6 +40,8 @@ class Lines:
         self.position = 0
         # Whether lists on successive lines are known to come from separate prints.
         self.has_one_value_a_line = False
+        # The end of the last long stretch that had bars in it, and turned out to be no table.
+        self.no_frame_before = 0
         self._doubts: dict[int, str] = {}
         if "⟦" in text:
             self._take_out_doubts()

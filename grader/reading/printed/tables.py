@@ -27,6 +27,7 @@ _FRAME_FOOT = re.compile(r"\[\d++ rows x \d++ columns\]")
 _INDEX_NAME = re.compile(r"[^\W\d][\w\[\]()]{0,20}+ {4,}+")
 _DOTS = re.compile(r"(?:^|\s)\.\.(?:\s|$)|\.\.\.|…")
 _LONGEST_SERIES = 2000
+_MOST_ROWS_TRIED_AGAIN = 50
 
 
 def read_table(lines: Lines) -> Grid | None:
@@ -37,7 +38,9 @@ def read_table(lines: Lines) -> Grid | None:
     if _TABULAR.match(lines.peek()):
         return _tabular(lines)
     below_rule = lines.peek(1) if _is_rule(lines.peek()) else lines.peek()
-    is_framed = bool(_BAR.search(below_rule)) and not starts_new_statement(below_rule)
+    is_framed = (
+        start >= lines.no_frame_before and bool(_BAR.search(below_rule)) and not starts_new_statement(below_rule)
+    )
     grid = (_framed(lines) if is_framed else None) or _series(lines) or _aligned(lines)
     if grid is None:
         lines.position = start
@@ -79,7 +82,9 @@ def _framed(lines: Lines) -> Grid | None:
     has_numbers = sum(bool(split_row(row[-1])) for row in rows if row) >= len(rows) - 1 > 0
     is_pretty_formula = any("─" in cell or "--" in cell for row in rows for cell in row)
     if not rows or not (has_rule or has_numbers) or is_pretty_formula:
-        # What was no table from here is none from its next line either.
+        # To try again from each line of a long stretch would take quadratic time.
+        if len(rows) > _MOST_ROWS_TRIED_AGAIN:
+            lines.no_frame_before = lines.position
         lines.position = start
         return None
     if any(_DOTS.search(cell) for row in rows for cell in row):

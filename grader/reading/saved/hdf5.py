@@ -72,7 +72,9 @@ def _load(dataset: Any, *, is_text: bool = False) -> Array:
         Total.NUMBERS.spend(check_shape(dataset.shape))
     Total.UNPACKED.spend(dataset.nbytes)
     array = np.asarray(dataset[()])
-    return np.asarray(array["real"] + 1j * array["imag"]) if array.dtype.names == ("real", "imag") else array
+    if array.dtype.names == ("real", "imag") and all(array[part].dtype.kind in "iuf" for part in ("real", "imag")):
+        return np.asarray(array["real"] + 1j * array["imag"])
+    return array
 
 
 def _attribute(node: Any, name: str) -> str:
