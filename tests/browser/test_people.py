@@ -101,7 +101,7 @@ def test_an_instructor_corrects_a_column_and_merges_a_duplicate(world, new_page)
         press(page, "Import")
 
         mailbox.replies = {"mo@example.invalid": "550 5.1.1 No such user"}
-        press(page, "Mail them")
+        press(page, "Mail invitations")
         expect(page.locator("main")).to_contain_text("1 waiting")
         mailbox.deliver()
         page.reload()

@@ -6,7 +6,6 @@ from flask import Flask, Response, current_app, g, jsonify, make_response, rende
 from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import IntegrityError
 from werkzeug.exceptions import HTTPException
-from werkzeug.http import HTTP_STATUS_CODES
 
 from grader.course.errors import CourseError
 from grader.course.storage.database import STORAGE_ERRORS, is_unconfirmed_commit
@@ -15,9 +14,23 @@ from web.common.security import is_api_request
 
 log = logging.getLogger(__name__)
 
+_HEADINGS = {
+    400: "This request could not be accepted",
+    401: "You need to sign in",
+    403: "You do not have permission",
+    404: "Page not found",
+    405: "This page cannot be opened that way",
+    409: "This change could not be made",
+    410: "This link no longer works",
+    413: "The upload is too large",
+    422: "This could not be done",
+    429: "Too many tries in a short time",
+    502: "Another service did not answer",
+    503: "Kinegrade is unavailable for a moment",
+}
 _MESSAGES = {
     403: "Your role in this course does not allow that. Ask its instructor.",
-    404: "There is nothing here, or it is not yours to see. Check the address.",
+    404: "This page does not exist, or your account may not see it. Check the address.",
     500: "Something went wrong on our side. Try again, and tell your instructor if it happens again.",
 }
 _UNCONFIRMED = (
@@ -55,7 +68,7 @@ def _size_limit() -> str:
 
 def _conflict(error: IntegrityError) -> Response:
     log.warning("conflicting change: %s", error.orig)
-    return _respond(409, "The same change was made at the same moment. Reload the page to see how things stand.")
+    return _respond(409, "Someone changed the same thing at the same moment. Reload the page, and try again.")
 
 
 def _unavailable(error: Exception) -> Response:
@@ -80,4 +93,5 @@ def _page(status: int, message: str) -> Response:
     # The page must render without the database, whose objects may have expired with a rollback.
     for name in ("user", "course"):
         g.pop(name, None)
-    return make_response(render_template("common/error.html", title=HTTP_STATUS_CODES[status], message=message), status)
+    heading = _HEADINGS.get(status, "Something went wrong")
+    return make_response(render_template("common/error.html", title=heading, message=message), status)

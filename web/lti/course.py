@@ -43,7 +43,7 @@ def act_on_course(course_id: int, action: str) -> ResponseReturnValue:
     link = links.link_of(db(), course_id) or abort(404)
     if action == "sync":
         status.request_sync(link)
-        message = "The roster will be read within seconds. Reload this page to see how it went."
+        message = "The LMS's roster and gradebook will be read within seconds. Reload this page to see how it went."
     elif action == "resend":
         status.send_everything_again(db(), link)
         message = "All marks will be sent again."

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from grader.course.lms import outbox
 from grader.course.lms.connection import registration_of
 from grader.course.lms.messages import Column, Launch
-from grader.course.models import Homework
+from grader.course.models import Homework, now
 from grader.course.models.lms import LmsActivity, LmsCourse
 from grader.course.storage.database import insert_if_absent
 
@@ -55,7 +55,7 @@ def _points_in_moodle(points: float) -> int:
 def of_launch(session: Session, link: LmsCourse, launch: Launch) -> LmsActivity | None:
     """The activity that was clicked. None while nobody has said what it opens, as after a course is copied."""
     assert launch.link is not None
-    homework = _homework_numbered(session, link, str(launch.custom.get(_PARAMETER, "")))
+    homework = _homework_numbered(session, link.course_id, str(launch.custom.get(_PARAMETER, "")))
     if homework is None:
         known = _find(session, link, launch.link.id)
         if known is None:
@@ -69,6 +69,8 @@ def point(session: Session, link: LmsCourse, launch: Launch, homework: Homework 
     assert launch.link is not None
     activity = _found_or_made(session, link, launch.link.id)
     activity.title = launch.link.title or activity.title
+    if activity.homework is not None and activity.homework is not homework:
+        link.sync_due_at = now()  # to learn the column's new tag, so that the next change of it is noticed
     _aim(session, activity, homework, launch.grades.column_url or activity.column_url)
     return activity
 
@@ -77,26 +79,51 @@ def adopt(session: Session, link: LmsCourse, column: Column) -> None:
     """Learn an activity's column from the gradebook, so that marks go back even if nobody has clicked it."""
     if not column.resource_link_id:
         return
-    known = _find(session, link, column.resource_link_id)
-    if known and known.column_url:
-        return
-    homework = known.homework if known else _homework_numbered(session, link, column.tag.removeprefix(_TAG))
-    if homework and (known or column.tag.startswith(_TAG)):
+    activity = _find(session, link, column.resource_link_id)
+    if activity is None:
+        if _homework_tagged(session, link.course_id, column) is None:
+            return
         activity = _found_or_made(session, link, column.resource_link_id)
-        activity.title = activity.title or column.label
-        _aim(session, activity, homework, column.url)
+        activity.title = column.label
+    if not activity.column_url:
+        _aim(session, activity, activity.homework, column.url)
+    follow_tag(session, activity, column)
+
+
+def follow_tag(session: Session, activity: LmsActivity, column: Column) -> None:
+    """“Select content” on an existing activity changes its column's tag, and no launch tells us.
+
+    Only a tag that has changed is followed. One that the LMS has left as it was must not overrule a later launch.
+    """
+    if column.tag == activity.column_tag:
+        return
+    homework = _homework_tagged(session, activity.course_id, column)
+    if homework is None and activity.column_tag.startswith(_TAG) and column.tag.startswith(_TAG):
+        # It was pointed at something that this course does not have, so the old homework's marks must stop.
+        _aim(session, activity, None, activity.column_url)
+    elif homework and homework is not activity.homework:
+        activity.title = column.label or activity.title
+        _aim(session, activity, homework, activity.column_url)
+    activity.column_tag = column.tag
 
 
 def _aim(session: Session, activity: LmsActivity, homework: Homework | None, column_url: str) -> None:
-    if (activity.homework, activity.column_url) != (homework, column_url):
-        activity.homework = homework
-        activity.column_url = column_url
+    if activity.homework is not homework:
+        outbox.withdraw_all(session, activity)
+    elif activity.column_url != column_url:
         outbox.send_again(session, activity)
+    activity.homework, activity.column_url = homework, column_url
 
 
-def _homework_numbered(session: Session, link: LmsCourse, number: str) -> Homework | None:
+def _homework_tagged(session: Session, course_id: int, column: Column) -> Homework | None:
+    if not column.tag.startswith(_TAG):
+        return None
+    return _homework_numbered(session, course_id, column.tag.removeprefix(_TAG))
+
+
+def _homework_numbered(session: Session, course_id: int, number: str) -> Homework | None:
     """Anyone who edits the link can write any number, so only the linked course's own homework counts."""
-    in_course = session.scalars(select(Homework).where(Homework.course_id == link.course_id))
+    in_course = session.scalars(select(Homework).where(Homework.course_id == course_id))
     return next((homework for homework in in_course if str(homework.id) == number), None)
 
 

@@ -2,17 +2,19 @@
 
 from sqlalchemy.orm import Session
 
-from grader.course.lms import outbox, sending, sync
+from grader.course.lms import outbox, reading_back, sending, sync
 from grader.course.settings import Settings
 from grader.course.storage.database import Sessions
 
 
 def is_due(session: Session) -> bool:
-    return outbox.is_due(session) or sending.is_due(session) or sync.is_due(session)
+    """Whether any step of `do_round` has work to do."""
+    return any(step.is_due(session) for step in (outbox, sending, sync, reading_back))
 
 
 def do_round(sessions: Sessions, settings: Settings) -> None:
-    """The review comes first, so that no mark is sent which a change has already overtaken."""
-    outbox.review_some(sessions)
+    """The outbox is reconciled first, so that no mark is sent which a change has already overtaken."""
+    outbox.reconcile_some(sessions)
     sending.send_some(sessions, settings)
     sync.sync_next(sessions, settings)
+    reading_back.read_next(sessions, settings)

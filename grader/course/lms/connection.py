@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Iterable, Sequence
+from http import HTTPStatus
 from typing import Any, Final
 
 import jwt
 import requests
+from pydantic import ValidationError
 from pylti1p3.exception import LtiServiceException
 from pylti1p3.registration import Registration
 from pylti1p3.service_connector import ServiceConnector, TServiceConnectorResponse
@@ -18,12 +20,24 @@ from grader.course.settings import Settings
 
 SCORE_SCOPE: Final = "https://purl.imsglobal.org/spec/lti-ags/scope/score"
 COLUMNS_SCOPE = "https://purl.imsglobal.org/spec/lti-ags/scope/lineitem.readonly"
+RESULTS_SCOPE = "https://purl.imsglobal.org/spec/lti-ags/scope/result.readonly"
 MEMBERS_SCOPE = "https://purl.imsglobal.org/spec/lti-nrps/scope/contextmembership.readonly"
+# What we ask an LMS to permit, in the words of the page that tests the link.
+SERVICES = {
+    "Send marks": SCORE_SCOPE,
+    "Read marks back": RESULTS_SCOPE,
+    "Read gradebook columns": COLUMNS_SCOPE,
+    "Read rosters": MEMBERS_SCOPE,
+}
 _MAX_PAGES = 500
 _TOKEN_MARGIN_SECONDS = 60
 
 # For each platform and set of scopes: the token, and when to stop using it.
 _tokens: dict[str, tuple[str, float]] = {}
+
+
+class NotPermitted(Unreachable):
+    """The platform is running, but gives us no access token for a service."""
 
 
 def registration_of(session: Session, platform: LmsPlatform) -> Registration:
@@ -52,6 +66,15 @@ def answer_in_words(response: requests.Response) -> str:
     return f"{response.status_code} {response.reason} {body}".strip()
 
 
+def failure_in_words(error: Exception) -> str:
+    """Why a call to one of the platform's services failed, as staff are shown it."""
+    if isinstance(error, ValidationError):
+        return "The LMS's answer is not in the form that LTI prescribes."
+    if isinstance(error, LtiServiceException):
+        return f"The LMS answered {answer_in_words(error.response)}."
+    return str(error)
+
+
 class Connection(ServiceConnector):
     """The library's connector, with tokens kept apart for each client id and with every form of Link header."""
 
@@ -60,7 +83,8 @@ class Connection(ServiceConnector):
             return super().get_access_token(scopes)
         except LtiServiceException as error:
             answer = answer_in_words(error.response)
-            raise Unreachable(
+            is_refusal = error.response.status_code in (HTTPStatus.BAD_REQUEST, HTTPStatus.UNAUTHORIZED)
+            raise (NotPermitted if is_refusal else Unreachable)(
                 f"The LMS gave no access token ({answer}). Check the client id, that the tool is active there with its "
                 "services on, and that the LMS can reach our /lti/jwks."
             ) from error

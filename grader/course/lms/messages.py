@@ -1,13 +1,24 @@
 """What a platform tells us, as far as we use it."""
 
-from typing import Any
+import html
+import re
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from grader.course.models import Role
 
 _CLAIM = "https://purl.imsglobal.org/spec/lti/claim/"
 _COURSE_ROLES = "http://purl.imsglobal.org/vocab/lis/v2/membership"
+_HTML_ESCAPE = re.compile(r"&(?:amp|lt|gt|quot|apos|#0?39|#x27);")
+
+
+def _unescaped(text: str) -> str:
+    """Moodle sends “R&D” as “R&amp;D”. Our pages escape all text themselves."""
+    return _HTML_ESCAPE.sub(lambda escape: html.unescape(escape[0]), text)
+
+
+_Name = Annotated[str, AfterValidator(_unescaped)]
 
 
 class Message(BaseModel):
@@ -29,9 +40,9 @@ class Person(Message):
     subject: str = Field(validation_alias="user_id", min_length=1, max_length=255)
     roles: list[str] = []
     status: str = "Active"
-    name: str = ""
-    given_name: str = ""
-    family_name: str = ""
+    name: _Name = ""
+    given_name: _Name = ""
+    family_name: _Name = ""
     email: str = ""
     student_number: str = Field(default="", validation_alias="lis_person_sourcedid")
 
@@ -63,14 +74,22 @@ class Column(Message):
     """A column of the platform's gradebook, which LTI calls a line item."""
 
     url: str = Field(validation_alias="id")
-    label: str = ""
+    label: _Name = ""
     tag: str = ""
     resource_link_id: str = Field(default="", validation_alias="resourceLinkId")
 
 
+class Result(Message):
+    """The mark that the platform's gradebook shows for one student."""
+
+    subject: str = Field(validation_alias="userId")
+    score: float | None = Field(default=None, validation_alias="resultScore")
+    out_of: float = Field(default=1.0, validation_alias="resultMaximum")
+
+
 class Titled(Message):
     id: str = Field(min_length=1, max_length=255)
-    title: str = ""
+    title: _Name = ""
 
 
 class Presentation(Message):

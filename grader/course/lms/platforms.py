@@ -96,12 +96,11 @@ def try_out(session: Session, platform: LmsPlatform, settings: Settings) -> list
         findings.append(Finding("Read its keys"))
     except Unreachable as error:
         findings.append(Finding("Read its keys", str(error)))
-    services = {"Send marks": connection.SCORE_SCOPE, "Read rosters": connection.MEMBERS_SCOPE}
     registration = connection.registration_of(session, platform)
     session.commit()  # a key that was only just made must be published before the platform asks for it
     with GuardedHttp(settings) as http:
         service = connection.Connection(registration, http)
-        for step, scope in services.items():
+        for step, scope in connection.SERVICES.items():
             try:
                 service.forget_token([scope])
                 service.get_access_token([scope])

@@ -136,7 +136,7 @@ def _description(ours: OurAddresses) -> dict[str, Any]:
         "initiate_login_uri": ours.login,
         "redirect_uris": [ours.launch],
         "jwks_uri": ours.keys,
-        "scope": " ".join((connection.SCORE_SCOPE, connection.COLUMNS_SCOPE, connection.MEMBERS_SCOPE)),
+        "scope": " ".join(connection.SERVICES.values()),
         _TOOL: {
             "domain": urlsplit(ours.launch).netloc,
             "target_link_uri": ours.launch,

@@ -10,8 +10,8 @@ from sqlalchemy.orm import Session
 
 from grader.course.errors import CourseError
 from grader.course.http_client import GuardedHttp
-from grader.course.lms import activities
-from grader.course.lms.connection import COLUMNS_SCOPE, MEMBERS_SCOPE, Connection, answer_in_words, registration_of
+from grader.course.lms import activities, reading_back
+from grader.course.lms.connection import COLUMNS_SCOPE, MEMBERS_SCOPE, Connection, failure_in_words, registration_of
 from grader.course.lms.messages import Column, MemberPage
 from grader.course.lms.people import Admissions
 from grader.course.models import Course, Role, now
@@ -35,6 +35,7 @@ def _due() -> Select[LmsCourse]:
 
 
 def is_due(session: Session) -> bool:
+    """Whether a course waits for its sync."""
     return session.scalar(_due()) is not None
 
 
@@ -56,22 +57,15 @@ def sync_next(sessions: Sessions, settings: Settings) -> None:
                 session.commit()
             except (CourseError, LtiServiceException, ValidationError) as error:
                 session.rollback()
-                reports.append(f"The {subject} could not be read. {_cause(error)}")
+                reports.append(f"The {subject} could not be read. {failure_in_words(error)}")
                 has_failed = True
         link.sync_report = " ".join(reports).strip()
+        reading_back.plan_for_course(session, link.course_id)
         if not has_failed:
             link.synced_at = now()
             link.sync_failures = 0
             link.sync_due_at = now() + _INTERVAL
         session.commit()
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, LtiServiceException):
-        return f"The LMS answered {answer_in_words(error.response)}."
-    if isinstance(error, ValidationError):
-        return "The LMS's answer is not in the form that LTI prescribes."
-    return str(error)
 
 
 def _sync_members(session: Session, link: LmsCourse, connection: Connection) -> str:

@@ -8,8 +8,8 @@ import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy import or_, select, union
+from sqlalchemy.orm import Session, aliased
 
 from grader.course.models.people import AccessGrant, Course, Enrolment, Identity, Role, User
 
@@ -103,22 +103,25 @@ def courses_of(session: Session, bearer: Bearer) -> list[tuple[Course, Role]]:
     return [(member.course, Role(member.role)) for member in active if opens(session, bearer, member)]
 
 
-def who_can_enter(session: Session, members: Sequence[Enrolment], *, by_password: bool = True) -> set[int]:
-    """The user ids of those members of one course who have a way into it."""
-    if not members:
-        return set()
-    in_course = select(Enrolment.user_id).where(Enrolment.course_id == members[0].course_id)
-    owners = set(session.scalars(select(Identity.user_id).where(Identity.user_id.in_(in_course), Identity.is_owner)))
-    held: dict[int, list[AccessGrant]] = {member.user_id: [] for member in members}
-    for one in session.scalars(select(AccessGrant).where(AccessGrant.user_id.in_(in_course))):
-        if one.user_id in held and (by_password or not one.password_hash):
-            held[one.user_id].append(one)
-    able = set()
-    for member in members:
-        has_owner = member.user_id in owners or (by_password and member.user.password_hash is not None)
-        if opens(session, Bearer(member.user, has_owner, held[member.user_id]), member):
-            able.add(member.user_id)
-    return able
+def who_can_enter(session: Session, course_id: int, *, by_password: bool = True) -> set[int]:
+    """The user ids of the members who can sign in to a course. This is the rule of `opens`, for a whole class."""
+    has_owner = Enrolment.user_id.in_(select(Identity.user_id).where(Identity.is_owner))
+    if by_password:
+        has_owner |= User.password_hash.is_not(None)
+    members = select(Enrolment.user_id).where(Enrolment.course_id == course_id)
+    owners = members.join(User).where(has_owner, ~Enrolment.needs_grant)
+
+    teaching = aliased(Enrolment)
+    instructors = select(teaching.user_id).filter_by(course_id=course_id, role=Role.INSTRUCTOR, active=True)
+    is_vouched_for = or_(
+        Enrolment.role == Role.STUDENT, AccessGrant.holder_id.is_(None), AccessGrant.holder_id.in_(instructors)
+    )
+    by_course = AccessGrant.address.is_(None) & (AccessGrant.course_id == course_id) & is_vouched_for
+    granted = members.join(AccessGrant, AccessGrant.user_id == Enrolment.user_id)
+    granted = granted.where((AccessGrant.address == Enrolment.email) | by_course)
+    if not by_password:
+        granted = granted.where(AccessGrant.password_hash.is_(None))
+    return set(session.scalars(union(owners, granted)))
 
 
 def for_course(session: Session, user: User, course: Course) -> Bearer:

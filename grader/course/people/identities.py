@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from grader.course import audit
 from grader.course.models.people import AccessGrant, Enrolment, Identity, Role, User
-from grader.course.people import accounts, courses, erasing, grants, members, merging
+from grader.course.people import accounts, courses, enrolment_locks, erasing, grants, members, merging
 from grader.course.people.grants import Bearer
 
 
@@ -76,7 +76,8 @@ def _gather(session: Session, owner: User, proofs: Sequence[Bearer]) -> None:
     opened = []
     for proof in proofs:
         opened += [one for one in grants.enrolments_of(session, proof.user) if grants.opens(session, proof, one)]
-    for duplicate in dict.fromkeys(opened):
+    # Always in the same order, since each course is locked.
+    for duplicate in sorted(set(opened), key=lambda one: (one.course_id, one.id)):
         _bring_over(session, owner, duplicate)
     for user in empty:
         erasing.close_account(session, user)
@@ -84,13 +85,15 @@ def _gather(session: Session, owner: User, proofs: Sequence[Bearer]) -> None:
 
 def _bring_over(session: Session, owner: User, duplicate: Enrolment) -> None:
     """Where the owner is in the course already, a merge that needs judgement is left to its instructor."""
+    enrolment_locks.lock_members(session, duplicate)
     kept = courses.enrolment_of(session, duplicate.course_id, owner.id)
     if kept is None:
         kept = Enrolment(course_id=duplicate.course_id, user=owner, role=duplicate.role, active=duplicate.active)
         session.add(kept)
+        session.flush()
     # A student who wore a teacher's address in the LMS would from then on launch as that teacher.
     outranks = members.higher_role(Role(kept.role), Role(duplicate.role)) != duplicate.role
-    if not (kept.needs_grant or outranks or merging.clash_of(session, duplicate, kept)):
+    if not (kept.needs_grant or outranks or merging.needs_an_instructor(session, duplicate, kept)):
         merging.move(session, owner, duplicate, kept)
 
 

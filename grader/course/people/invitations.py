@@ -1,19 +1,33 @@
-"""Who still needs a way into a course, and the mail that gives them one."""
+"""Who cannot sign in to a course yet, and the mail that invites them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple, TypeVar
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from grader.course import audit
-from grader.course.models.people import Enrolment, MailState, User
+from grader.course.models import now
+from grader.course.models.people import AccessLink, Enrolment, Mail, MailState, User
 from grader.course.people import accounts, grants, links, outbox
 from grader.course.people.grants import Bearer
 from grader.course.people.mail import one_line
+from grader.course.people.member_list import ListedMember
 from grader.course.settings import Settings
 
 _MAX_RESET_MAILS = 3
+
+
+Member = TypeVar("Member", Enrolment, ListedMember)
+
+
+class Invitation(NamedTuple):
+    """When someone was last invited."""
+
+    made_at: datetime
+    has_expired: bool
 
 
 @dataclass
@@ -25,15 +39,30 @@ class Mailing:
     without_address: list[Enrolment] = field(default_factory=list)
 
 
-def waiting(session: Session, settings: Settings, members: Sequence[Enrolment]) -> list[Enrolment]:
-    """Those active members of one course who have no way into it yet."""
-    able = grants.who_can_enter(session, members, by_password=settings.passwords)
+def waiting(session: Session, settings: Settings, members: Sequence[Member]) -> list[Member]:
+    """Those active members of one course who cannot sign in to it yet."""
+    if not members:
+        return []
+    able = grants.who_can_enter(session, members[0].course_id, by_password=settings.passwords)
     return [member for member in members if member.active and member.user_id not in able]
+
+
+def latest_invitations(session: Session, course_id: int, user_ids: Collection[int]) -> dict[int, Invitation]:
+    """The last link that was mailed to each of these members' present address, or shown to staff for them."""
+    to_member = (Enrolment.course_id == Mail.course_id) & (Enrolment.user_id == Mail.user_id)
+    mailed = select(Mail.user_id, Mail.created_at).join(Enrolment, to_member).join(User, User.id == Mail.user_id)
+    mailed = mailed.where(Mail.course_id == course_id, Mail.user_id.in_(user_ids), Mail.carries_link)
+    mailed = mailed.where(Mail.state != MailState.REFUSED, Mail.address.in_([Enrolment.email, User.email, User.login]))
+    shown = select(AccessLink.user_id, AccessLink.expires_at).filter_by(course_id=course_id, used_at=None)
+    made = [(sent_at, user_id) for user_id, sent_at in session.execute(mailed)]
+    for user_id, expires_at in session.execute(shown.where(AccessLink.user_id.in_(user_ids))):
+        made.append((expires_at - links.INVITATION_LIFETIME, user_id))
+    return {user_id: Invitation(at, at + links.INVITATION_LIFETIME < now()) for at, user_id in sorted(made)}
 
 
 def address_for(session: Session, actor: Bearer, member: Enrolment) -> str | None:
     """Where a member's link goes. One that the actor may not see goes to no address of their choosing."""
-    return member.email if links.may_hold(session, actor, member) else accounts.own_address(member.user)
+    return member.email if links.may_see_link(session, actor, member) else accounts.own_address(member.user)
 
 
 def mail_links(
@@ -45,7 +74,8 @@ def mail_links(
         under_way = [one for one in under_way if one.state == MailState.PENDING]
     mailed = {(one.user_id, one.address) for one in under_way}
     mailing = Mailing()
-    addresses = [address_for(session, actor, member) for member in members]
+    visible = links.members_whose_link_may_be_seen(session, actor, members)
+    addresses = [member.email if member in visible else accounts.own_address(member.user) for member in members]
     for member, address in zip(members, addresses, strict=True):
         if address is None:
             mailing.without_address.append(member)

@@ -1,6 +1,7 @@
 """Invitation and password-reset links. Each expires, works once, and opens no more than its maker could vouch for."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -10,7 +11,7 @@ from sqlalchemy.orm import Session
 from grader.course import audit
 from grader.course.errors import CourseError
 from grader.course.models import now
-from grader.course.models.people import AccessGrant, AccessLink, Enrolment, Identity, User
+from grader.course.models.people import AccessGrant, AccessLink, Enrolment, Identity, Role, User
 from grader.course.people import accounts, grants
 from grader.course.people.grants import Bearer
 
@@ -20,27 +21,32 @@ RESET_LIFETIME = timedelta(hours=24)
 
 @dataclass(frozen=True)
 class IssuedLink:
+    """A new link. Its token exists only here, since the database keeps a hash."""
+
     token: str
     expires_at: datetime
 
 
-def may_hold(session: Session, holder: Bearer, member: Enrolment) -> bool:
-    """Whether an instructor may see a link for this member.
+def may_see_link(session: Session, actor: Bearer, member: Enrolment) -> bool:
+    """Whether an instructor may see a link for this member, and could therefore use it."""
+    return bool(members_whose_link_may_be_seen(session, actor, [member]))
 
-    Not for an account whose owner signs in already and has business elsewhere: they need none from this course.
-    """
-    user = member.user
-    if holder.is_admin:
-        return True
-    if user.is_admin:
-        return False
-    if member.needs_grant or not accounts.has_owner(session, user):
-        return True
-    return all(grants.teaches(session, holder.user.id, one.course_id) for one in grants.enrolments_of(session, user))
+
+def members_whose_link_may_be_seen(session: Session, actor: Bearer, members: Sequence[Enrolment]) -> set[Enrolment]:
+    """All but administrators, and owners who sign in already and are in a course that the actor does not teach."""
+    if actor.is_admin:
+        return set(members)
+    taught = select(Enrolment.course_id).filter_by(user_id=actor.user.id, role=Role.INSTRUCTOR, active=True)
+    has_owner = User.password_hash.is_not(None) | User.id.in_(select(Identity.user_id).where(Identity.is_owner))
+    elsewhere = select(Enrolment.user_id).where(Enrolment.course_id.not_in(session.scalars(taught).all()))
+    owners = select(User.id).where(User.id.in_([member.user.id for member in members]), has_owner)
+    protected = set(session.scalars(owners.where(User.id.in_(elsewhere))))
+    ordinary = [member for member in members if not member.user.is_admin]
+    return {member for member in ordinary if member.needs_grant or member.user.id not in protected}
 
 
 def issue_to_show(session: Session, holder: Bearer, member: Enrolment, *, is_reset: bool) -> IssuedLink:
-    """A link that a member of staff passes on. The caller has checked `may_hold`."""
+    """A link that a member of staff passes on. The caller has checked `may_see_link`."""
     link = AccessLink(
         user=member.user, course_id=member.course_id, holder=holder.user, holder_was_owner=holder.is_owner
     )

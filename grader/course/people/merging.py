@@ -1,22 +1,39 @@
 """Joins two accounts of one person within a course. Work and marks move; passwords and tokens never do."""
 
-from sqlalchemy import Column, ColumnElement, Select, UniqueConstraint, delete, select, update
+from sqlalchemy import Column, ColumnElement, Select, UniqueConstraint, delete, select, union, update
 from sqlalchemy.orm import Session
 
 from grader.course import audit
 from grader.course.actions.recording import make_final, staff_action
 from grader.course.errors import CourseError
-from grader.course.models import ClassmateMatch, Course, Enrolment, Homework, Role, StoredVariant, Submission, User
+from grader.course.homework import variants
+from grader.course.homework.editing import homework_of
+from grader.course.models import (
+    AuditEvent,
+    ClassmateMatch,
+    Enrolment,
+    Homework,
+    MarkChange,
+    Override,
+    Role,
+    StoredVariant,
+    Submission,
+    User,
+)
 from grader.course.models.people import AccessGrant, AccessLink
-from grader.course.people import erasing, members, records
+from grader.course.people import enrolment_locks, erasing, grants, members, merge_preview, merge_rules, records
 from grader.course.people.grants import Bearer
 
-# These would let whoever could enter one account into the other. The enrolment is merged field by field.
+# The first three would let whoever could enter one account into the other.
+# The enrolment is merged field by field, and the marks are calculated anew.
 NEVER_MOVED = frozenset({"passes", "access_links", "outbox", "enrolments", "marks"})
-# Made from a student's own numbers, so they go with the account whose work was done on those numbers.
+# Made from a student's own numbers, so they go with the numbers that the student keeps.
 TIED_TO_THE_NUMBERS = frozenset({"variants", "telltales", "worked_solutions"})
-# A person has one row of these for each key. Where both accounts have one, the kept account's stays.
+# A person has one row of these for each key. The kept account's stays, once `merge_rules` has combined the two.
 ONE_EACH = frozenset({"extensions", "accommodations", "disclosures", "practice_variants", "lms_members"})
+
+_REASON = "Two accounts of one person were merged"
+_WHY_FINAL = "A merge of two accounts is final."
 
 
 def merge(session: Session, actor: Bearer, duplicate: Enrolment, kept: Enrolment) -> None:
@@ -25,30 +42,67 @@ def merge(session: Session, actor: Bearer, duplicate: Enrolment, kept: Enrolment
         raise CourseError("Choose two different people.")
     if duplicate.user_id == actor.user.id:
         raise CourseError("That would remove your own account from the course. Merge the other one into yours.")
-    clash = clash_of(session, duplicate, kept)
-    if clash:
-        raise CourseError(
-            f"Both accounts have handed in “{clash.title}”, each with its own numbers, so a regrade would fail one's "
-            "work. Drop one, and carry its mark over by hand."
-        )
     move(session, actor.user, duplicate, kept)
 
 
 def move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -> None:
-    """`merge`, for a caller that knows the two to be one person, and has checked `clash_of`."""
-    course = session.get_one(Course, kept.course_id)
-    reason, why_final = "Two accounts of one person were merged", "A merge of two accounts is final."
-    with staff_action(session, actor, course, reason, user_ids=[kept.user_id], why_final=why_final):
-        make_final(session, course.id, "The student's accounts were merged afterwards.", user_ids=[duplicate.user_id])
-        _move(session, actor, duplicate, kept)
+    """`merge`, for a caller that knows the two to be one person."""
+    enrolment_locks.lock_members(session, duplicate, kept)
+    course, login = kept.course, duplicate.user.login
+    homework = homework_of(session, course.id)
+    before = [merge_preview.positions_of(session, homework, member) for member in (duplicate, kept)]
+    can_enter = grants.who_can_enter(session, course.id)
+    loses_sign_in = duplicate.user_id in can_enter and kept.user_id not in can_enter
+    with staff_action(session, actor, course, _REASON, user_ids=[kept.user_id], why_final=_WHY_FINAL) as effects:
+        # An Undo would put back rows of the removed account, or take away what the kept one has from it.
+        both = [duplicate.user_id, kept.user_id]
+        make_final(session, course.id, "The student's accounts were merged afterwards.", user_ids=both)
+        merge_rules.combine_accommodations(session, course.id, *both)
+        choices = [_combine(session, one, duplicate, kept) for one in homework]
+        _move_everything(session, actor, duplicate, kept)
+    effects.notes.append(f"The account {login} leaves this course, and its work goes to {kept.user.login}.")
+    if loses_sign_in:
+        effects.notes.append(
+            f"They can sign in as {login} but not yet as {kept.user.login}, so invite them afterwards."
+        )
+    after = merge_preview.positions_of(session, homework, kept)
+    for one, chosen, *positions in zip(homework, choices, *before, after, strict=True):
+        sentences = merge_preview.describe_move(login, *positions) + chosen
+        if sentences:
+            effects.notes.append(f"“{one.title}”: {' '.join(sentences)}")
 
 
-def _move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -> None:
-    summary = f"Merged {duplicate.user.name} ({duplicate.user.login}) into {kept.user.name} ({kept.user.login})"
-    audit.record(session, actor, kept.course_id, "roster", summary)
-    session.flush()
+def needs_an_instructor(session: Session, duplicate: Enrolment, kept: Enrolment) -> bool:
+    """Whether both accounts have work or an override in one homework. Merging them could then change a mark."""
+    enrolment_locks.lock_members(session, duplicate, kept)
+    return bool(_homework_with_marks(session, duplicate) & _homework_with_marks(session, kept))
+
+
+def _homework_with_marks(session: Session, member: Enrolment) -> set[int]:
+    handed_in = select(Submission.homework_id).filter_by(user_id=member.user_id, is_check=False)
+    overridden = select(Override.homework_id).filter_by(user_id=member.user_id)
+    in_course = set(session.scalars(_homework_ids(member.course_id)))
+    return in_course.intersection(session.scalars(union(handed_in, overridden)))
+
+
+def _combine(session: Session, homework: Homework, duplicate: Enrolment, kept: Enrolment) -> list[str]:
+    """Decide what stays in one homework. Returns the decisions that staff should be told."""
+    both = (duplicate.user_id, kept.user_id)
+    merge_rules.combine_extensions(session, homework, *both)
+    merge_rules.combine_disclosures(session, homework, *both)
+    return [
+        *merge_rules.combine_overrides(session, homework, *both),
+        *merge_rules.combine_marks_by_hand(session, homework, *both),
+        *_choose_numbers(session, homework, duplicate, kept),
+    ]
+
+
+def _move_everything(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -> None:
     course_id = kept.course_id
-    _settle_numbers(session, duplicate, kept)
+    _relabel_history(session, duplicate, kept)
+    summary = f"Merged {duplicate.user.name} ({duplicate.user.login}) into {kept.user.name} ({kept.user.login})"
+    audit.record(session, actor, course_id, "roster", summary)
+    session.flush()
     # A key only tells a repeated request from a new one, and the other account may have used the same.
     own = (Submission.user_id == duplicate.user_id, Submission.homework_id.in_(_homework_ids(course_id)))
     session.execute(update(Submission).where(*own).values(request_key=None))
@@ -64,18 +118,20 @@ def _move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) 
     erasing.remove(session, duplicate)
 
 
+def _relabel_history(session: Session, duplicate: Enrolment, kept: Enrolment) -> None:
+    """Say which lines of a mark's history came from the other account."""
+    in_course = MarkChange.homework_id.in_(_homework_ids(kept.course_id))
+    lines = update(MarkChange).where(MarkChange.user_id == duplicate.user_id, in_course)
+    session.execute(lines.values(reason=MarkChange.reason + f" (in the other account, {duplicate.user.login})"))
+    # What a student did themselves goes with them. Otherwise it would keep their old account, and their name, alive.
+    session.execute(lines.where(MarkChange.actor_id == duplicate.user_id).values(actor_id=kept.user_id))
+    if duplicate.role == Role.STUDENT:
+        own_events = update(AuditEvent).filter_by(course_id=kept.course_id, actor_id=duplicate.user_id)
+        session.execute(own_events.values(actor_id=kept.user_id))
+
+
 def _homework_ids(course_id: int) -> Select[int]:
     return select(Homework.id).where(Homework.course_id == course_id)
-
-
-def clash_of(session: Session, duplicate: Enrolment, kept: Enrolment) -> Homework | None:
-    """A homework that both accounts have handed in, each with its own numbers. A student can have only one set."""
-    ours, theirs = _variants(session, kept), _variants(session, duplicate)
-    for homework_id in sorted(ours.keys() & theirs.keys()):
-        has_both = all(_has_handed_in(session, member, homework_id) for member in (duplicate, kept))
-        if has_both and ours[homework_id].inputs != theirs[homework_id].inputs:
-            return session.get_one(Homework, homework_id)
-    return None
 
 
 def _keep_invited_staff_in(session: Session, duplicate: Enrolment, kept: Enrolment) -> None:
@@ -87,21 +143,27 @@ def _keep_invited_staff_in(session: Session, duplicate: Enrolment, kept: Enrolme
             session.execute(made.values(holder_id=kept.user_id, holder_was_owner=False))
 
 
-def _settle_numbers(session: Session, duplicate: Enrolment, kept: Enrolment) -> None:
-    """Where both accounts have drawn numbers, keep those that work was handed in for."""
-    ours, theirs = _variants(session, kept), _variants(session, duplicate)
-    for homework_id in ours.keys() & theirs.keys():
-        is_unseen = ours[homework_id].provisional and not _has_handed_in(session, kept, homework_id)
-        loser = kept if is_unseen or _has_handed_in(session, duplicate, homework_id) else duplicate
-        for column in records.subject_columns():
-            if column.table.name in TIED_TO_THE_NUMBERS:
-                rows = (column == loser.user_id) & (column.table.c.homework_id == homework_id)
-                records.delete_rows(session, column.table, rows)
-
-
-def _variants(session: Session, member: Enrolment) -> dict[int, StoredVariant]:
-    theirs = (StoredVariant.user_id == member.user_id, StoredVariant.homework_id.in_(_homework_ids(member.course_id)))
-    return {variant.homework_id: variant for variant in session.scalars(select(StoredVariant).where(*theirs))}
+def _choose_numbers(session: Session, homework: Homework, duplicate: Enrolment, kept: Enrolment) -> list[str]:
+    """A student has one set of numbers for new work. Each submission keeps the numbers that it was made for."""
+    drawn = select(StoredVariant).filter_by(homework_id=homework.id)
+    theirs, ours = (session.scalar(drawn.filter_by(user_id=member.user_id)) for member in (duplicate, kept))
+    if theirs is None or ours is None:
+        return []
+    has_duplicates_work, has_kept_work = (_has_handed_in(session, member, homework.id) for member in (duplicate, kept))
+    takes_duplicates = not has_kept_work and (has_duplicates_work or ours.provisional)
+    winner, loser = (duplicate, kept) if takes_duplicates else (kept, duplicate)
+    were_both_seen = theirs.inputs != ours.inputs and not (theirs.provisional or ours.provisional)
+    variants.pin_numbers(session, homework.id, loser.user_id)
+    for column in records.subject_columns():
+        if column.table.name in TIED_TO_THE_NUMBERS:
+            rows = (column == loser.user_id) & (column.table.c.homework_id == homework.id)
+            records.delete_rows(session, column.table, rows)
+    if not were_both_seen:
+        return []
+    return [
+        f"The two accounts were given different numbers. New work must use those of {winner.user.login}. "
+        "Work that is handed in already keeps its own."
+    ]
 
 
 def _has_handed_in(session: Session, member: Enrolment, homework_id: int) -> bool:

@@ -4,8 +4,9 @@ import time
 from collections.abc import Sequence
 from contextlib import closing
 from datetime import timedelta
+from typing import NamedTuple
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 
 from grader.course.models import now
@@ -22,6 +23,15 @@ _LONGEST_WAIT = timedelta(minutes=15)
 _GIVE_UP_AFTER = timedelta(days=3)
 _KEEP_FOR = timedelta(days=30)
 _NOT_SET_UP = Failure(Fault.SERVER, "The worker lacks KINEGRADE_SMTP_URL or KINEGRADE_PUBLIC_URL.")
+
+
+class UnsentMail(NamedTuple):
+    """How much of a course's mail has not gone out, and the first few such messages."""
+
+    waiting: int
+    refused: int
+    # The refused ones come first.
+    messages: Sequence[Mail]
 
 
 def queue_notice(
@@ -58,12 +68,16 @@ def address_of(settings: Settings, path: str) -> str:
     return (settings.public_url or "").rstrip("/") + path
 
 
-def unsent(session: Session, course_id: int) -> list[Mail]:
-    """A course's mail that waits, and each person's last message if that was refused. Oldest first."""
-    every = session.scalars(select(Mail).where(Mail.course_id == course_id).order_by(Mail.id)).all()
-    last_of_user = {one.user_id: one for one in every}
-    refused = {one for one in last_of_user.values() if one.state == MailState.REFUSED}
-    return [one for one in every if one.state == MailState.PENDING or one in refused]
+def unsent(session: Session, course_id: int, *, limit: int) -> UnsentMail:
+    """A course's mail that waits, and each person's last message if that was refused."""
+    last_of_each = select(func.max(Mail.id)).where(Mail.course_id == course_id).group_by(Mail.user_id)
+    is_refused = (Mail.state == MailState.REFUSED) & Mail.id.in_(last_of_each)
+    is_unsent = (Mail.course_id == course_id) & ((Mail.state == MailState.PENDING) | is_refused)
+    counts = dict(session.execute(select(Mail.state, func.count()).where(is_unsent).group_by(Mail.state)).all())
+    first = session.scalars(
+        select(Mail).where(is_unsent).order_by(Mail.state != MailState.REFUSED, Mail.id).limit(limit)
+    )
+    return UnsentMail(counts.get(MailState.PENDING, 0), counts.get(MailState.REFUSED, 0), first.all())
 
 
 def links_under_way(session: Session, course_id: int) -> Sequence[Mail]:

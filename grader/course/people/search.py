@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from grader.course.marks.class_list import Student
 from grader.course.models import Enrolment
+from grader.course.people.member_list import ListedMember
 
 # Letters that Unicode does not take apart into a plain letter and an accent.
 _PLAIN_LETTERS = str.maketrans(
@@ -21,7 +22,7 @@ def fold(text: str) -> str:
     return _ACCENTS_AND_APOSTROPHES.sub("", taken_apart).translate(_PLAIN_LETTERS)
 
 
-def matches(member: Enrolment | Student, typed: str) -> bool:
+def matches(member: Enrolment | Student | ListedMember, typed: str) -> bool:
     """Whether the member's name, login, email, student number or section holds what was typed.
 
     Words may come in any order. A word of one character must stand alone, so that "Lab A" does not find all of Lab B.

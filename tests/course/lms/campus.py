@@ -9,7 +9,7 @@ from sqlalchemy import select, update
 
 from grader.course.lms import chore, platforms
 from grader.course.models import now
-from grader.course.models.lms import LmsCourse, LmsPlatform, LmsScore
+from grader.course.models.lms import LmsActivity, LmsCourse, LmsPlatform, LmsScore
 from tests.course.lms.platform import running_lms
 from tests.stack import served
 from tests.world import COURSE, HOMEWORK
@@ -80,6 +80,13 @@ class Campus:
         with self.world.sessions.begin() as session:
             session.execute(update(LmsPlatform).values(paused_until=past))
             session.execute(update(LmsScore).where(LmsScore.next_try_at > past).values(next_try_at=past))
+
+    def read_back(self):
+        """The minute after sending is over."""
+        with self.world.sessions.begin() as session:
+            planned = update(LmsActivity).where(LmsActivity.read_back_due_at.is_not(None))
+            session.execute(planned.values(read_back_due_at=now()))
+        self.work()
 
     def pending(self):
         with self.world.sessions() as session:

@@ -32,6 +32,8 @@ CLAIM = "https://purl.imsglobal.org/spec/lti/claim/"
 ROLE = "http://purl.imsglobal.org/vocab/lis/v2/membership#"
 TOOL = "https://purl.imsglobal.org/spec/lti-tool-configuration"
 SCORE_SCOPE = "https://purl.imsglobal.org/spec/lti-ags/scope/score"
+COLUMNS_SCOPE = "https://purl.imsglobal.org/spec/lti-ags/scope/lineitem.readonly"
+RESULTS_SCOPE = "https://purl.imsglobal.org/spec/lti-ags/scope/result.readonly"
 _client_numbers = count(1)
 
 
@@ -79,6 +81,9 @@ class Lms:
         self.client_id, self.context_id = f"client-{next(_client_numbers)}", "7"
         self.people, self.activities, self.scores = {}, {}, {}
         self.attempts = {}
+        # Marks that a teacher typed into the gradebook, by activity and user. Moodle flags them as overridden.
+        self.typed = {}
+        self.locked, self.refused_scopes = set(), set()
         # What to do to the next scores instead of taking them: a status, or "lose the answer", or "delay".
         self.faults = deque()
         self.delayed = []
@@ -119,6 +124,23 @@ class Lms:
         number = str(len(self.activities) + 1)
         self.activities[number] = item
         return number
+
+    def select_content(self, activity, homework_id, title):
+        """Moodle changes the activity and its column's tag, and tells the tool nothing."""
+        item = self.activities[activity]
+        item["custom"] = {"kinegrade_assignment": str(homework_id)}
+        item["lineItem"] |= {"tag": f"kinegrade-{homework_id}", "label": title}
+
+    def results(self, activity):
+        """What the gradebook shows, scaled to the column's maximum."""
+        most = self.activities[activity]["lineItem"]["scoreMaximum"]
+        sent = {key: one for key, one in self.scores.items() if "scoreGiven" in one}
+        shown = {key: round(one["scoreGiven"] / one["scoreMaximum"] * most, 2) for key, one in sent.items()}
+        return [
+            {"userId": user, "resultScore": score, "resultMaximum": most}
+            for (column, user), score in (shown | self.typed).items()
+            if column == activity
+        ]
 
     def marks(self, activity="1"):
         return {user: score.get("scoreGiven") for (column, user), score in self.scores.items() if column == activity}
@@ -166,6 +188,8 @@ class Lms:
         return self.add_activity(item)
 
     def take_score(self, activity, score):
+        if activity in self.locked:
+            return [], 500
         is_student = self.people.get(score["userId"], {}).get("role") == "Learner"
         if not is_student or "scoreMaximum" not in score:
             return ("", 400) if self.flavour == "moodle" else ({"errors": "User not found in course"}, 422)
@@ -178,6 +202,8 @@ class Lms:
             return {"errors": "Provided timestamp is before the last updated timestamp"}, 400
         if score["gradingProgress"] != "FullyGraded":
             score.pop("scoreGiven", None)
+        if self.flavour == "canvas":
+            self.typed.pop(key, None)
         self.scores[key] = score | {"stamp": stamp}
         is_new = score.get("https://canvas.instructure.com/lti/submission", {}).get("new_submission", True)
         self.attempts[key] = self.attempts.get(key, 0) + is_new
@@ -201,6 +227,7 @@ class Lms:
         self._add_registration(app)
         self._add_pages(app)
         self._add_services(app)
+        self._add_gradebook(app)
         return app
 
     def _add_registration(self, app):
@@ -251,6 +278,8 @@ class Lms:
         @app.post("/token")
         def token():
             claims = jwt.decode(request.form["client_assertion"], options={"verify_signature": False})
+            if self.refused_scopes & set(request.form["scope"].split()):
+                return {"error": "invalid_scope"}, 400
             try:
                 if (claims["sub"], claims["aud"]) == (self.client_id, f"{self.url}/token"):
                     return self.configuration.get_access_token(request.form.to_dict())
@@ -269,9 +298,29 @@ class Lms:
             quoted = f'<{request.url}>; rel="current",<{following}>; rel="next"'
             return page, {"Link": quoted if self.flavour == "canvas" else generate_next_link(following)}
 
+    def _add_gradebook(self, app):
+        @app.before_request
+        def refuse_a_deleted_activity():
+            if request.path.startswith("/columns/") and request.path.split("/")[2] not in self.activities:
+                abort(404)
+
+        @app.get("/columns/<activity>")
+        def column(activity):
+            self._require(COLUMNS_SCOPE)
+            return self.activities[activity].get("lineItem", {}) | {"id": self._column_url(activity)}
+
+        @app.get("/columns/<activity>/results")
+        def results(activity):
+            self._require(RESULTS_SCOPE)
+            assert request.args["type_id"] == "1"
+            start, every = request.args.get("from", 0, type=int), self.results(activity)
+            end = start + self.page_size
+            following = f'<{request.base_url}?type_id=1&from={end}>; rel="next"'
+            return every[start:end], {"Link": following} if end < len(every) else {}
+
         @app.get("/columns")
         def columns():
-            self._require("https://purl.imsglobal.org/spec/lti-ags/scope/lineitem.readonly")
+            self._require(COLUMNS_SCOPE)
             graded = {number: item["lineItem"] for number, item in self.activities.items() if "lineItem" in item}
             return [one | {"id": self._column_url(number), "resourceLinkId": number} for number, one in graded.items()]
 

@@ -119,7 +119,7 @@ def test_a_mark_that_changes_while_it_is_being_sent_is_sent_again(campus, world,
     def change_meanwhile(activity, score):
         if score["scoreGiven"] == 1:
             override(world, "student", 2)
-            outbox.review_some(world.sessions)
+            outbox.reconcile_some(world.sessions)
         return take_score(activity, score)
 
     monkeypatch.setattr(campus.lms, "take_score", change_meanwhile)

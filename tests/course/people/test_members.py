@@ -117,14 +117,6 @@ def test_a_merge_moves_work_with_the_numbers_that_it_was_done_on(each_world):
         assert session.scalars(select(Extension.extra_attempts)).all() == [2]
 
 
-def test_a_merge_that_would_spoil_a_regrade_is_refused(world):
-    world.hand_in()
-    world.hand_in(login="classmate")
-    refusal = merge(world, "student", "classmate")
-    assert (refusal.status_code, "its own numbers" in refusal.text) == (422, True)
-    assert score(world, "student") == 10
-
-
 def test_the_staff_whom_a_merged_instructor_invited_stay_in(world):
     add(world, 1, "helper", "assistant")
     helper = use(world, shown_link(world, 1, "helper"), PASSWORD)

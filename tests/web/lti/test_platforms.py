@@ -57,7 +57,8 @@ def test_registration_by_hand_is_tested_and_can_be_corrected(world):
         assert admin.post("/admin/lms", **details | {"client_id": "mistyped"}).location == "/admin/lms/1"
         assert "invalid_client" in admin.post("/admin/lms/1/test").text
         admin.post("/admin/lms/1", **details)
-        assert admin.post("/admin/lms/1/test").text.count(">Can<") == 4
+        page = admin.post("/admin/lms/1/test").text
+        assert (page.count(">Can<"), "still Pending in Moodle" in page) == (6, True)
         assert "registered already" in admin.post("/admin/lms", **details).text
 
 

@@ -32,7 +32,9 @@ def _mail_links(course_id: int, members: Sequence[Enrolment], *, again: bool) ->
     flash(message, "done")
     if mailing.without_address:
         logins = ", ".join(member.user.login for member in mailing.without_address[:_MAX_NAMED])
-        flash(f"{len(mailing.without_address)} without an address, so download their links: {logins}", "error")
+        flash(
+            f"{len(mailing.without_address)} have no email address, so download their links instead: {logins}", "error"
+        )
     return redirect(url_for(".people", course_id=course_id), 303)
 
 
@@ -43,7 +45,7 @@ def link(course_id: int, user_id: int) -> ResponseReturnValue:
     member = member_of(course_id, user_id)
     if "mail" in request.form:
         return _mail_links(course_id, [member], again=True)
-    if not links.may_hold(db(), bearer(), member):
+    if not links.may_see_link(db(), bearer(), member):
         raise CourseError(f"{member.user.name} is in other courses too, so only an administrator can make this link.")
     is_reset = not invitations.waiting(db(), services().settings, [member])
     issued = links.issue_to_show(db(), bearer(), member, is_reset=is_reset)
@@ -53,13 +55,13 @@ def link(course_id: int, user_id: int) -> ResponseReturnValue:
 
 @blueprint.post("/courses/<int:course_id>/invitations", endpoint="invitations")
 def invite_everyone(course_id: int) -> ResponseReturnValue:
-    """Download or mail a link for each member who has no way into the course."""
+    """Download or mail a link for each member who cannot sign in to the course yet."""
     course = course_for(course_id, INSTRUCTORS)
     waiting = invitations.waiting(db(), services().settings, courses.members(db(), course_id))
     if "mail" in request.form:
         return _mail_links(course_id, waiting, again=False)
     rows = [["Name", "Login", "Email", "Link", "Expires"]]
-    shown = {member for member in waiting if links.may_hold(db(), bearer(), member)}
+    shown = links.members_whose_link_may_be_seen(db(), bearer(), waiting)
     for member in waiting:
         invitation = ["Has an account of their own: ask an administrator", ""]
         if member in shown:

@@ -9,14 +9,20 @@ from grader.course.homework.editing import homework_of
 from grader.course.locks import lock
 from grader.course.marks.standings import Standings
 from grader.course.models import Enrolment, Role
-from grader.course.people import courses, invitations, links, mail, members, outbox, search
+from grader.course.people import invitations, links, mail, members, outbox, search
+from grader.course.people.member_list import member_list
 from web.common.access import INSTRUCTORS, course_for, member_of
 from web.common.editing_form import EditingForm
-from web.common.responses import form_status, page_of, saved, showing_refusal
+from web.common.responses import PAGE_SIZE, form_status, page_of, saved, showing_refusal
 from web.common.security import bearer, me
 from web.common.services import access_url, db, services
 from web.staff.people import forms
 from web.staff.routes import blueprint
+
+_ADDRESS_CHANGED = (
+    "Saved. Their password still works, but unused links to the old address do not. "
+    "If the old address was someone else's, send a new link: using it ends the old password."
+)
 
 
 @blueprint.route("/courses/<int:course_id>/people", methods=["GET", "POST"])
@@ -30,17 +36,20 @@ def people(course_id: int) -> ResponseReturnValue:
             added = members.add(db(), bearer(), course, **who, role=Role(form.role.data))
             message = f"{added.user.name} is enrolled as {added.role}."
             if added.role != form.role.data:
-                message = f"{added.user.name} is {added.role} already, and stays so. You can change that here."
+                message = f"{added.user.name} is already {added.role}, and keeps that role. You can change it here."
             return saved(message, url_for(".member", course_id=course_id, user_id=added.user.id))
     settings = services().settings
-    everyone = courses.members(db(), course_id)
-    found = [one for one in everyone if search.matches(one, request.args.get("search", ""))]
+    everyone = member_list(db(), course_id)
+    typed = request.args.get("search", "")
+    found = [one for one in everyone if search.matches(one, typed)] if typed else everyone
+    listed = page_of(sorted(found, key=lambda one: one.role == Role.STUDENT))
     page = render_template(
         "people/people.html",
         form=form,
-        page=page_of(sorted(found, key=lambda one: one.role == Role.STUDENT)),
-        waiting=set(invitations.waiting(db(), settings, everyone)),
-        unsent=outbox.unsent(db(), course_id),
+        page=listed,
+        waiting_ids={one.user_id for one in invitations.waiting(db(), settings, everyone)},
+        invited=invitations.latest_invitations(db(), course_id, [one.user_id for one in listed.rows]),
+        unsent=outbox.unsent(db(), course_id, limit=PAGE_SIZE),
         can_mail=mail.can_send(settings),
         has_sign_on=bool(settings.oidc_issuer),
     )
@@ -67,7 +76,7 @@ def member_page(
         link=link,
         link_url=link and access_url(link.token),
         is_waiting=bool(invitations.waiting(db(), settings, [membership])),
-        may_hold_link=links.may_hold(db(), bearer(), membership),
+        may_see_link=links.may_see_link(db(), bearer(), membership),
         can_mail=mail.can_send(settings) and invitations.address_for(db(), bearer(), membership),
     )
 
@@ -113,6 +122,8 @@ def member_details(course_id: int, user_id: int) -> ResponseReturnValue:
     if form.validate():
         with showing_refusal():
             wanted = form.merged_with(_details_of(membership))
+            old_address = membership.email
             members.edit(db(), bearer(), membership, {name: wanted[name] for name in wanted if name in request.form})
-            return saved("Saved.", url_for(".member", course_id=course_id, user_id=user_id))
+            message = _ADDRESS_CHANGED if old_address not in (None, membership.email) else "Saved."
+            return saved(message, url_for(".member", course_id=course_id, user_id=user_id))
     return member_page(membership, details=form), 422
