@@ -46,7 +46,7 @@ def test_people_come_and_go_over_several_pages_and_staff_stay(world, flavour):
 
 def test_an_outage_or_an_empty_list_drops_nobody_and_is_reported(world):
     with linked_campus(world) as campus:
-        assert "has not named 2 students" in campus.page()
+        assert "does not list 2 students" in campus.page()
         campus.sync()
         before = roster(world)
         campus.lms.is_down = True
