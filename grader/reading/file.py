@@ -61,6 +61,8 @@ class Format:
     priority: Priority = Priority.NORMAL
     # Whether people read such files too, so that staff are offered them when they mark by hand.
     is_document: bool = False
+    # Whether its files are only saved variables, in which staff would find no drawing, report or code to mark.
+    holds_only_variables: bool = False
     # Slow formats are read last in a zip, so that they do not use up the time that the other files need.
     is_slow: bool = False
 

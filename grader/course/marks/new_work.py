@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-# Saved variables are for automatic marking. They cannot hold a drawing, a report or code.
-_SAVED_VARIABLES = (".json", ".mat", ".npy", ".npz")
+from grader.reading.formats import all_formats, suffixes
 
 
 class HandedInFile(Protocol):
@@ -20,7 +19,8 @@ def newest_work_for_a_marker(files: Sequence[HandedInFile]) -> int:
 
     A file that is sent again is not new, whatever its name. Saved variables count only if they are all that there is.
     """
-    for_a_marker = [file for file in files if not file.name.lower().endswith(_SAVED_VARIABLES)] or files
+    saved_variables = suffixes(known for known in all_formats() if known.holds_only_variables)
+    for_a_marker = [file for file in files if not file.name.lower().endswith(saved_variables)] or files
     first_sent_in: dict[str, int] = {}
     for file in sorted(for_a_marker, key=lambda file: file.submission_id):
         first_sent_in.setdefault(file.sha256, file.submission_id)

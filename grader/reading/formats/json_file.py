@@ -74,4 +74,4 @@ def _read(file: File) -> list[Found] | None:
     return variables_in(document)
 
 
-FORMAT = Format("JSON", (".json",), _read, _recognises, priority=Priority.GENERAL)
+FORMAT = Format("JSON", (".json",), _read, _recognises, priority=Priority.GENERAL, holds_only_variables=True)

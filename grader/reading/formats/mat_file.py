@@ -51,4 +51,4 @@ def _read(file: File) -> list[Found]:
     return variables_in(isolated.read(version, file.data))
 
 
-FORMAT = Format("MAT-file", (".mat",), _read, _recognises, priority=Priority.SIGNATURE)
+FORMAT = Format("MAT-file", (".mat",), _read, _recognises, priority=Priority.SIGNATURE, holds_only_variables=True)

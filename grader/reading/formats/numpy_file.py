@@ -65,4 +65,4 @@ def _read(file: File) -> list[Found]:
     return variables_in(_read_npz(file.members) if file.members else read_npy(file.data))
 
 
-FORMAT = Format("numpy", (".npz", ".npy"), _read, _recognises, priority=Priority.SIGNATURE)
+FORMAT = Format("numpy", (".npz", ".npy"), _read, _recognises, priority=Priority.SIGNATURE, holds_only_variables=True)

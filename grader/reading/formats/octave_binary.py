@@ -166,4 +166,4 @@ def _read(file: File) -> list[Found]:
     return variables_in(read_octave_binary(file.data))
 
 
-FORMAT = Format("Octave binary", (".mat",), _read, _recognises, priority=Priority.SIGNATURE)
+FORMAT = Format("Octave binary", (".mat",), _read, _recognises, priority=Priority.SIGNATURE, holds_only_variables=True)

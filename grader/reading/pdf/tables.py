@@ -67,12 +67,13 @@ def _dh_table(lines: list[Line], start: int) -> tuple[str, int] | None:
     grid = [[_in_radians(row[index], units[index]) for index in order] for row in rows]
     latex, doubt = matrix_latex(grid, head.size)
     doubt = doubt or _doubt_about_end(lines, start + 1 + len(rows))
-    if {"cm", "in"} & set(units.values()):
+    length_units = {"mm", "cm", "in"} & set(units.values())
+    if "in" in length_units or len(length_units) > 1:
         doubt = doubts.OTHER_UNIT
     # A star marks the entry that the joint moves.
     latex = latex.replace("^{*}", "")
-    if "mm" in units.values() and not doubt:
-        return doubts.only_in_millimetres("DH", latex), len(rows) + 1
+    if length_units and not doubt:
+        return doubts.in_unit(length_units.pop(), "DH", latex), len(rows) + 1
     return f"DH = {doubts.doubt_mark(doubt)}" if doubt else f"$DH = {latex}$", len(rows) + 1
 
 

@@ -37,6 +37,21 @@ def test_millimetres_are_read_only_where_they_are_asked_for():
     assert answer_in(reading, "J").value.array == 392.8
 
 
+@pytest.mark.parametrize(("unit", "lengths"), [("mm", "millimetres"), ("cm", "centimetres")])
+def test_a_dh_table_is_read_only_in_the_unit_that_is_asked_for(unit, lengths):
+    report = Report()
+    for row in (
+        ["theta", f"d({unit})", f"a({unit})", "alpha"],
+        ["0.0", "40.0", "25.0", "0.0"],
+        ["1.0", "0.0", "56.0", "0.0"],
+    ):
+        report.prose((" " * 12).join(row))
+    data = report.data()
+    assert "another unit" in complaint(data, "DH", "report.pdf")
+    reading = read([Upload("report.pdf", data)], Units(lengths=lengths))
+    assert answer_in(reading, "DH").value.array.tolist() == [[0, 40, 25, 0], [1, 0, 56, 0]]
+
+
 def test_a_value_carries_its_page():
     report = Report()
     report.matrix("T", rows_of(J))
