@@ -114,8 +114,9 @@ def term_of(addend: ast.expr, text: str, sign: int = 1) -> Term:
     if over == 0:
         raise error_at(addend, text, scalars.NOT_FINITE)
     name = None
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult) and isinstance(node.right, ast.Name):
-        node, name = node.left, node.right.id
+    match node:
+        case ast.BinOp(left, ast.Mult(), ast.Name(id=name)):
+            node = left
     match addends(node):
         case [(own_sign, ast.Constant(value=int() | float() as number))]:
             factor = sign * own_sign * _as_float(number) * times / over
@@ -129,8 +130,8 @@ def term_of(addend: ast.expr, text: str, sign: int = 1) -> Term:
 def _without_last_number(node: ast.expr, operation: type) -> tuple[ast.expr, float]:
     """(x, 3) for x/3 or x*3. Where the node is no such operation, the number is 1."""
     match node:
-        case ast.BinOp(right=ast.Constant(value=int() | float() as number)) if isinstance(node.op, operation):
-            return node.left, _as_float(number)
+        case ast.BinOp(left, op, ast.Constant(value=int() | float() as number)) if isinstance(op, operation):
+            return left, _as_float(number)
     return node, 1.0
 
 

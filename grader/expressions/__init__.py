@@ -13,7 +13,7 @@ from grader.expressions.evaluation import evaluate
 from grader.expressions.functions import FUNCTIONS
 from grader.expressions.registry import ResultType
 from grader.expressions.result_types import result_type
-from grader.expressions.scope import Definition, Scope
+from grader.expressions.scope import Definition, ExpressionScope
 from grader.expressions.syntax import Expression, parse
 from reference.errors import ExpressionError
 
@@ -24,10 +24,10 @@ __all__ = [
     "Definition",
     "Expression",
     "ExpressionError",
+    "ExpressionScope",
     "OverTimes",
     "Provided",
     "ResultType",
-    "Scope",
     "evaluate",
     "parse",
     "result_type",

@@ -9,7 +9,7 @@ import numpy as np
 
 from grader.expressions.batches import stack
 from grader.expressions.registry import Passing, Takes
-from grader.expressions.scope import Scope
+from grader.expressions.scope import ExpressionScope
 from reference import Chain
 from reference.batch import Array
 
@@ -20,8 +20,8 @@ _COST_OF_AN_ARM = 500
 class Deferred:
     """An argument that a function evaluates itself, such as the first of `derivative`."""
 
-    scope: Scope
-    evaluate: Callable[[Scope], Array]
+    scope: ExpressionScope
+    evaluate: Callable[[ExpressionScope], Array]
     names: frozenset[str]  # all that it names
     parameters: tuple[str, ...]  # those of a lambda
     calls_arm: bool

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from grader.expressions.deferred import Deferred
 from grader.expressions.evaluation import evaluate
-from grader.expressions.scope import Definition, Scope
+from grader.expressions.scope import Definition, ExpressionScope
 from grader.expressions.syntax import Expression
 from reference.batch import Array
 
@@ -24,7 +24,7 @@ class Defined:
     def uses_arm(self) -> bool:
         return self.expression.uses_arm
 
-    def value_in(self, scope: Scope) -> Array:
+    def value_in(self, scope: ExpressionScope) -> Array:
         return evaluate(self.expression, scope)
 
 
@@ -33,10 +33,10 @@ class Provided:
     """A name whose value comes from Python code, which looks `names` up in the scope. The value has a batch axis."""
 
     names: frozenset[str]
-    compute: Callable[[Scope], Array]
+    compute: Callable[[ExpressionScope], Array]
     uses_arm: bool = True
 
-    def value_in(self, scope: Scope) -> Array:
+    def value_in(self, scope: ExpressionScope) -> Array:
         return self.compute(scope)
 
 
@@ -55,7 +55,7 @@ class OverTimes:
     def uses_arm(self) -> bool:
         return self.at_one_time.uses_arm
 
-    def value_in(self, scope: Scope) -> Array:
+    def value_in(self, scope: ExpressionScope) -> Array:
         times = scope[self.times]
         if times.ndim == 1:
             return self.at_one_time.value_in(scope)

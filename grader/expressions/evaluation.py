@@ -12,7 +12,7 @@ from grader.expressions import batches
 from grader.expressions.deferred import Deferred
 from grader.expressions.errors import OutOfRange, describe
 from grader.expressions.registry import Function, Passing, Takes
-from grader.expressions.scope import Scope
+from grader.expressions.scope import ExpressionScope
 from grader.expressions.syntax import Expression, indices_of, is_new_axis
 from reference.batch import Array
 from reference.errors import ExpressionError
@@ -32,7 +32,7 @@ _COMPARISONS: dict[type, Callable[[Array, Array], Array]] = {
 }
 
 
-def evaluate(expression: Expression, scope: Scope) -> Array:
+def evaluate(expression: Expression, scope: ExpressionScope) -> Array:
     """The value, with its batch axis: finite floats, or booleans for a condition. Raises ExpressionError."""
     return Evaluation(expression).result(scope)
 
@@ -44,7 +44,7 @@ class Evaluation:
         self.expression = expression
         self.seen: dict[ast.expr, Array] = {}
 
-    def result(self, scope: Scope) -> Array:
+    def result(self, scope: ExpressionScope) -> Array:
         """The value of the whole expression."""
         tree = self.expression.tree
         try:
@@ -56,7 +56,7 @@ class Evaluation:
             raise self._first_not_finite()
         return value
 
-    def value(self, node: ast.expr, scope: Scope) -> Array:
+    def value(self, node: ast.expr, scope: ExpressionScope) -> Array:
         """The value of one node. Whatever goes wrong is reported at the innermost node."""
         try:
             scope.context.spend(_NODE_COST)
@@ -74,7 +74,7 @@ class Evaluation:
         node = next(node for node, value in self.seen.items() if not np.isfinite(value).all())
         return self.expression.error(NOT_FINITE, node, is_out_of_range=True)
 
-    def _compute(self, node: ast.expr, scope: Scope) -> Array:
+    def _compute(self, node: ast.expr, scope: ExpressionScope) -> Array:
         context = scope.context
         match node:
             case ast.Constant():
@@ -111,7 +111,7 @@ class Evaluation:
         assert isinstance(node, ast.ListComp | ast.GeneratorExp)
         return self._loop(node, scope)
 
-    def _comparison(self, node: ast.Compare, scope: Scope) -> Array:
+    def _comparison(self, node: ast.Compare, scope: ExpressionScope) -> Array:
         values = [self.value(side, scope) for side in (node.left, *node.comparators)]
         sides = [batches.numeric(side) for side in batches.entrywise(scope.context, *values)]
         if any(np.isnan(side).any() for side in sides):
@@ -119,7 +119,7 @@ class Evaluation:
         results = [_COMPARISONS[type(op)](sides[place], sides[place + 1]) for place, op in enumerate(node.ops)]
         return reduce(np.logical_and, results)
 
-    def indices(self, node: ast.Subscript, scope: Scope) -> list[batches.Index]:
+    def indices(self, node: ast.Subscript, scope: ExpressionScope) -> list[batches.Index]:
         """What a subscript picks."""
         indices: list[batches.Index] = []
         for index in indices_of(node.slice):
@@ -133,7 +133,7 @@ class Evaluation:
                 indices.append(batches.whole_number(value) if value.ndim != 2 else batches.whole_numbers(value))
         return indices
 
-    def _loop(self, node: ast.ListComp | ast.GeneratorExp, scope: Scope) -> Array:
+    def _loop(self, node: ast.ListComp | ast.GeneratorExp, scope: ExpressionScope) -> Array:
         [loop] = node.generators
         name = ast.unparse(loop.target)
         rows = self.value(loop.iter, scope)
@@ -146,7 +146,7 @@ class Evaluation:
         # A counter may pick entries or links, which only works one at a time.
         return batches.stack(scope.context, [body.at({name: rows[:, row]}) for row in range(rows.shape[1])])
 
-    def _deferred(self, node: ast.expr, scope: Scope) -> Deferred:
+    def _deferred(self, node: ast.expr, scope: ExpressionScope) -> Deferred:
         parameters: tuple[str, ...] = ()
         if isinstance(node, ast.Lambda):
             parameters = tuple(argument.arg for argument in node.args.args)
@@ -154,7 +154,7 @@ class Evaluation:
         names = self.expression.free_names[node]
         return Deferred(scope, lambda inner: self.value(node, inner), names, parameters, self.expression.uses_arm)
 
-    def _call(self, node: ast.Call, scope: Scope) -> Array:
+    def _call(self, node: ast.Call, scope: ExpressionScope) -> Array:
         call = self.expression.calls[node]
         function, context = call.function, scope.context
         arguments = {
@@ -179,7 +179,7 @@ class Evaluation:
             raise ValueError(f"{function.name} gives nothing here: its result has no entries.")
         return result
 
-    def _argument(self, node: ast.expr, takes: Takes, scope: Scope) -> Any:
+    def _argument(self, node: ast.expr, takes: Takes, scope: ExpressionScope) -> Any:
         match takes.passing, node:
             case Passing.SETTING, ast.Constant(value=str() as word):
                 return word

@@ -21,11 +21,11 @@ class Definition(Protocol):
     @property
     def uses_arm(self) -> bool: ...
 
-    def value_in(self, scope: "Scope") -> Array: ...
+    def value_in(self, scope: "ExpressionScope") -> Array: ...
 
 
 @dataclass
-class Scope:
+class ExpressionScope:
     """The values of an expression's names, each with a batch axis. A value hides a definition of the same name.
 
     A derivative, a loop or a lambda gives some names other values in an inner scope. Definitions that depend on those
@@ -35,7 +35,7 @@ class Scope:
     context: Context
     values: Mapping[str, Array]
     definitions: Mapping[str, Definition] = field(default_factory=dict)
-    outer: "Scope | None" = None
+    outer: "ExpressionScope | None" = None
     # How many rows of this scope's batch belong to each row of the outer one's.
     repeats: int = 1
     # Whether the context's arm is another here, so that every definition must be worked out anew.
@@ -50,9 +50,9 @@ class Scope:
             self._known[name] = self._find(name)
         return self._known[name]
 
-    def inner(self, values: Mapping[str, Array], repeats: int = 1, *, has_new_arm: bool = False) -> "Scope":
+    def inner(self, values: Mapping[str, Array], repeats: int = 1, *, has_new_arm: bool = False) -> "ExpressionScope":
         """A scope in which some names have other values."""
-        return Scope(self.context, values, self.definitions, self, repeats, has_new_arm)
+        return ExpressionScope(self.context, values, self.definitions, self, repeats, has_new_arm)
 
     def sources(self, names: Iterable[str]) -> frozenset[str]:
         """The names themselves, and every name that they are worked out from."""

@@ -9,7 +9,7 @@ import numpy as np
 from grader.expressions import batches, units
 from grader.expressions.evaluation import Evaluation
 from grader.expressions.registry import Passing, Takes
-from grader.expressions.scope import Scope
+from grader.expressions.scope import ExpressionScope
 from grader.expressions.syntax import Expression
 from reference.batch import Array
 from reference.units import LENGTHS, SYMBOLS
@@ -18,7 +18,7 @@ from reference.units import LENGTHS, SYMBOLS
 UnitsOfName = Callable[[str], units.Units]
 
 
-def units_of(expression: Expression, scope: Scope, of_name: UnitsOfName) -> Array:
+def units_of(expression: Expression, scope: ExpressionScope, of_name: UnitsOfName) -> Array:
     """The unit of each entry of the expression's value, without a batch axis."""
     evaluation = Evaluation(expression)
     evaluation.result(scope)
@@ -28,7 +28,7 @@ def units_of(expression: Expression, scope: Scope, of_name: UnitsOfName) -> Arra
 class _Tracer:
     """Walks a tree that has been evaluated. Units have the shape of their node's value, with a batch of one."""
 
-    def __init__(self, evaluation: Evaluation, scope: Scope, of_name: UnitsOfName) -> None:
+    def __init__(self, evaluation: Evaluation, scope: ExpressionScope, of_name: UnitsOfName) -> None:
         self.evaluation, self.scope, self.of_name = evaluation, scope, of_name
         self.context = scope.context
 

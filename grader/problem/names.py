@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from grader.expressions import Context, Definition, Scope
+from grader.expressions import Context, Definition, ExpressionScope
 from grader.problem.problem import Problem
 from reference.batch import Array
 
@@ -17,7 +17,7 @@ def is_batch(problem: Problem, name: str) -> bool:
     return spec is not None and problem.inputs[name].ndim > len(spec.shape(problem.chain.n))
 
 
-def scope_for(problem: Problem, definitions: Mapping[str, Definition], *, swap_twists: bool = False) -> Scope:
+def scope_for(problem: Problem, definitions: Mapping[str, Definition], *, swap_twists: bool = False) -> ExpressionScope:
     """The problem's names, with a fresh budget of work. `swap_twists` swaps the linear and angular parts of twists."""
     chain = problem.chain
     values: dict[str, Array] = {name: np.array([value]) for name, value in chain.parameters.items()}
@@ -28,4 +28,4 @@ def scope_for(problem: Problem, definitions: Mapping[str, Definition], *, swap_t
         del values[GRAVITY]
     conventions = problem.assignment.conventions
     angular_first = conventions.angular_first != swap_twists
-    return Scope(Context(chain if chain.n else None, angular_first, conventions.metre), values, definitions)
+    return ExpressionScope(Context(chain if chain.n else None, angular_first, conventions.metre), values, definitions)

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from grader import reading
-from grader.expressions import Context, ExpressionError, Scope, evaluate, parse
+from grader.expressions import Context, ExpressionError, ExpressionScope, evaluate, parse
 from reference.batch import Array
 
 _STEP = 1e-3
@@ -26,7 +26,7 @@ def _evaluate(text: str, times: Array) -> Array:
     try:
         expression = parse(text)
         expression.check_names({"t"})
-        values = evaluate(expression, Scope(Context(), {"t": times}))
+        values = evaluate(expression, ExpressionScope(Context(), {"t": times}))
     except ExpressionError as error:
         values = _in_students_notation(text, times, error)
     if values[0].size != 1 or not (np.abs(values) < 1e6).all() or np.imag(values).any():

@@ -11,7 +11,7 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
-from grader.expressions import Context, Expression, ExpressionError, Scope, evaluate, parse, units
+from grader.expressions import Context, Expression, ExpressionError, ExpressionScope, evaluate, parse, units
 from grader.expressions.errors import describe
 from reference import scalars
 from reference.amounts import addends, term_of
@@ -136,7 +136,7 @@ def _as_arithmetic(node: ast.expr, expression: Expression, own_names: frozenset[
 def _value_of(node: ast.expr, expression: Expression, file: FileUnits) -> float:
     """The value of a part of the expression that uses no parameter."""
     part = Expression(expression.text, node, expression.calls, expression.free_names)
-    value = evaluate(part, Scope(Context(metre=file.metre, max_work=_MAX_WORK), {}))[0]
+    value = evaluate(part, ExpressionScope(Context(metre=file.metre, max_work=_MAX_WORK), {}))[0]
     if value.ndim:
         raise ExpressionError(f"One number is needed here, not {describe(value.shape)}.", part.text, node.col_offset)
     return float(value)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grader.expressions import Context, Scope, evaluate, parse
+from grader.expressions import Context, ExpressionScope, evaluate, parse
 
 
 def value(text, arm=None, angular_first=False, **names):
@@ -10,4 +10,4 @@ def value(text, arm=None, angular_first=False, **names):
     batched = {name: np.array([given], dtype=float) for name, given in names.items()}
     expression = parse(text)
     expression.check_names(set(names))
-    return evaluate(expression, Scope(Context(arm, angular_first), batched))[0]
+    return evaluate(expression, ExpressionScope(Context(arm, angular_first), batched))[0]

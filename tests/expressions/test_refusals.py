@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from grader.expressions import FUNCTIONS, Context, ExpressionError, Scope, evaluate, parse
+from grader.expressions import FUNCTIONS, Context, ExpressionError, ExpressionScope, evaluate, parse
 from reference import Body, Chain
 from tests.authoring import refusal
 from tests.expressions.evaluating import value
@@ -135,7 +135,7 @@ def test_too_much_is_refused_before_it_is_made(text, limit):
 def test_loops_stop_when_the_budget_is_spent(text):
     context = Context(max_work=30_000)
     with pytest.raises(ExpressionError, match="takes too long"):
-        evaluate(parse(text), Scope(context, {}))
+        evaluate(parse(text), ExpressionScope(context, {}))
     assert context.work < 40_000
 
 

@@ -30,7 +30,7 @@ def _of_a_product(call: units.Call) -> units.Units:
 
 @algebra(units.shared)
 def norm(context: Context, x: Whole, *, axis: int | None = None) -> Array:
-    """The Euclidean length of all the entries. That of each row is `norm(x, axis=1)`."""
+    """The Euclidean length of all the entries. The length of each row is `norm(x, axis=1)`."""
     return np.sqrt(reduced(np.sum, x**2, axis))
 
 
@@ -120,7 +120,7 @@ def least_squares(context: Context, matrix: Whole, b: Whole) -> Array:
 
 @algebra()
 def matrix_power(context: Context, matrix: Matrix, power: int) -> Array:
-    """The matrix times itself, so many times over."""
+    """The matrix to a whole power, by matrix products."""
     matrix = factorisable(context, matrix, square=True)
     context.spend(matrix.size * matrix.shape[-1] * power.bit_length() / 500)
     return np.linalg.matrix_power(matrix, power)
@@ -143,7 +143,7 @@ def singular_values(context: Context, matrix: Matrix) -> Array:
 
 @algebra()
 def singular_vectors(context: Context, matrix: Matrix) -> Array:
-    """The left singular vectors in columns, in the same order: the axes of the ellipsoid of J. Signs are arbitrary."""
+    """The left singular vectors in columns, the largest first: the axes of J's ellipsoid. Signs are arbitrary."""
     return np.asarray(np.linalg.svd(factorisable(context, matrix), full_matrices=False)[0])
 
 
@@ -188,7 +188,7 @@ def eigenvalues(context: Context, matrix: Matrix) -> Array:
 
 @algebra()
 def eigenvectors(context: Context, matrix: Matrix) -> Array:
-    """Those of a symmetric matrix, in columns and in the same order. Signs are arbitrary."""
+    """The eigenvectors of a symmetric matrix, in columns, in the order of `eigenvalues`. Signs are arbitrary."""
     matrix = factorisable(context, matrix, square=True)
     if np.abs(matrix - matrix.mT).max() > 1e-7 * np.abs(matrix).max():
         raise ValueError("It needs a symmetric matrix.")

@@ -49,13 +49,13 @@ def pose(context: Context, q: Joints, link: Frame = "tool", base: Frame = 0) -> 
 
 @kinematics(units.length)
 def position(context: Context, q: Joints, link: Frame = "tool", base: Frame = 0) -> Array:
-    """That pose's x, y and z."""
+    """The x, y and z of a link's origin, in the frame `base`."""
     return pose(context, q, link, base)[..., :3, 3]
 
 
 @kinematics()
 def rotation(context: Context, q: Joints, link: Frame = "tool", base: Frame = 0) -> Array:
-    """That pose's 3×3 rotation."""
+    """The 3×3 rotation of a link's frame, seen from the frame `base`."""
     return pose(context, q, link, base)[..., :3, :3]
 
 
@@ -74,7 +74,7 @@ def space_jacobian(context: Context, q: Joints) -> Array:
 
 @kinematics(units.jacobian)
 def body_jacobian(context: Context, q: Joints) -> Array:
-    """The same in the tool's frame."""
+    """The 6×n Jacobian whose columns are the joints' screw axes in the tool's frame."""
     return context.reorder(for_each_row(context, context.arm.body_jacobian, q), axis=-2)
 
 
@@ -114,7 +114,7 @@ def joint_limits(context: Context) -> Array:
 
 @kinematics(result="count")
 def within_limits(context: Context, q: Joints) -> Array:
-    """Whether a configuration keeps the joint limits, to 0.0001. Whole turns do not count."""
+    """Whether a configuration keeps the joint limits, to 0.0001. Angles may differ by whole turns."""
     return for_each_row(context, lambda q: reference.within_limits(context.arm, q, 1e-4), q)
 
 
@@ -126,7 +126,7 @@ def limit_cost(context: Context, q: Joints) -> Array:
 
 @dynamics()
 def mass_matrix(context: Context, q: Joints) -> Array:
-    """M, n×n."""
+    """The n×n mass matrix M."""
     return for_each_row(context, context.arm.mass_matrix, q)
 
 
@@ -144,7 +144,7 @@ def gravity(context: Context, q: Joints) -> Array:
 
 @dynamics(effort=2)
 def torque(context: Context, q: Joints, dq: JointRates, ddq: JointAccelerations) -> Array:
-    """M q̈ + C q̇ + g."""
+    """The joint torques, M q̈ + C q̇ + g."""
     return for_each_row(context, context.arm.torque, q, dq, ddq)
 
 
@@ -156,13 +156,13 @@ def forward_dynamics(context: Context, q: Joints, dq: JointRates, tau: Efforts) 
 
 @dynamics()
 def kinetic_energy(context: Context, q: Joints, dq: JointRates) -> Array:
-    """½ q̇ᵀ M q̇."""
+    """The kinetic energy, ½ q̇ᵀ M q̇."""
     return for_each_row(context, context.arm.kinetic_energy, q, dq)
 
 
 @dynamics()
 def potential_energy(context: Context, q: Joints) -> Array:
-    """Σ m g h, with heights counted from the base's origin."""
+    """The potential energy Σ m g h, with heights counted from the base's origin."""
     return for_each_row(context, context.arm.potential_energy, q)
 
 

@@ -88,7 +88,7 @@ def transpose(context: Context, x: WholeAlike) -> Array:
 
 @arrays(units.shared, result="count_of_counts")
 def reshape(context: Context, x: WholeAlike, shape: Whole) -> Array:
-    """The same entries, row by row, in another shape. One side may be −1."""
+    """The entries of x, row by row, in another shape. One side may be −1."""
     sides = np.ravel(whole_numbers(shape)).tolist()
     try:
         return x.reshape(len(x), *x[0].reshape(sides).shape)
@@ -98,7 +98,7 @@ def reshape(context: Context, x: WholeAlike, shape: Whole) -> Array:
 
 @arrays(units.rearranged, result="count_of_counts")
 def flatten(context: Context, x: WholeAlike) -> Array:
-    """The same entries, row by row, as a vector."""
+    """The entries of x, row by row, as a vector."""
     return x.reshape(len(x), -1)
 
 
@@ -174,7 +174,7 @@ _reduction("sum", np.sum, "The sum of all entries, or along an axis.", result="c
 _reduction("mean", np.mean, "The mean.")
 _reduction("median", np.median, "The median.")
 _reduction("std", np.std, "The standard deviation, with n in the denominator.")
-_reduction("var", np.var, "Its square.", units.plain)
+_reduction("var", np.var, "The variance, with n in the denominator.", units.plain)
 _reduction("prod", np.prod, "The product.", result="count_of_counts")
 _reduction("argmin", np.argmin, "The index of the least entry, counted from 0.", units.plain, result="count")
 _reduction("argmax", np.argmax, "The index of the greatest entry.", units.plain, result="count")
@@ -196,7 +196,7 @@ def max_(context: Context, x: WholeAlike, other: WholeAlike | None = None, *, ax
 
 @arrays(units.shared, result="count_of_counts")
 def diff(context: Context, x: Whole, *, axis: int = -1) -> Array:
-    """The differences of neighbouring entries. Those of a table's rows are `diff(x, axis=0)`."""
+    """The differences of neighbouring entries. For a table's rows, write `diff(x, axis=0)`."""
     return np.diff(x, axis=own_axis(x, axis))
 
 

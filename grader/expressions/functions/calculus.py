@@ -36,7 +36,7 @@ def _of_a_derivative(call: units.Call) -> units.Units:
 @calculus(_of_a_derivative)
 def derivative(context: Context, value: Later, by: Variable, order: int = 1) -> Array:
     """The first or second derivative by a name, as in `derivative(Rx(a) @ Ry(b), b)`. By a vector it gains a last axis,
-    so `derivative(position(q), q)` is 3×n. So it does by a list of names, such as `[x, y]`."""
+    so `derivative(position(q), q)` is 3×n. A list of names, such as `[x, y]`, counts as a vector."""
     if order not in _WEIGHTS:
         raise ValueError("`order` is 1 or 2. For a third derivative, take the derivative of the second.")
     at = numeric(value.scope[by])

@@ -26,7 +26,7 @@ def poles(context: Context, matrix: Matrix) -> Array:
 
 @control(result="complex")
 def roots(context: Context, coefficients: Vector) -> Array:
-    """Those of a polynomial whose highest power comes first, in the same form."""
+    """The roots of a polynomial whose highest power comes first, as rows of a real and an imaginary part."""
     degree = coefficients.shape[-1] - 1
     if degree < 1 or not coefficients[..., 0].all():
         raise ValueError("It needs at least two coefficients, and the first must not be 0.")

@@ -30,7 +30,7 @@ def cubic(context: Context, start: WholeAlike, end: WholeAlike, duration: Whole,
 def quintic(
     context: Context, start: WholeAlike, end: WholeAlike, duration: Whole, t: Time, derivative: int = 0
 ) -> Array:
-    """The quintic, which has no acceleration at either end."""
+    """Like `cubic`, but a quintic, which also has no acceleration at either end."""
     duration, t = entrywise(context, _number(duration, "duration"), t)
     scaling = timing.quintic_scaling(duration, _held(context, t, duration), _order(derivative))
     return _move(context, start, end, scaling * _is_under_way(context, t, duration, derivative), derivative)
@@ -55,7 +55,7 @@ def trapezoid(
 
 @motion()
 def trapezoid_duration(context: Context, start: Whole, end: Whole, speed: Whole, acceleration: Whole) -> Array:
-    """How long that move takes."""
+    """How long the move of `trapezoid` takes."""
     return timing.trapezoid_duration(*_scaled_limits(context, start, end, speed, acceleration))
 
 

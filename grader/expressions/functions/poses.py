@@ -23,7 +23,7 @@ def _elementary(axis: int) -> None:
         return screws.make_pose(np.eye(3), length[..., None] * np.eye(3)[axis])
 
     letter = "xyz"[axis]
-    turn.__doc__ = f"The 3×3 rotation about {letter}. Beside a 4×4 pose in a product, it counts as a pose."
+    turn.__doc__ = f"The 3×3 rotation about {letter}. Multiplied with a 4×4 pose, it counts as a pose."
     shift.__doc__ = f"The 4×4 translation along {letter}."
     transforms(name=f"R{letter}")(turn)
     transforms(units.pose, name=f"T{letter}")(shift)
@@ -108,14 +108,14 @@ def ad(context: Context, twist: Vector) -> Array:
 
 @transforms(units.twist, effort=2)
 def pose_error(context: Context, T: Matrix, goal: Matrix) -> Array:
-    """The way from T to `goal` in the base frame, ordered as a twist: the shift, and the rotation vector."""
+    """The translation and the rotation vector that take T to `goal`, in the base frame, ordered as a twist."""
     T, goal = np.broadcast_arrays(as_pose(T), as_pose(goal))
     return context.reorder(orientations.pose_error(T, goal))
 
 
 @orientation()
 def quaternion(context: Context, R: Matrix) -> Array:
-    """[w, x, y, z], with w ≥ 0. Its negative is the same rotation: see `up_to`."""
+    """The unit quaternion [w, x, y, z] of a rotation, with w ≥ 0. Its negative is the same rotation: see `up_to`."""
     return rotations.quaternion(as_rotation(R))
 
 
@@ -139,13 +139,13 @@ def rotation_vector(context: Context, R: Matrix) -> Array:
 
 @orientation()
 def from_rotation_vector(context: Context, vector: AngleVector) -> Array:
-    """The exponential, by Rodrigues' formula."""
+    """The rotation of a rotation vector θ u, by Rodrigues' formula."""
     return rotations.from_rotation_vector(vector)
 
 
 @orientation(units.angle)
 def rotation_angle(context: Context, R: Matrix) -> Array:
-    """The angle θ of a rotation. That between two is `rotation_angle(A.T @ B)`."""
+    """The angle θ of a rotation. The angle between two is `rotation_angle(A.T @ B)`."""
     return np.asarray(np.linalg.norm(rotation_vector(context, R), axis=-1))
 
 
@@ -165,7 +165,7 @@ def euler_angles(context: Context, R: Matrix, order: str, branch: int = 0) -> Ar
 
 @orientation()
 def from_euler(context: Context, angles: AngleVector, order: str) -> Array:
-    """The rotation of three such angles."""
+    """The rotation of three Euler angles. `order` is as for `euler_angles`."""
     return rotations.from_euler(angles, order)
 
 

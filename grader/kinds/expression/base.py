@@ -12,7 +12,7 @@ from grader.answers.arrays import ArrayAnswer
 from grader.answers.traits import AuthorsExpression, ForeseenMistake, Traits
 from grader.diagnosis.credit import Share
 from grader.diagnosis.history import History
-from grader.expressions import Definition, Expression, ExpressionError, Scope, parse
+from grader.expressions import Definition, Expression, ExpressionError, ExpressionScope, parse
 from grader.expressions.registry import Role
 from grader.expressions.usage import dependencies, merged_roles, roles_of
 from grader.kinds.base import Task
@@ -140,7 +140,9 @@ class ExpressedTask(Task):
         by_their_names: tuple[Role, ...] = ("q", "dq", "ddq")
         return merged_roles(roles, dict(zip(self.states, by_their_names, strict=False)))
 
-    def scope(self, problem: Problem, theirs: Mapping[str, Definition] = {}, *, swap_twists: bool = False) -> Scope:
+    def scope(
+        self, problem: Problem, theirs: Mapping[str, Definition] = {}, *, swap_twists: bool = False
+    ) -> ExpressionScope:
         """What the names stand for. `theirs` are a student's answers, in place of the solver's."""
         definitions = dict(self.links.definitions)
         for name, task in self.links.earlier.items():
@@ -153,7 +155,7 @@ class ExpressedTask(Task):
                 definitions[name] = Remembered.of(definitions[name], self.links.of_names[name], problem)
         return scope_for(problem, definitions | dict(theirs), swap_twists=swap_twists)
 
-    def value_of(self, expression: Expression, problem: Problem, scope: Scope | None = None) -> Array:
+    def value_of(self, expression: Expression, problem: Problem, scope: ExpressionScope | None = None) -> Array:
         """With its batch axis, and with a row for each time if the task has times. Raises ExpressionError."""
         definition = Written(expression, self.times_of(expression)).definition
         if scope is None and expression.is_costly:

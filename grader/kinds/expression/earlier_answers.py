@@ -8,7 +8,7 @@ from grader.answers.array_spec import ArraySpec, array_spec_of
 from grader.answers.arrays import ArrayAnswer, oriented, without_ones
 from grader.answers.base import Question
 from grader.answers.conventions import fitted_shape, outward
-from grader.expressions import Definition, OverTimes, Provided, Scope
+from grader.expressions import Definition, ExpressionScope, OverTimes, Provided
 from grader.expressions.units import ANGLE, LENGTH, Units
 from grader.kinds.expression.free_symbols import formula_at
 from grader.kinds.expression.links import Links
@@ -27,7 +27,7 @@ def solvers_answer(task: Question, problem: Problem) -> Definition:
     return Provided(names, partial(_solved, task, problem, names), uses_arm=bool(problem.chain.n))
 
 
-def _solved(task: Question, problem: Problem, names: frozenset[str], scope: Scope) -> Array:
+def _solved(task: Question, problem: Problem, names: frozenset[str], scope: ExpressionScope) -> Array:
     if scope.context.chain not in (None, problem.chain):
         problem = problem.changed(scope.context.chain)
     own = {name: problem.inputs[name][0] for name in task.inputs if is_batch(problem, name)}
@@ -78,7 +78,7 @@ def students_numbers(value: Array, times: str | None, problem: Problem) -> Defin
         return Provided(frozenset(), lambda scope: value[None], uses_arm=False)
     own = np.atleast_2d(problem.inputs[times])[0]
 
-    def at_one_time(scope: Scope) -> Array:
+    def at_one_time(scope: ExpressionScope) -> Array:
         rows = np.searchsorted(np.sort(own), scope[times]).clip(max=len(own) - 1)
         rows = np.argsort(own)[rows]
         if len(value) != len(own) or (own[rows] != scope[times]).any():
@@ -93,7 +93,7 @@ def students_formula(submitted: ArrayAnswer, links: Links, problem: Problem, sha
     formula = submitted.formula
     assert formula is not None
 
-    def compute(scope: Scope) -> Array:
+    def compute(scope: ExpressionScope) -> Array:
         values = formula_at(formula, links, problem, {name: scope[name] for name in links.inputs}).real
         return in_authors_order(values.reshape(len(values), *shape), array_spec_of(submitted.task, problem), problem)
 

@@ -19,7 +19,7 @@ from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH, follow_through, follows_from
 from grader.diagnosis.slips.layout import rows_swapped
 from grader.diagnosis.slips.units import other_angle_unit
-from grader.expressions import ExpressionError, ResultType, Scope, parse, result_type
+from grader.expressions import ExpressionError, ExpressionScope, ResultType, parse, result_type
 from grader.kinds.base import UndetectedMistake
 from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, foreseen_mistakes, mistake_code
 from grader.kinds.expression.earlier_answers import in_its_shape
@@ -126,7 +126,7 @@ class FormulaTask(ExpressedTask, ValueTask):
         values = self.value_of(parse(self.value), problem, scope)
         return np.broadcast_to(values, (count, *values.shape[1:]))
 
-    def _answer(self, text: str, problem: Problem, scope: Scope | None = None) -> Array:
+    def _answer(self, text: str, problem: Problem, scope: ExpressionScope | None = None) -> Array:
         """Without a batch axis, unless the problem has one."""
         if scope is None:
             values = problem.remember(("value", self.name, text), lambda: self.value_of(parse(text), problem))
@@ -135,7 +135,9 @@ class FormulaTask(ExpressedTask, ValueTask):
         count = self.batch_size(problem)
         return values[0, ...] if count is None else np.broadcast_to(values, (count, *values.shape[1:]))
 
-    def _guess(self, diagnosis: Diagnosis, text: str, problem: Problem, scope: Scope | None = None) -> WrongAnswers:
+    def _guess(
+        self, diagnosis: Diagnosis, text: str, problem: Problem, scope: ExpressionScope | None = None
+    ) -> WrongAnswers:
         """The value of an expression as a hypothesis, if it has one of the answer's size."""
         try:
             value, right = self._answer(text, problem, scope), self.solve(problem)

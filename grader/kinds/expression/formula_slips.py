@@ -14,7 +14,7 @@ from grader.diagnosis.slip import WrongAnswers
 from grader.diagnosis.slips.calls import ATAN_FOR_ATAN2
 from grader.diagnosis.slips.expressions import SameShapeNames, edited
 from grader.diagnosis.slips.timing import timing_slip
-from grader.expressions import Defined, ExpressionError, Scope, parse
+from grader.expressions import Defined, ExpressionError, ExpressionScope, parse
 from grader.expressions.registry import Function
 from grader.kinds.arm.jacobian import Jacobian
 from grader.kinds.arm.pose import Pose, Position
@@ -104,7 +104,7 @@ def _definitions(task: ExpressedTask, problem: Problem) -> list[str]:
     return used[::-1][:_MAX_DEFINITIONS]
 
 
-def _names_alike(task: ExpressedTask, scope: Scope) -> SameShapeNames:
+def _names_alike(task: ExpressedTask, scope: ExpressionScope) -> SameShapeNames:
     by_shape = defaultdict(list)
     for name in sorted(task.links.names):
         # Some names have a value only within a loop.

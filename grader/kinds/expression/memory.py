@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from grader.expressions import Definition, Scope
+from grader.expressions import Definition, ExpressionScope
 from grader.problem.problem import Problem
 from reference.batch import Array
 
@@ -32,13 +32,13 @@ class Remembered:
     def uses_arm(self) -> bool:
         return self.definition.uses_arm
 
-    def value_in(self, scope: Scope) -> Array:
+    def value_in(self, scope: ExpressionScope) -> Array:
         context = scope.context
         if scope.outer is not None or context.arms > 1 or context.atan_for_atan2:
             return self.definition.value_in(scope)
 
         def work_out() -> tuple[Array, float]:
-            fresh = Scope(replace(context, work=0.0), scope.values, scope.definitions)
+            fresh = ExpressionScope(replace(context, work=0.0), scope.values, scope.definitions)
             return self.definition.value_in(fresh), fresh.context.work
 
         value, work = _kept(_Request(self, work_out))

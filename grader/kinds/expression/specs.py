@@ -3,7 +3,7 @@
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec, array_spec_of
-from grader.expressions import Defined, ExpressionError, OverTimes, Scope, units
+from grader.expressions import Defined, ExpressionError, ExpressionScope, OverTimes, units
 from grader.expressions.scope import Definition
 from grader.expressions.tracing import units_of
 from grader.kinds.expression.base import ExpressedTask
@@ -82,7 +82,7 @@ def traced_units(task: ExpressedTask, written: Written, problem: Problem, shape:
 class _Tracing:
     """Follows names back through definitions and earlier tasks."""
 
-    def __init__(self, task: ExpressedTask, problem: Problem, scope: Scope) -> None:
+    def __init__(self, task: ExpressedTask, problem: Problem, scope: ExpressionScope) -> None:
         self.task, self.problem, self.scope = task, problem, scope
         self._known: dict[str, units.Units] = {}
 
