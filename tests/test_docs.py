@@ -1,13 +1,15 @@
 """The manual's examples work, and its tables and links agree with the code."""
 
+import json
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from grader.assignments import draw_variant, parse_assignment
-from grader.cli import COMMANDS
+from grader.cli import COMMANDS, main
 from grader.kinds.registry import kinds_among
 from grader.marking import self_check
 from grader.problem.problem import pose_problem
@@ -73,3 +75,15 @@ def test_links_lead_somewhere(path):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_tutorials_homework_is_checked_and_marked_as_it_says(tmp_path):
+    text = page("tutorial.md")
+    [assignment], [answers], [console] = (blocks(text, language) for language in ("yaml", "text", "console"))
+    (tmp_path / "homework1.yaml").write_text(assignment, encoding="utf-8")
+    (tmp_path / "answers.txt").write_text(answers, encoding="utf-8")
+    files = [str(tmp_path / name) for name in ("homework1.yaml", "answers.txt")]
+    assert CliRunner().invoke(main, ["validate", files[0]]).output.splitlines() == console.splitlines()[1:]
+    tasks = json.loads(CliRunner().invoke(main, ["check", *files, "--json"]).output)["tasks"]
+    assert [(task["score"], task["max_score"]) for task in tasks] == [(1, 1), (1, 2), (1, 1)]
+    assert tasks[1]["diagnoses"][0]["code"] == "transposed"
