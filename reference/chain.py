@@ -229,10 +229,9 @@ class Chain(Model):
         """
         q, dq, tau = vectors(q, "q", self.n), vectors(dq, "dq", self.n), vectors(tau, "tau", self.n)
         M, C, g = self.dynamics(q, dq)
-        try:
-            return np.linalg.solve(M, (tau - g)[..., None] - C @ dq[..., None])[..., 0]
-        except np.linalg.LinAlgError:
-            raise ChainError("M has no inverse: some joint moves no mass. Give its link an inertia.") from None
+        if _is_singular(M):
+            raise ChainError("M has no inverse: some motion of the joints moves no mass. Give the links an inertia.")
+        return np.linalg.solve(M, (tau - g)[..., None] - C @ dq[..., None])[..., 0]
 
     def kinetic_energy(self, q: ArrayLike, dq: ArrayLike) -> Array:
         """K = ½ q̇ᵀ M q̇, a number. On numbers only.
@@ -287,3 +286,12 @@ class Chain(Model):
 
         result: Array = term_of_chain(self, term, arguments)
         return result
+
+
+def _is_singular(mass_matrix: Array) -> bool:
+    """Whether a mass matrix, or any of a batch, is singular to within rounding errors. Units do not matter."""
+    try:
+        pivots = np.linalg.cholesky(mass_matrix).diagonal(axis1=-2, axis2=-1) ** 2
+    except np.linalg.LinAlgError:
+        return True
+    return bool((pivots < 1e-11 * mass_matrix.diagonal(axis1=-2, axis2=-1)).any())

@@ -91,6 +91,8 @@ def into_limits(arm: Chain, q: ArrayLike) -> Array:
     """
     q = vectors(q, "q", arm.n)
     low, high = arm.limits
+    # Wrapping may carry an angle that is on its limit a rounding error past it.
+    low, high = low - 1e-12, high + 1e-12
     wrapped = wrap_angle(q)
     turns = np.ceil((low - wrapped).clip(min=0) / (2 * np.pi)) - np.ceil((wrapped - high).clip(min=0) / (2 * np.pi))
     shifted = wrapped + 2 * np.pi * turns

@@ -34,11 +34,7 @@ def bryant_angles(rotation: ArrayLike) -> Array:
     r = finite(rotation, "rotation")
     if r.shape[-2:] not in ((3, 3), (4, 4)):
         raise ValueError(f"rotation must have shape (3, 3) or (4, 4), or be a batch of those; not {r.shape}.")
-    cos2 = np.hypot(r[..., 0, 0], r[..., 0, 1])
-    locked = cos2 < 1e-9
-    first = np.where(locked, np.arctan2(r[..., 2, 1], r[..., 1, 1]), np.arctan2(-r[..., 1, 2], r[..., 2, 2]))
-    third = np.where(locked, 0.0, np.arctan2(-r[..., 0, 1], r[..., 0, 0]))
-    return np.stack([first, np.arctan2(r[..., 0, 2], cos2), third], axis=-1)
+    return euler_angles(r[..., :3, :3], "XYZ")
 
 
 def bryant_rate_map(angles: ArrayLike) -> Array:
@@ -47,9 +43,7 @@ def bryant_rate_map(angles: ArrayLike) -> Array:
     >>> bryant_rate_map([np.pi / 2, 0, 0]) @ [0, 1, 0]
     array([0., 0., 1.])
     """
-    phi = vectors(angles, "angles", 3).T
-    (c1, c2, _), (s1, s2, _) = np.cos(phi), np.sin(phi)
-    return _matrix([1, 0, s2], [0, c1, -s1 * c2], [0, s1, c1 * c2])
+    return euler_rate_map(vectors(angles, "angles", 3), "XYZ")
 
 
 def pose_vector(arm: Chain, q: ArrayLike) -> Array:

@@ -78,4 +78,7 @@ def pseudo_inverse(matrix: Array) -> Array:
     rows, columns = matrix.shape[-2:]
     if rows > columns:
         return pseudo_inverse(matrix.mT).mT
-    return np.asarray(np.linalg.solve(matrix @ matrix.mT + 1e-12 * np.eye(rows), matrix).mT)
+    square = matrix @ matrix.mT
+    # The damping grows with large entries, or else it would be lost in rounding for an arm in millimetres.
+    damping = (1e-14 * square.max(axis=(-2, -1), keepdims=True)).clip(min=1e-12)
+    return np.asarray(np.linalg.solve(square + damping * np.eye(rows), matrix).mT)

@@ -79,10 +79,12 @@ def rotation_vector(rotation: ArrayLike) -> Array:
     axis = unskew(rotation)
     sine = np.linalg.norm(axis, axis=-1, keepdims=True)
     cosine = (np.trace(rotation, axis1=-2, axis2=-1)[..., None] - 1) / 2
-    is_half_turn = (sine < _VANISHING) & (cosine < 0)
-    if is_half_turn.any():
-        # The skew part vanishes there, but R + 1 = 2 u uᵀ still shows the axis.
-        axis = np.where(is_half_turn, _longest_row(rotation + np.eye(3)), axis)
+    is_near_half_turn = cosine < -0.5
+    if is_near_half_turn.any():
+        # Rounding swamps the small skew part there, but (R + Rᵀ)/2 − cos θ = (1 − cos θ) u uᵀ still shows the axis.
+        line = _longest_row((rotation + rotation.mT) / 2 - cosine[..., None] * np.eye(3))
+        is_reversed = (line * axis).sum(axis=-1, keepdims=True) < -_VANISHING
+        axis = np.where(is_near_half_turn, np.where(is_reversed, -line, line), axis)
     return np.asarray(np.arctan2(sine, cosine) * axis / np.linalg.norm(axis, axis=-1, keepdims=True).clip(1e-300))
 
 
