@@ -163,7 +163,7 @@ def _write(
 ) -> None:
     task, points_before = marked.task, marked.points
     if any(item.cause and item.points and item.id not in entry.item_ids for item in marked.given_items):
-        # The marker has taken back a group's credit. As typed points, the next "Give to all" leaves this mark alone.
+        # The marker has taken back a group's credit. As typed points, the mark is left alone by the next credit.
         entry = replace(entry, points=points_for(marked, entry))
     start, amounts = _start_for(marked, entry), _amounts_for(marked, entry)
     item_ids = set(entry.item_ids)

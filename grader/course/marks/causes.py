@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pydantic_core import from_json
-from sqlalchemy import Text, bindparam, cast, func, select
+from sqlalchemy import Text, cast, func, select
 from sqlalchemy.orm import Session
 
 from grader.assignments import Task
@@ -17,6 +17,7 @@ from grader.course.homework.editing import assignment_of
 from grader.course.marks import rubrics
 from grader.course.marks.class_list import class_list
 from grader.course.marks.dashboard import causes_in
+from grader.course.marks.records import Records
 from grader.course.models import GRADE_STANDS, Enrolment, Grade, Homework, Role, StoredMark, Submission, User, now
 from grader.course.models.marks import HandMark, RubricItem
 
@@ -120,7 +121,7 @@ def _attempts_by_cause(session: Session, homework: Homework) -> dict[tuple[str, 
 def _given_so_far(
     session: Session, homework: Homework, rubrics_by_task: dict[str, list[RubricItem]]
 ) -> dict[tuple[int, str], _Given]:
-    """By the submission's id and the task's name. A comment gives no points, and neither does a marker's empty form."""
+    """By the submission's id and the task's name. A comment or another group's credit is no marker's points."""
     items = [item for rubric in rubrics_by_task.values() for item in rubric]
     markers_items = {item.id for item in items if item.points and not item.cause}
     query = select(HandMark.submission_id, HandMark.task, cast(HandMark.item_ids, Text), HandMark.extra)
@@ -186,8 +187,7 @@ def _give_to_group(session: Session, actor: User, homework: Homework, group: Gro
         rubrics.change_item(session, actor, homework, task, item, gift.text, gift.points)
     rubric = rubrics.rubrics_of(session, homework.id)[task.name]
     marks = {mark.submission_id: mark for mark in rubrics.marks_on(session, homework.id, task.name)}
-    grade_ids = bindparam("grades", [attempt.grade_id for attempt in group.to_be_given], literal_execute=True)
-    task_scores = dict(session.execute(select(Grade.id, Grade.task_scores).where(Grade.id.in_(grade_ids))).all())
+    task_scores = Records(session, [homework.id], None).task_scores([one.grade_id for one in group.to_be_given])
     for attempt in group.to_be_given:
         mark = marks.get(attempt.first_id)
         if mark is None:
@@ -195,7 +195,7 @@ def _give_to_group(session: Session, actor: User, homework: Homework, group: Gro
             mark.seen_through = mark.revision = 0
             session.add(mark)
         if mark.points is None:
-            mark.start = (task_scores[attempt.grade_id] or {}).get(task.name, 0.0)
+            mark.start = task_scores[attempt.grade_id].get(task.name, 0.0)
         mark.item_ids = sorted([*mark.item_ids, item.id])
         mark.author_id, mark.updated_at = actor.id, now()
         mark.revision += 1

@@ -71,7 +71,7 @@ def _add(session: Session, actor: User, homework: Homework, student: User, new: 
 
 
 def override_in_words(standing: Standing) -> str:
-    """What is in force for a student: "excusal", such as "override of 7", or nothing."""
+    """What is in force for a student: "excusal", "override of 7" or the like, or nothing."""
     if standing.override is None:
         return ""
     return "excusal" if standing.override.score is None else f"override of {standing.override.score:g}"
@@ -128,9 +128,8 @@ def answer(
     Either way, a later and better attempt still counts.
     """
     submission, homework = request.submission, request.submission.homework
-    with staff_action(
-        session, actor, homework, "Answer to a regrade request", user_ids=[submission.user_id]
-    ) as effects:
+    reason = "Answer to a regrade request"
+    with staff_action(session, actor, homework, reason, user_ids=[submission.user_id]) as effects:
         unanswered = update(RegradeRequest).where(RegradeRequest.id == request.id, RegradeRequest.answer.is_(None))
         answered = unanswered.values(answer=reply, answered_at=now(), answered_by_id=actor.id, is_unread=True)
         if session.scalar(answered.returning(RegradeRequest.id)) is None:

@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from grader.course.marks.history import history_of
 from grader.course.marks.mark import Marks
 from grader.course.models import Homework
 from grader.course.settings import Settings
+from tests.ops.store_release import RELEASES
 from tests.world import check_stored_marks
 
 COURSES = sorted((Path(__file__).parent / "edited_courses").glob("*.db.gz"))
@@ -43,3 +46,19 @@ def test_every_mark_is_what_the_release_showed(stored, tmp_path):
                 editing.set_rules(session, None, homework, replace(editing.rules_of(homework), allows_practice=True))
             assert stored_marks(session, shown) == shown
         check_stored_marks(sessions)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("shares", "expected"), [((-1, 0), [True]), ((-1, 1), [False]), ((0,), [])])
+def test_a_rubric_keeps_the_start_that_its_items_gave_it(shares, expected, tmp_path):
+    [stored] = RELEASES.glob("0.2.0*.db.gz")
+    (tmp_path / "kinegrade.db").write_bytes(gzip.decompress(stored.read_bytes()))
+    with closing(sqlite3.connect(tmp_path / "kinegrade.db")) as old, old:
+        [(homework_id, task)] = old.execute("SELECT homework_id, task FROM rubric_items LIMIT 1")
+        old.execute("UPDATE rubric_items SET removed = 1")
+        old.executemany(
+            "INSERT INTO rubric_items (homework_id, task, text, share, removed, revision) VALUES (?, ?, '', ?, 0, 1)",
+            [(homework_id, task, share) for share in shares],
+        )
+    with open_database(Settings(data=tmp_path, database_url=None)) as sessions, sessions() as session:
+        assert [start.is_full_marks for start in rubrics.starts_of(session, homework_id).values()] == expected

@@ -191,7 +191,7 @@ def _marking_page(
     marks = marks_of(db(), submission)
     # A submission that is still in the queue can be older than one that is done, and its files must not go unseen.
     with_queued = marking_list.submissions_in(db(), homework.id, member.user_id, with_queued=True)
-    files = marking_list.files_in(with_queued)
+    files = marking_list.files_in(submissions)
     forms, totals, overtaken = {}, {}, set()
     for marked in _shown_tasks(marks):
         name = marked.task.name
@@ -207,7 +207,7 @@ def _marking_page(
         submissions=submissions,
         numbers={one.id: number for number, one in enumerate(reversed(with_queued), start=1)},
         marks=marks,
-        files=files,
+        files=marking_list.files_in(with_queued),
         shown_tasks=_shown_tasks(marks),
         unmarked=_unmarked_tasks(marks) if "unmarked" in request.args else (),
         forms=forms,
