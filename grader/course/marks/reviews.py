@@ -9,7 +9,7 @@ from grader.course import audit
 from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.locks import lock
-from grader.course.marks import by_hand
+from grader.course.marks import by_hand, marking_list
 from grader.course.marks.standings import Standing, standing_of
 from grader.course.marks.submission_marks import first_of_attempt, marks_of
 from grader.course.models import Enrolment, Homework, Override, RegradeRequest, Submission, User, now
@@ -150,6 +150,11 @@ def _give_points(session: Session, actor: User, submission: Submission, task: st
     if before and before.mark:
         item_ids, mark = [item.id for item in before.given_items], before.mark
         entry = by_hand.Entry(task, before.revision, points, item_ids, mark.comment, work_in=mark.submission_id)
+    elif before and before.task.marked_by_hand:
+        # A report that came in time is not late because the request is about a later submission.
+        submissions = marking_list.submissions_in(session, submission.homework_id, submission.user_id)
+        files = marking_list.files_in([one for one in submissions if one.id <= submission.id])
+        entry = by_hand.Entry(task, points=points, work_in=marking_list.likely_work_in(before, files))
     old_points = "no mark" if before is None or before.points is None else f"{round(before.points, 4):g}"
     by_hand.save(session, actor, submission, [entry], seen_through=submission.id)
     after = marks_of(session, submission)

@@ -193,10 +193,15 @@ def write_start(session: Session, homework: Homework, task: Task, *, is_full_mar
 
 
 def why_it_must_stay(session: Session, row: UndoRow) -> str:
-    """Why Undo must not take back a part of a rubric that its action added. Empty for every other row.
+    """Why Undo must leave one of a rubric's rows as it is. Empty if the row can be put back, or is no rubric's.
 
     Ask after the action's own marks are put back: whoever has the item then was given it later.
     """
+    if row.table_name == "rubric_items" and row.before and row.before.get("removed") is False:
+        removed = session.get_one(RubricItem, row.row_id)
+        rubric = rubrics_of(session, removed.homework_id)[removed.task]
+        if removed.cause and any(item.cause == removed.cause for item in rubric):
+            return f"“{removed.text}” stays removed, because the same mistake has been given other credit since."
     if row.before is not None or row.after is None or row.table_name not in ("rubric_items", "rubric_starts"):
         return ""
     homework_id, task = row.after["homework_id"], row.after["task"]

@@ -66,3 +66,12 @@ def test_a_comment_does_not_keep_a_student_out_and_an_old_attempt_does_not_bring
     assert (groups(desk)[0][2:], give(desk, 1), scores(desk)) == ((2, 2), 2, [3, 3, 2, 4])
     assert desk.marks(1).tasks["J_skew"].mark.comment == "See me"
     assert desk.marks(old_attempt).tasks["J_skew"].mark is None
+
+
+def test_undo_does_not_credit_one_mistake_twice(desk):
+    give(desk, 1)
+    desk.change_item("J_skew", "Columns!")
+    give(desk, 0.5)
+    with pytest.raises(CourseError, match="other credit since"):
+        desk.undo("was removed")
+    assert scores(desk) == [2.5, 2.5, 2, 4]

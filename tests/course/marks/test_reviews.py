@@ -6,7 +6,7 @@ from grader.course.errors import CourseError
 from grader.course.marks import reviews
 from grader.course.models import RegradeRequest, Submission
 from grader.course.regrades import applying
-from tests.course.marks.desk import BOTH, NONSENSE, POSE, TRANSPOSED, Desk, assignment_text
+from tests.course.marks.desk import BOTH, NONSENSE, POSE, TRANSPOSED, Desk, assignment_text, pdf
 
 
 @pytest.fixture
@@ -90,3 +90,10 @@ def test_an_excused_student_has_no_mark_until_that_is_withdrawn(world):
     with desk.acting() as (session, actor, homework):
         reviews.override(session, actor, homework, student, None, "Well again")
     assert (desk.score(), desk.standing().is_excused) == (2, False)
+
+
+def test_a_report_that_came_in_time_is_not_made_late_by_a_request(desk):
+    desk.edit()
+    desk.hand_in(pdf("red"), name="report.pdf", received_at=desk.charge_for_lateness())
+    grant(desk, desk.hand_in(BOTH), 4, "sketch")
+    assert desk.score() == 0.75 * 4 + 4
