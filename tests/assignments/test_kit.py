@@ -71,6 +71,16 @@ def test_the_script_holds_the_students_numbers_and_leaves_out_what_is_blank(tmp_
     assert statuses(hand_in(tmp_path, "planar-2r", language, {"p": code[language[0]]})) == {"p": "correct"}
 
 
+@needs_octave
+def test_a_matrix_for_each_time_may_be_a_3d_array_or_a_cell_array(tmp_path):
+    tasks = ", ".join(f"{{name: {name}, kind: formula, value: Rz(a*t), times: t}}" for name in "AB")
+    file = tmp_path / "turning.yaml"
+    file.write_text(f"{{format: 1, id: a, title: A, inputs: {{a: 0.7, t: [1, 2, 3, 4]}}, tasks: [{tasks}]}}")
+    turn = "[cos(a*k) -sin(a*k) 0; sin(a*k) cos(a*k) 0; 0 0 1]"
+    code = {"A": f"for k = 1:4, A(:, :, k) = {turn}; end", "B": f"for k = 1:4, B{{k}} = {turn}; end"}
+    assert statuses(hand_in(tmp_path, file, OCTAVE, code)) == {"A": "correct", "B": "correct"}
+
+
 SYMPY = {
     "J_pd": """import sympy as sp
 q1, q2, d3 = sp.symbols("theta1 theta2 d3")

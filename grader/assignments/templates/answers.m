@@ -15,6 +15,11 @@ $answers
 %% Write submission.json. Leave this part as it is.
 kg_names = {$names};
 kg_fields = {};
+kg_is_plain = @(kg_x) (isnumeric(kg_x) || islogical(kg_x)) && ~isempty(kg_x) && isreal(kg_x) && ~any(isinf(kg_x(:)));
+kg_list = @(kg_parts) ['[' strjoin(kg_parts(:).', ', ') ']'];
+kg_each = @(kg_f, kg_x) cellfun(kg_f, kg_x, 'UniformOutput', false);
+kg_row = @(kg_x) ['[' regexprep(sprintf('%.17g, ', full(double(kg_x))), {'NaN', ', $$'}, {'null', ''}) ']'];
+kg_matrix = @(kg_x) kg_list(kg_each(kg_row, num2cell(full(kg_x), 2)));
 for kg_i = 1:numel(kg_names)
     if ~exist(kg_names{kg_i}, 'var')
         continue
@@ -31,17 +36,16 @@ for kg_i = 1:numel(kg_names)
         kg_text = strjoin(cellstr(char(kg_value))', '\n');
         kg_text = strrep(strrep(kg_text, '\', '\\'), '"', '\"');
         kg_text = ['"' strrep(strrep(kg_text, char(10), '\n'), char(9), ' ') '"'];
-    elseif (isnumeric(kg_value) || islogical(kg_value)) && ismatrix(kg_value)
-        kg_value = full(double(kg_value));
-        if isreal(kg_value) && ~any(isinf(kg_value(:)))
-            kg_row = ['[' repmat('%.17g, ', 1, size(kg_value, 2) - 1) '%.17g], '];
-            kg_text = strrep(sprintf(kg_row, kg_value.'), 'NaN', 'null');
-            kg_text = ['[' kg_text(1:end - 2) ']'];
-        else
-            kg_text = ['"' mat2str(kg_value, 17) '"'];
-        end
+    elseif kg_is_plain(kg_value) && ismatrix(kg_value)
+        kg_text = kg_matrix(kg_value);
+    elseif kg_is_plain(kg_value) && ndims(kg_value) == 3
+        kg_text = kg_list(kg_each(@(kg_x) kg_matrix(permute(kg_x, [2 3 1])), num2cell(kg_value, [2 3])));
+    elseif iscell(kg_value) && all(cellfun(@(kg_x) kg_is_plain(kg_x) && ismatrix(kg_x), kg_value(:)))
+        kg_text = kg_list(kg_each(kg_matrix, kg_value));
+    elseif isnumeric(kg_value) && ismatrix(kg_value)
+        kg_text = ['"' mat2str(full(double(kg_value)), 17) '"'];
     else
-        fprintf('Left out: %s must be a number, a vector, a matrix or a symbolic expression.\n', kg_names{kg_i});
+        fprintf('Left out: %s must be an array of numbers, a cell array of matrices, or symbolic.\n', kg_names{kg_i});
         continue
     end
     kg_fields{end + 1} = ['"' kg_names{kg_i} '": ' kg_text]; %#ok<SAGROW>
