@@ -36,6 +36,7 @@ _IN_PYTHON = {
     "³": "**3",
     ".*": "*",
     "·": "*",
+    "×": "*",
     "./": "/",
     "−": "-",
     "π": "pi",
@@ -44,6 +45,7 @@ _IN_PYTHON = {
 # Habits from other languages, tried in turn on a text that cannot be read.
 _HABITS = (
     (r"[)\]\w]'(?!\w)", "Write a transpose as .T, and a word in double quotes."),
+    (r"\d\s*in\s*$", "Write inches as inch, as in 2inch."),
     (r";", "Write a matrix as a list of rows: [[1, 2], [3, 4]]."),
     (r"&&|\|\|", "Join conditions with `and` or `or`."),
     (r"^\s*\w+\s*=(?!=)", "Leave out the name and the = sign. To compare, write ==."),

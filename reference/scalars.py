@@ -76,6 +76,7 @@ SYNONYMS = {
     "arctan": "atan",
     "arctan2": "atan2",
     "absolute": "abs",
+    "ln": "log",
     "deg2rad": "radians",
     "rad2deg": "degrees",
 }

@@ -6,12 +6,13 @@ import numpy as np
 
 from grader.answers.base import DEFAULT_TOLERANCE
 from grader.assignments.assignment import Assignment
-from grader.expressions import parse
+from grader.expressions import ExpressionError, parse
 from grader.expressions.usage import bare_numbers, sums_of_products
 from grader.kinds.base import FileErrors
 from grader.problem.drawn import Drawn
 from grader.problem.errors import FieldError, FieldPath
 from grader.problem.problem import Problem
+from grader.problem.trajectory import parse_trajectory
 from grader.problem.written_numbers import is_in_radians
 from reference.amounts import Term
 from reference.batch import Array
@@ -35,7 +36,7 @@ _ADDED_TO_AN_ANGLE = (
 def find_file_warnings(assignment: Assignment, example: Problem) -> list[FieldError]:
     """The warnings, at most one for each field. `example` is the assignment with any one student's numbers."""
     warnings = [*_angles_of_the_arm(assignment), *_given_angles(assignment), *_angles_in_expressions(assignment)]
-    warnings += _simulations(assignment)
+    warnings += [*_simulations(assignment), *_older_notation(assignment)]
     if assignment.conventions.in_degrees:
         warnings += _added_to_angles(assignment)
     if assignment.has_robot:
@@ -167,6 +168,16 @@ def _simulations(assignment: Assignment) -> FileErrors:
                 f"{task.name} comes from `integrate`, and a student's own time step may miss it by more than the "
                 "tolerance. Give it a `tolerance` such as 0.02, or ask for what must hold with `kind: property`.",
             )
+
+
+def _older_notation(assignment: Assignment) -> FileErrors:
+    """Trajectories that are not in the language, and load only because earlier versions read them."""
+    for index, task in enumerate(assignment.tasks):
+        for joint, text in enumerate(getattr(task, "trajectory", ())):
+            try:
+                parse_trajectory(text)
+            except ExpressionError as error:
+                yield ("tasks", index, "trajectory", joint), f"This works here, but no other field reads it. {error}"
 
 
 def _gripper(assignment: Assignment) -> FileErrors:

@@ -12,9 +12,15 @@ from grader.expressions.shorthands import spelled_out
 from reference.errors import ExpressionError
 from reference.grammar import MAX_DEPTH, error_at, read_tree, suggestion
 from reference.scalars import CONSTANTS, OPERATORS
-from reference.units import SYMBOLS
+from reference.units import ANGLES, LENGTHS, SYMBOLS
 
 _COSTLY = ("integrate", "iterate", "fsolve", "inverse_kinematics")
+# What an author may have meant by a name that the file does not define.
+_MEANT = {
+    **{name: f"The unit is written {unit.symbol}, as in 2{unit.symbol}." for name, unit in (LENGTHS | ANGLES).items()},
+    "m": "If you mean metres, write m straight after a number, as in 0.5m.",
+    "e": "If you mean Euler's number, write exp(x).",
+}
 _OPERATORS = (*OPERATORS, ast.MatMult, ast.BitAnd, ast.BitOr)
 _COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
 
@@ -63,7 +69,9 @@ class Expression:
         first = min((node for node in uses if not self._is_unit(node)), key=lambda node: node.col_offset, default=None)
         if first is None:
             return
-        if first.id in FUNCTIONS:
+        if first.id in _MEANT:
+            advice = f"{_MEANT[first.id]} {advice}"
+        elif first.id in FUNCTIONS:
             raise self.error(f"{first.id} is a function. Call it as {FUNCTIONS[first.id].usage}.", first)
         if re.fullmatch(r"d{0,2}q[1-9]", first.id) and first.id[:-1] in known:
             hint = f" An entry of a vector is {first.id[:-1]}[{int(first.id[-1]) - 1}], counted from 0."

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from grader import reading
-from grader.expressions import Context, ExpressionError, ExpressionScope, evaluate, parse
+from grader.expressions import Context, Expression, ExpressionError, ExpressionScope, evaluate, parse
 from reference.batch import Array
 
 _STEP = 1e-3
@@ -22,11 +22,16 @@ def follow_trajectory(formulas: Sequence[str], times: Array) -> tuple[Array, Arr
     return values[..., 2], values @ _WEIGHTS
 
 
+def parse_trajectory(text: str) -> Expression:
+    """One joint's trajectory. Raises ExpressionError unless it is an expression in t alone."""
+    expression = parse(text)
+    expression.check_names({"t"})
+    return expression
+
+
 def _evaluate(text: str, times: Array) -> Array:
     try:
-        expression = parse(text)
-        expression.check_names({"t"})
-        values = evaluate(expression, ExpressionScope(Context(), {"t": times}))
+        values = evaluate(parse_trajectory(text), ExpressionScope(Context(), {"t": times}))
     except ExpressionError as error:
         values = _in_students_notation(text, times, error)
     if values[0].size != 1 or not (np.abs(values) < 1e6).all() or np.imag(values).any():

@@ -81,7 +81,7 @@ def is_in_radians(node: ast.AST, expression: Expression) -> bool:
         return node.id in _IN_RADIANS
     if isinstance(node, ast.Call):
         function = expression.calls[node].function
-        if function.units is units.angle or function.takes_of("angle").role == "angle":
+        if function.units is units.angle or "angle" in function.takes:
             return function.units is units.angle
     return any(is_in_radians(child, expression) for child in ast.iter_child_nodes(node))
 

@@ -41,6 +41,7 @@ MASS_MATRIX = AT_Q + "tasks: [{name: M, kind: mass_matrix}]"
             "tasks: [{name: T, kind: pose}]",
             "write (sqrt(4) * 45)*deg",
         ),
+        ("robot: {ets: Rz(q1) Tx(1)}\ninputs: {t: [1]}\ntasks: [{name: V, kind: twist, trajectory: [e^t]}]", "exp(x)"),
         (HEADING, "Add `reveal_slips: true`"),
         (SPATIAL % "1" + MASS_MATRIX, "an inertia that is never rotated"),
         ("robot: {ets: Rz(q1) Tx(a) Rz(q2) Tx(b)}\nparameters: {a: 0.5, b: 0.5}\n" + AT_Q + POSE, "a in place of b"),

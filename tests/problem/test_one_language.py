@@ -41,6 +41,8 @@ SPELLINGS = {
     "np.arctan2(1, 1)/5": math.pi / 20,
     "exp(0)/8": 0.125,
     "log(exp(1))/8": 0.125,
+    "ln(exp(1))/8": 0.125,
+    "1.25×10^-1": 0.125,
     "hypot(3, 4)/40": 0.125,
     "abs(-1)/ceil(7.5)": 0.125,
     "max(0.1, 0.125)": 0.125,
@@ -54,6 +56,7 @@ SPELLINGS = {
 REFUSED = {
     "sqr(2)": "There is no function 'sqr'. Did you mean sqrt?",
     "1/2pi": "can be read in two ways",
+    "2 inches": "The unit is written inch",
     "2 +": "Cannot read this",
     "2 * nope": "Nothing is called 'nope'",
 }
@@ -171,7 +174,7 @@ def test_a_new_section_reads_the_language_without_asking_for_it():
 
 @pytest.mark.parametrize(
     ("formula", "at_two"),
-    [("e^t", math.e**2), ("sind(15*t)", 0.5), ("t^2^3", 64), ("ln(t)", math.log(2)), ("sin^2(t)", math.sin(2) ** 2)],
+    [("e^t", math.e**2), ("sind(15*t)", 0.5), ("t^2^3", 64), ("sin^2(t)", math.sin(2) ** 2)],
 )
 def test_a_trajectory_in_the_notation_of_earlier_versions_keeps_its_meaning(formula, at_two):
     assert follow_trajectory([formula], np.array([2.0]))[0] == pytest.approx(at_two)

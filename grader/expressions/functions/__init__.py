@@ -37,6 +37,7 @@ _NO_COMPLEX_NUMBERS = " All numbers are real. poles(A) and roots(p) give rows of
 INSTEAD = {
     "real": _NO_COMPLEX_NUMBERS,
     "imag": _NO_COMPLEX_NUMBERS,
+    **{f"{name}d": f" Give the angle its unit, as in {name}(30deg)." for name in ("sin", "cos", "tan")},
     "lstsq": " Write lstsq(A, b)[0], or least_squares(A, b).",
     "eig": " Write eigenvalues(A), eigenvectors(A) or poles(A).",
     "zip": " Loop over the indices: [m[i] * c[i] for i in range(3)].",
