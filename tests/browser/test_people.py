@@ -63,7 +63,7 @@ def test_someone_on_a_roster_signs_on_and_arrives_where_they_were_going(world, u
     follow(page, BUTTON)
     sign_in_at_the_provider(page, "mo")
     expect(page.locator("main")).to_contain_text("Mo Dove · mdove")
-    expect(page.locator("main")).to_contain_text("This sign-in opens Robotics")
+    expect(page.locator("main")).to_contain_text("You are signed in to Robotics")
 
 
 @pytest.mark.parametrize("url", ["userinfo"], indirect=True)
@@ -116,6 +116,8 @@ def test_an_instructor_corrects_a_column_and_merges_a_duplicate(world, new_page)
         press(page, "Compare")
         expect(page.get_by_role("row", name="Stays")).to_contain_text("mdove")
         check(page)
-        press(page, "Merge")
+        press(page, "Preview the merge")
+        expect(page.locator("main")).to_contain_text("is final")
+        press(page, "Confirm and save")
         expect(page.locator("main")).to_contain_text("m.dove is merged into mdove")
         check(page)

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from grader.course.lms import outbox
 from grader.course.lms.connection import registration_of
-from grader.course.lms.messages import Column, Launch
+from grader.course.lms.messages import Launch, LineItem
 from grader.course.models import Homework, now
 from grader.course.models.lms import LmsActivity, LmsCourse
 from grader.course.storage.database import insert_if_absent
@@ -71,11 +71,11 @@ def point(session: Session, link: LmsCourse, launch: Launch, homework: Homework 
     activity.title = launch.link.title or activity.title
     if activity.homework is not None and activity.homework is not homework:
         link.sync_due_at = now()  # to learn the column's new tag, so that the next change of it is noticed
-    _aim(session, activity, homework, launch.grades.column_url or activity.column_url)
+    _set_homework(session, activity, homework, launch.grades.column_url or activity.column_url)
     return activity
 
 
-def adopt(session: Session, link: LmsCourse, column: Column) -> None:
+def adopt(session: Session, link: LmsCourse, column: LineItem) -> None:
     """Learn an activity's column from the gradebook, so that marks go back even if nobody has clicked it."""
     if not column.resource_link_id:
         return
@@ -86,11 +86,11 @@ def adopt(session: Session, link: LmsCourse, column: Column) -> None:
         activity = _found_or_made(session, link, column.resource_link_id)
         activity.title = column.label
     if not activity.column_url:
-        _aim(session, activity, activity.homework, column.url)
+        _set_homework(session, activity, activity.homework, column.url)
     follow_tag(session, activity, column)
 
 
-def follow_tag(session: Session, activity: LmsActivity, column: Column) -> None:
+def follow_tag(session: Session, activity: LmsActivity, column: LineItem) -> None:
     """“Select content” on an existing activity changes its column's tag, and no launch tells us.
 
     Only a tag that has changed is followed. One that the LMS has left as it was must not overrule a later launch.
@@ -100,14 +100,14 @@ def follow_tag(session: Session, activity: LmsActivity, column: Column) -> None:
     homework = _homework_tagged(session, activity.course_id, column)
     if homework is None and activity.column_tag.startswith(_TAG) and column.tag.startswith(_TAG):
         # It was pointed at something that this course does not have, so the old homework's marks must stop.
-        _aim(session, activity, None, activity.column_url)
+        _set_homework(session, activity, None, activity.column_url)
     elif homework and homework is not activity.homework:
         activity.title = column.label or activity.title
-        _aim(session, activity, homework, activity.column_url)
+        _set_homework(session, activity, homework, activity.column_url)
     activity.column_tag = column.tag
 
 
-def _aim(session: Session, activity: LmsActivity, homework: Homework | None, column_url: str) -> None:
+def _set_homework(session: Session, activity: LmsActivity, homework: Homework | None, column_url: str) -> None:
     if activity.homework is not homework:
         outbox.withdraw_all(session, activity)
     elif activity.column_url != column_url:
@@ -115,7 +115,7 @@ def _aim(session: Session, activity: LmsActivity, homework: Homework | None, col
     activity.homework, activity.column_url = homework, column_url
 
 
-def _homework_tagged(session: Session, course_id: int, column: Column) -> Homework | None:
+def _homework_tagged(session: Session, course_id: int, column: LineItem) -> Homework | None:
     if not column.tag.startswith(_TAG):
         return None
     return _homework_numbered(session, course_id, column.tag.removeprefix(_TAG))

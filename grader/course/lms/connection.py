@@ -75,7 +75,7 @@ def failure_in_words(error: Exception) -> str:
     return str(error)
 
 
-class Connection(ServiceConnector):
+class LmsConnection(ServiceConnector):
     """The library's connector, with tokens kept apart for each client id and with every form of Link header."""
 
     def get_access_token(self, scopes: Sequence[str]) -> str:

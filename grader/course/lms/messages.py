@@ -34,7 +34,7 @@ class Message(BaseModel):
         return {name: value for name, value in given.items() if value not in (None, [])}
 
 
-class Person(Message):
+class LmsPerson(Message):
     """An entry of a course's member list."""
 
     subject: str = Field(validation_alias="user_id", min_length=1, max_length=255)
@@ -67,10 +67,10 @@ class Person(Message):
 
 class MemberPage(Message):
     id: str = ""
-    members: list[Person] = []
+    members: list[LmsPerson] = []
 
 
-class Column(Message):
+class LineItem(Message):
     """A column of the platform's gradebook, which LTI calls a line item."""
 
     url: str = Field(validation_alias="id")
@@ -79,7 +79,7 @@ class Column(Message):
     resource_link_id: str = Field(default="", validation_alias="resourceLinkId")
 
 
-class Result(Message):
+class LmsResult(Message):
     """The mark that the platform's gradebook shows for one student."""
 
     subject: str = Field(validation_alias="userId")
@@ -138,9 +138,9 @@ class Launch(Message):
     )
 
     @property
-    def person(self) -> Person:
+    def person(self) -> LmsPerson:
         """Who is launching, in the form of the member list."""
         entry = self.model_dump(include={"name", "given_name", "family_name", "email", "roles"})
         entry["user_id"] = self.subject
         entry["lis_person_sourcedid"] = self.student_records.get("person_sourcedid")
-        return Person.model_validate(entry)
+        return LmsPerson.model_validate(entry)

@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from grader.course import audit
 from grader.course.errors import CourseError
-from grader.course.lms.messages import Person
+from grader.course.lms.messages import LmsPerson
 from grader.course.models import Course, Enrolment, Role
 from grader.course.models.lms import LmsMember
 from grader.course.people import courses, members
@@ -21,7 +21,7 @@ class Admissions:
         self._session = session
         self._course = course
 
-    def admit(self, person: Person) -> Enrolment:
+    def admit(self, person: LmsPerson) -> Enrolment:
         """The member that a person is: known by their subject, matched on this course's roster, or made."""
         role = person.role
         assert role is not None
@@ -35,19 +35,19 @@ class Admissions:
             courses.change_member(self._session, None, member, role, active=True)
         return member
 
-    def is_staff_in_disguise(self, person: Person) -> bool:
+    def is_staff_listed_as_learner(self, person: LmsPerson) -> bool:
         """Moodle lists a non-editing teacher as a learner. Their first launch will show what they are."""
         if person.role is None or self._known(person):
             return False
         member = self._on_roster(person)
         return member is not None and _outranks(member, person.role)
 
-    def _known(self, person: Person) -> Enrolment | None:
+    def _known(self, person: LmsPerson) -> Enrolment | None:
         same_person = (LmsMember.course_id == Enrolment.course_id) & (LmsMember.user_id == Enrolment.user_id)
         named = (LmsMember.course_id == self._course.id, LmsMember.subject == person.subject)
         return self._session.scalar(select(Enrolment).join(LmsMember, same_person).where(*named))
 
-    def _introduce(self, person: Person, role: Role) -> Enrolment:
+    def _introduce(self, person: LmsPerson, role: Role) -> Enrolment:
         member = self._on_roster(person)
         # Someone who edits their address in the LMS must not gain a role by it, nor another's address.
         if member is None or _outranks(member, role):
@@ -55,11 +55,11 @@ class Admissions:
             member = members.add_unlinked(self._session, self._course, name=person.full_name, email=email, role=role)
             member.student_number = person.student_number
         self._session.add(LmsMember(course_id=self._course.id, user=member.user, subject=person.subject))
-        summary = f"{member.user.name} ({member.user.login}) is user {person.subject} in the LMS"
+        summary = f"Matched {member.user.name} ({member.user.login}) to the LMS's user {person.subject}"
         audit.record(self._session, None, self._course.id, "lms", summary)
         return member
 
-    def _on_roster(self, person: Person) -> Enrolment | None:
+    def _on_roster(self, person: LmsPerson) -> Enrolment | None:
         """The member with this email or student number, unless the LMS knows that member as someone else."""
         member = self._directory.find(email=person.email, student_number=person.student_number)
         if member is None:

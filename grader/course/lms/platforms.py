@@ -30,7 +30,7 @@ class Details:
 
 
 @dataclass(frozen=True)
-class Finding:
+class LinkTestStep:
     """The outcome of one step of `try_out`."""
 
     step: str
@@ -88,25 +88,25 @@ def _check(session: Session, details: Details, settings: Settings, own_id: int |
         raise CourseError("An LMS with this issuer and client id is registered already. Edit that one.")
 
 
-def try_out(session: Session, platform: LmsPlatform, settings: Settings) -> list[Finding]:
+def try_out(session: Session, platform: LmsPlatform, settings: Settings) -> list[LinkTestStep]:
     """Do what launches and services will need. A token also proves that the platform can read our keys."""
     findings = []
     try:
         connection.platform_keys(platform, settings)
-        findings.append(Finding("Read its keys"))
+        findings.append(LinkTestStep("Read its keys"))
     except Unreachable as error:
-        findings.append(Finding("Read its keys", str(error)))
+        findings.append(LinkTestStep("Read its keys", str(error)))
     registration = connection.registration_of(session, platform)
     session.commit()  # a key that was only just made must be published before the platform asks for it
     with GuardedHttp(settings) as http:
-        service = connection.Connection(registration, http)
+        service = connection.LmsConnection(registration, http)
         for step, scope in connection.SERVICES.items():
             try:
                 service.forget_token([scope])
                 service.get_access_token([scope])
-                findings.append(Finding(step))
+                findings.append(LinkTestStep(step))
             except Unreachable as error:
-                findings.append(Finding(step, str(error)))
+                findings.append(LinkTestStep(step, str(error)))
     fault = "" if platform.deployment_ids else "None is listed. Launch once: the refusal shows the id to add."
-    findings.append(Finding("Know its deployment", fault))
+    findings.append(LinkTestStep("Know its deployment", fault))
     return findings

@@ -15,8 +15,8 @@ from sqlalchemy.orm import Session
 
 from grader.course.errors import CourseError
 from grader.course.http_client import GuardedHttp
-from grader.course.lms.connection import RESULTS_SCOPE, Connection, failure_in_words, registration_of
-from grader.course.lms.messages import Result
+from grader.course.lms.connection import RESULTS_SCOPE, LmsConnection, failure_in_words, registration_of
+from grader.course.lms.messages import LmsResult
 from grader.course.models import now
 from grader.course.models.lms import Delivery, LmsActivity, LmsCourse, LmsMember, LmsPlatform, LmsScore
 from grader.course.settings import Settings
@@ -28,7 +28,7 @@ _RETRY_AFTER = timedelta(hours=1)
 # An LMS may round to two decimals.
 _ROUNDING = 0.0051
 _RESULT_LIST = "application/vnd.ims.lis.v2.resultcontainer+json"
-_RESULTS = TypeAdapter(list[Result])
+_RESULTS = TypeAdapter(list[LmsResult])
 
 
 def plan_after_sending(session: Session, activity_id: int) -> None:
@@ -73,7 +73,7 @@ def read_next(sessions: Sessions, settings: Settings) -> None:
     outcome: dict[str, object] = {"read_back_due_at": None, "read_back_problem": ""}
     try:
         with GuardedHttp(settings) as http:
-            results = _fetch_results(Connection(registration, http), activity.column_url)
+            results = _fetch_results(LmsConnection(registration, http), activity.column_url)
     except (CourseError, LtiServiceException, ValidationError) as error:
         results, outcome = None, {"read_back_problem": failure_in_words(error)}
     with sessions.begin() as session:
@@ -82,14 +82,14 @@ def read_next(sessions: Sessions, settings: Settings) -> None:
         session.execute(update(LmsActivity).where(LmsActivity.id == activity.id).values(outcome))
 
 
-def _fetch_results(connection: Connection, column_url: str) -> dict[str, Result]:
+def _fetch_results(connection: LmsConnection, column_url: str) -> dict[str, LmsResult]:
     column = urlsplit(column_url)
     url = column._replace(path=f"{column.path.rstrip('/')}/results").geturl()
     pages = connection.all_pages(RESULTS_SCOPE, url, _RESULT_LIST)
     return {result.subject: result for result in chain.from_iterable(map(_RESULTS.validate_python, pages))}
 
 
-def _compare(session: Session, activity_id: int, results: Mapping[str, Result]) -> None:
+def _compare(session: Session, activity_id: int, results: Mapping[str, LmsResult]) -> None:
     accepted = (LmsScore.activity_id == activity_id, LmsScore.delivery.in_([Delivery.SENT, Delivery.DIFFERS]))
     for row, subject in session.execute(select(LmsScore, LmsMember.subject).join(LmsMember).where(*accepted)).all():
         difference = _difference(row, results.get(subject))
@@ -101,7 +101,7 @@ def _compare(session: Session, activity_id: int, results: Mapping[str, Result]) 
             )
 
 
-def _difference(row: LmsScore, result: Result | None) -> str:
+def _difference(row: LmsScore, result: LmsResult | None) -> str:
     """What the LMS shows, if that is not our mark. It may have scaled the mark to its own maximum."""
     if result is None or result.score is None:
         return "" if row.score is None else "The LMS shows no mark."

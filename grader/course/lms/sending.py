@@ -22,12 +22,12 @@ from grader.course.lms import activities, outbox, reading_back
 from grader.course.lms.connection import (
     COLUMNS_SCOPE,
     SCORE_SCOPE,
-    Connection,
+    LmsConnection,
     NotPermitted,
     answer_in_words,
     registration_of,
 )
-from grader.course.lms.messages import Column
+from grader.course.lms.messages import LineItem
 from grader.course.models import now
 from grader.course.models.lms import Delivery, LmsActivity, LmsCourse, LmsMember, LmsPlatform, LmsScore
 from grader.course.settings import Settings
@@ -83,7 +83,7 @@ def _send_next(sessions: Sessions, http: GuardedHttp, checked_activity_ids: set[
             return False
         row, platform = due
         row.stamped_at = max(now(), row.stamped_at + STAMP_GAP) if row.stamped_at else now()
-        connection = Connection(registration_of(session, platform), http)
+        connection = LmsConnection(registration_of(session, platform), http)
         service = AssignmentsGradesService(connection, {"scope": [SCORE_SCOPE], "lineitem": row.activity.column_url})
         message = _message(row, row.stamped_at)
     try:
@@ -102,11 +102,11 @@ def _send_next(sessions: Sessions, http: GuardedHttp, checked_activity_ids: set[
     return True
 
 
-def _is_still_its_column(sessions: Sessions, connection: Connection, activity: LmsActivity) -> bool:
+def _is_still_its_column(sessions: Sessions, connection: LmsConnection, activity: LmsActivity) -> bool:
     """Ask the LMS which homework the column is for now, and follow it if that is another one."""
     try:
         answer = connection.make_service_request([COLUMNS_SCOPE], activity.column_url, accept=_COLUMN)
-        column = Column.model_validate(answer["body"])
+        column = LineItem.model_validate(answer["body"])
     # Where the LMS does not let us look at its columns, launches are all that we can go by.
     except (NotPermitted, ValidationError):
         return True

@@ -11,8 +11,8 @@ from sqlalchemy.orm import Session
 from grader.course.errors import CourseError
 from grader.course.http_client import GuardedHttp
 from grader.course.lms import activities, reading_back
-from grader.course.lms.connection import COLUMNS_SCOPE, MEMBERS_SCOPE, Connection, failure_in_words, registration_of
-from grader.course.lms.messages import Column, MemberPage
+from grader.course.lms.connection import COLUMNS_SCOPE, MEMBERS_SCOPE, LmsConnection, failure_in_words, registration_of
+from grader.course.lms.messages import LineItem, MemberPage
 from grader.course.lms.people import Admissions
 from grader.course.models import Course, Role, now
 from grader.course.models.lms import LmsCourse, LmsMember
@@ -26,7 +26,7 @@ _FIRST_RETRY = timedelta(minutes=1)
 _PEOPLE_AT_ONCE = 25
 _MEMBER_LIST = "application/vnd.ims.lti-nrps.v2.membershipcontainer+json"
 _COLUMN_LIST = "application/vnd.ims.lis.v2.lineitemcontainer+json"
-_COLUMNS = TypeAdapter(list[Column])
+_COLUMNS = TypeAdapter(list[LineItem])
 
 
 def _due() -> Select[LmsCourse]:
@@ -48,7 +48,7 @@ def sync_next(sessions: Sessions, settings: Settings) -> None:
         # Booked as a failure until it is done, so that a sync which kills its worker is put off too.
         link.sync_due_at = now() + min(_FIRST_RETRY * (1 << min(link.sync_failures, 12)), _INTERVAL)
         link.sync_failures += 1
-        connection = Connection(registration_of(session, link.platform), http)
+        connection = LmsConnection(registration_of(session, link.platform), http)
         session.commit()
         reports, has_failed = [], False
         for subject, step in (("roster", _sync_members), ("gradebook", _adopt_columns)):
@@ -68,7 +68,7 @@ def sync_next(sessions: Sessions, settings: Settings) -> None:
         session.commit()
 
 
-def _sync_members(session: Session, link: LmsCourse, connection: Connection) -> str:
+def _sync_members(session: Session, link: LmsCourse, connection: LmsConnection) -> str:
     if not link.members_url:
         return "The LMS does not share its roster, so people join when they first open an activity."
     pages = connection.all_pages(MEMBERS_SCOPE, link.members_url, _MEMBER_LIST)
@@ -78,7 +78,7 @@ def _sync_members(session: Session, link: LmsCourse, connection: Connection) -> 
         return "The LMS lists nobody, so nothing was changed."
     admissions = Admissions(session, link.course)
     for count, person in enumerate(current.values(), start=1):
-        if not admissions.is_staff_in_disguise(person):
+        if not admissions.is_staff_listed_as_learner(person):
             admissions.admit(person)
         if count % _PEOPLE_AT_ONCE == 0:
             session.commit()
@@ -96,7 +96,7 @@ def _drop_students(session: Session, course: Course, staying: set[str]) -> int:
     return len(leaving)
 
 
-def _adopt_columns(session: Session, link: LmsCourse, connection: Connection) -> str:
+def _adopt_columns(session: Session, link: LmsCourse, connection: LmsConnection) -> str:
     if link.columns_url:
         pages = connection.all_pages(COLUMNS_SCOPE, link.columns_url, _COLUMN_LIST)
         for column in chain.from_iterable(_COLUMNS.validate_python(page) for page in pages):

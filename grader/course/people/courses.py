@@ -26,12 +26,12 @@ def create_course(session: Session, actor: User | None, title: str, time_zone: s
     course = Course(title=title, time_zone=time_zone)
     session.add(course)
     session.flush()
-    audit.record(session, actor, course.id, "course", f"Created the course “{title}” in {time_zone}")
+    audit.record(session, actor, course.id, "course", f"Created the course “{title}”, in the time zone {time_zone}")
     return course
 
 
 def update_course(session: Session, actor: User, course: Course, title: str, time_zone: str) -> None:
-    """Change a course's title and clock."""
+    """Change a course's title and time zone."""
     _check_zone(time_zone)
     if (title, time_zone) != (course.title, course.time_zone):
         summary = f"Changed “{course.title}” in {course.time_zone} to “{title}” in {time_zone}"
@@ -105,9 +105,15 @@ def change_member(session: Session, actor: User | None, member: Enrolment, role:
         return
     if member.role == Role.INSTRUCTOR and member.active and _instructor_count(session, member.course_id) == 1:
         raise CourseError(f"{member.user.name} is the course's only instructor. Add another one first.")
-    member.role, member.active = role, active
     who = f"{member.user.name} ({member.user.login})"
-    audit.record(session, actor, member.course_id, "roster", f"Made {who} {role}" if active else f"Dropped {who}")
+    if not active:
+        summary = f"Dropped {who} from the course"
+    elif not member.active:
+        summary = f"Enrolled {who} again, as {role}"
+    else:
+        summary = f"Changed the role of {who} from {member.role} to {role}"
+    member.role, member.active = role, active
+    audit.record(session, actor, member.course_id, "roster", summary)
 
 
 def _instructor_count(session: Session, course_id: int) -> int:

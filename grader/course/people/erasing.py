@@ -61,7 +61,7 @@ def remove(session: Session, member: Enrolment) -> bool:
 
 
 def close_account(session: Session, user: User) -> None:
-    """Delete an account that is in no course. If others' rows name it as their author, an empty shell stays."""
+    """Delete an account that is in no course. If it is the author of others' marks, a closed account stays."""
     accounts.shut_everyone_out(session, user)
     session.execute(delete(AuditEvent).where(AuditEvent.course_id.is_(None), AuditEvent.actor_id == user.id))
     records.delete_everywhere(session, user.id)
@@ -94,7 +94,7 @@ def _scrub_trail(session: Session, member: Enrolment) -> None:
         elif event.actor_id == member.user_id:
             session.delete(event)
         else:
-            event.summary = "Concerned an erased person"
+            event.summary = "This line was about a person who has since been erased"
 
 
 def _logins_ever(login: str, events: Iterable[AuditEvent]) -> set[str]:

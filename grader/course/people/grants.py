@@ -1,14 +1,14 @@
-"""What a sign-in opens.
+"""Which courses a sign-in opens.
 
 An account's owner reaches all of its courses. Someone who came in by way of an instructor may be that instructor, so
-they hold a grant instead, which opens only what the instructor could vouch for. docs/security.md has the reasons.
+they hold an access grant instead. It opens only that instructor's courses. docs/security.md has the reasons.
 """
 
 import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import or_, select, union
+from sqlalchemy import ColumnElement, or_, select, union
 from sqlalchemy.orm import Session, aliased
 
 from grader.course.models.people import AccessGrant, Course, Enrolment, Identity, Role, User
@@ -105,7 +105,7 @@ def courses_of(session: Session, bearer: Bearer) -> list[tuple[Course, Role]]:
 
 def who_can_enter(session: Session, course_id: int, *, by_password: bool = True) -> set[int]:
     """The user ids of the members who can sign in to a course. This is the rule of `opens`, for a whole class."""
-    has_owner = Enrolment.user_id.in_(select(Identity.user_id).where(Identity.is_owner))
+    has_owner: ColumnElement[bool] = Enrolment.user_id.in_(select(Identity.user_id).where(Identity.is_owner))
     if by_password:
         has_owner |= User.password_hash.is_not(None)
     members = select(Enrolment.user_id).where(Enrolment.course_id == course_id)

@@ -97,7 +97,7 @@ def _queue_invitation(session: Session, inviter: User, member: Enrolment, addres
         f"\n\nYour login is {user.login}. Set up your sign-in here:"
     )
     outbox.queue_link(session, user, member.course_id, address, f"{title}: your Kinegrade account", text)
-    audit.record(session, inviter, member.course_id, "link", f"Mailed a link for {user.login} to {address}")
+    audit.record(session, inviter, member.course_id, "link", f"Mailed a sign-in link for {user.login} to {address}")
 
 
 def mail_reset(session: Session, typed: str) -> None:

@@ -104,7 +104,7 @@ def redeem(session: Session, link: AccessLink, password: str | None) -> Bearer:
     unspent = update(AccessLink).where(AccessLink.id == link.id, AccessLink.used_at.is_(None))
     if session.scalar(unspent.values(used_at=now()).returning(AccessLink.id)) is None:
         raise CourseError("This link has just been used. Sign in, or ask for a new one.")
-    audit.record(session, link.user, None, "password", f"Used a link to the account {link.user.login}")
+    audit.record(session, link.user, None, "password", f"Used an invitation or reset link for {link.user.login}")
     if _is_for_the_owner(link):
         return _give_the_account(session, link, password_hash)
     bearer = _give_a_grant(session, link, password_hash)

@@ -1,4 +1,4 @@
-"""Talks to the mail server, and tells its passing troubles from its refusals."""
+"""Talks to the mail server, and tells temporary failures from permanent ones."""
 
 import smtplib
 import ssl
@@ -24,15 +24,19 @@ _MAX_PLAIN_SUBJECT_LENGTH = 200
 _POLICY = policy.default.clone(refold_source="none")
 
 
-class Fault(Enum):
-    SERVER = auto()  # no message will pass for now
-    FOR_NOW = auto()  # this message may pass later
-    FOR_GOOD = auto()
+class FailureKind(Enum):
+    """Whether trying again can help."""
+
+    SERVER = auto()  # the server takes no message at present
+    TEMPORARY = auto()  # it may take this message later
+    PERMANENT = auto()
 
 
 @dataclass(frozen=True)
-class Failure:
-    fault: Fault
+class MailFailure:
+    """Why a message was not sent."""
+
+    fault: FailureKind
     reason: str
 
 
@@ -59,23 +63,23 @@ def can_send(settings: Settings) -> bool:
     return bool(settings.smtp_url and settings.public_url)
 
 
-class Connection:
+class MailConnection:
     """A connection to the mail server that is opened when needed, and again when the server caps it."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._server: smtplib.SMTP | None = None
 
-    def send(self, address: str, subject: str, text: str) -> Failure | None:
+    def send(self, address: str, subject: str, text: str) -> MailFailure | None:
         """None if the server took the message."""
         try:
             message = self._message(address, subject, text)
         except ValueError as error:
-            return Failure(Fault.FOR_GOOD, str(error))
+            return MailFailure(FailureKind.PERMANENT, str(error))
         was_open = self._server is not None
         failure = self._try(message)
         # Servers say "no more on this connection" with several codes, or by hanging up.
-        if failure and was_open and failure.fault != Fault.FOR_GOOD:
+        if failure and was_open and failure.fault != FailureKind.PERMANENT:
             failure = self._try(message)
         return failure
 
@@ -87,11 +91,11 @@ class Connection:
                 server.quit()
             server.close()
 
-    def _try(self, message: EmailMessage) -> Failure | None:
+    def _try(self, message: EmailMessage) -> MailFailure | None:
         try:
             self._server = self._server or _connect(self._settings.smtp_url or "")
         except OSError as error:
-            return Failure(Fault.SERVER, f"The mail server cannot be used: {_reply_in(error)[1]}")
+            return MailFailure(FailureKind.SERVER, f"The mail server cannot be used: {_reply_in(error)[1]}")
         try:
             self._server.send_message(message)
         except OSError as error:
@@ -155,16 +159,18 @@ def _reply_in(error: OSError) -> tuple[int, str]:
     return code, f"{code} {words[:_MAX_REPLY_LENGTH]}"
 
 
-def _failure_of(error: OSError) -> Failure:
+def _failure_of(error: OSError) -> MailFailure:
     if isinstance(error, smtplib.SMTPNotSupportedError):
-        return Failure(Fault.FOR_GOOD, "The mail server takes no address with letters beyond ASCII.")
+        return MailFailure(FailureKind.PERMANENT, "The mail server takes no address with letters beyond ASCII.")
     if isinstance(error, _Unconfirmed):
         # A server that is merely slow would deliver each further try too.
-        return Failure(Fault.FOR_GOOD, "The mail server did not confirm it in time. It may have arrived all the same.")
+        return MailFailure(
+            FailureKind.PERMANENT, "The mail server did not confirm it in time. It may have arrived all the same."
+        )
     code, reply = _reply_in(error)
     # 421 closes the connection and 530 asks for a login. Like a refused sender, neither is about this recipient.
     if code in (0, 421, 530) or isinstance(error, smtplib.SMTPSenderRefused):
-        return Failure(Fault.SERVER, f"The mail server takes no mail at present: {reply}")
+        return MailFailure(FailureKind.SERVER, f"The mail server takes no mail at present: {reply}")
     if code < 500:
-        return Failure(Fault.FOR_NOW, f"The mail server asked us to try later: {reply}")
-    return Failure(Fault.FOR_GOOD, f"The mail server refused it: {reply}")
+        return MailFailure(FailureKind.TEMPORARY, f"The mail server asked us to try later: {reply}")
+    return MailFailure(FailureKind.PERMANENT, f"The mail server refused it: {reply}")

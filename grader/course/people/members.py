@@ -19,10 +19,11 @@ from grader.course.people.search import Directory
 _RANKS = (Role.STUDENT, Role.ASSISTANT, Role.INSTRUCTOR)
 ACCOUNT_FIELDS = ("login", "name")
 COURSE_FIELDS = ("email", "section", "student_number", "lms_id", "lms_login")
+_LABELS = {"student_number": "student number", "lms_id": "ID in the LMS", "lms_login": "login in the LMS"}
 
 
 def is_trusted(actor: Bearer | None) -> bool:
-    """Whether the actor's word holds in every course."""
+    """Whether what the actor says of an account, such as its address, is believed in every course."""
     return actor is None or actor.is_admin
 
 
@@ -171,7 +172,7 @@ def _refuse_another_members(session: Session, member: Enrolment, changes: dict[s
 
 def describe(changes: dict[str, str]) -> str:
     """Such as "section → Lab B; student number → 00123"."""
-    return "; ".join(f"{field.replace('_', ' ')} → {value or 'none'}" for field, value in changes.items())
+    return "; ".join(f"{_LABELS.get(field, field)} → {value or 'none'}" for field, value in changes.items())
 
 
 def apply_changes(

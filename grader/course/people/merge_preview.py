@@ -13,7 +13,7 @@ from grader.course.models import Enrolment, Homework
 from grader.course.submissions import repeats
 
 
-class Position(NamedTuple):
+class AccountStatus(NamedTuple):
     """Where one account stands in one homework."""
 
     mark: Mark
@@ -31,14 +31,14 @@ class Position(NamedTuple):
         return f"{words} (waiting for a marker)" if self.mark.is_pending else words
 
 
-def positions_of(session: Session, homework: Sequence[Homework], member: Enrolment) -> list[Position]:
-    """A member's position in each of the homework, in the same order."""
+def statuses_of(session: Session, homework: Sequence[Homework], member: Enrolment) -> list[AccountStatus]:
+    """A member's status in each of the homework, in the same order."""
     user_id = member.user_id
     marks = Marks(session, homework, [user_id])
     deadlines = deadlines_within(session, homework, Reach(member.course_id, [one.id for one in homework], [user_id]))
     terms = ClassTerms(session, homework, [user_id])
     return [
-        Position(
+        AccountStatus(
             marks.of(one.id, user_id),
             deadlines.get((one.id, user_id), ""),
             repeats.attempts_used(session, one.id, user_id),
@@ -48,7 +48,9 @@ def positions_of(session: Session, homework: Sequence[Homework], member: Enrolme
     ]
 
 
-def describe_move(duplicate_login: str, duplicate: Position, kept: Position, merged: Position) -> list[str]:
+def describe_move(
+    duplicate_login: str, duplicate: AccountStatus, kept: AccountStatus, merged: AccountStatus
+) -> list[str]:
     """What a merge changes for the account that goes. The staff action itself lists the kept account's moves."""
     sentences = []
     has_own_mark = duplicate.mark.score is not None or duplicate.mark.is_excused

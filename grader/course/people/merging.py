@@ -50,7 +50,7 @@ def move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -
     enrolment_locks.lock_members(session, duplicate, kept)
     course, login = kept.course, duplicate.user.login
     homework = homework_of(session, course.id)
-    before = [merge_preview.positions_of(session, homework, member) for member in (duplicate, kept)]
+    before = [merge_preview.statuses_of(session, homework, member) for member in (duplicate, kept)]
     can_enter = grants.who_can_enter(session, course.id)
     loses_sign_in = duplicate.user_id in can_enter and kept.user_id not in can_enter
     with staff_action(session, actor, course, _REASON, user_ids=[kept.user_id], why_final=_WHY_FINAL) as effects:
@@ -65,9 +65,9 @@ def move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -
         effects.notes.append(
             f"They can sign in as {login} but not yet as {kept.user.login}, so invite them afterwards."
         )
-    after = merge_preview.positions_of(session, homework, kept)
-    for one, chosen, *positions in zip(homework, choices, *before, after, strict=True):
-        sentences = merge_preview.describe_move(login, *positions) + chosen
+    after = merge_preview.statuses_of(session, homework, kept)
+    for one, chosen, *statuses in zip(homework, choices, *before, after, strict=True):
+        sentences = merge_preview.describe_move(login, *statuses) + chosen
         if sentences:
             effects.notes.append(f"“{one.title}”: {' '.join(sentences)}")
 

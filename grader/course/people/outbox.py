@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from grader.course.models import now
 from grader.course.models.people import Enrolment, Mail, MailState, User
 from grader.course.people import links, mail
-from grader.course.people.mail import Failure, Fault
+from grader.course.people.mail import FailureKind, MailFailure
 from grader.course.settings import Settings
 from grader.course.storage.database import Sessions
 
@@ -22,7 +22,7 @@ _FIRST_WAIT = timedelta(seconds=10)
 _LONGEST_WAIT = timedelta(minutes=15)
 _GIVE_UP_AFTER = timedelta(days=3)
 _KEEP_FOR = timedelta(days=30)
-_NOT_SET_UP = Failure(Fault.SERVER, "The worker lacks KINEGRADE_SMTP_URL or KINEGRADE_PUBLIC_URL.")
+_NOT_SET_UP = MailFailure(FailureKind.SERVER, "The worker lacks KINEGRADE_SMTP_URL or KINEGRADE_PUBLIC_URL.")
 
 
 class UnsentMail(NamedTuple):
@@ -101,7 +101,7 @@ def is_due(session: Session) -> bool:
 def send_due(sessions: Sessions, settings: Settings) -> None:
     """Send for a few seconds. Each outcome is committed before the next message, so none is sent twice."""
     ends_at = time.monotonic() + _ROUND_SECONDS
-    with sessions() as session, closing(mail.Connection(settings)) as connection:
+    with sessions() as session, closing(mail.MailConnection(settings)) as connection:
         session.execute(delete(Mail).where(Mail.state != MailState.PENDING, Mail.created_at < now() - _KEEP_FOR))
         session.commit()
         while time.monotonic() < ends_at:
@@ -113,7 +113,7 @@ def send_due(sessions: Sessions, settings: Settings) -> None:
             session.commit()
 
 
-def _send(session: Session, settings: Settings, connection: mail.Connection, message: Mail) -> Failure | None:
+def _send(session: Session, settings: Settings, connection: mail.MailConnection, message: Mail) -> MailFailure | None:
     text = message.text
     if message.carries_link:
         is_reset = message.course_id is None or message.user.password_hash is not None
@@ -125,18 +125,18 @@ def _send(session: Session, settings: Settings, connection: mail.Connection, mes
     return connection.send(message.address, message.subject, text)
 
 
-def _record(session: Session, message: Mail, failure: Failure | None) -> None:
+def _record(session: Session, message: Mail, failure: MailFailure | None) -> None:
     if failure is None:
         message.state, message.problem = MailState.SENT, ""
         return
     message.problem = failure.reason
-    if failure.fault == Fault.FOR_GOOD:
+    if failure.fault == FailureKind.PERMANENT:
         message.state = MailState.REFUSED
         return
     doublings = min(message.tries, 10)
     message.due_at = now() + min(_FIRST_WAIT * 2**doublings, _LONGEST_WAIT)
     message.tries += 1
-    if failure.fault == Fault.SERVER:
+    if failure.fault == FailureKind.SERVER:
         # The others wait too. They come up a moment sooner, so that one message cannot block the rest for good.
         others = update(Mail).where(Mail.state == MailState.PENDING, Mail.due_at <= now())
         session.execute(others.values(due_at=message.due_at - timedelta(seconds=1), problem=failure.reason))

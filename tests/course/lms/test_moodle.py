@@ -4,7 +4,7 @@ import pytest
 
 from grader.assignments import builtin_text
 from grader.course.homework import editing
-from grader.course.lms.messages import Person
+from grader.course.lms.messages import LmsPerson
 from grader.course.marks import reviews
 from grader.course.models import Course
 from tests.course.lms.campus import linked_campus
@@ -109,4 +109,4 @@ def test_a_locked_column_and_a_deleted_activity_are_named(campus, world):
     ("sent", "meant"), [("R&amp;D O&#039;Dove", "R&D O'Dove"), ("&amp;lt;", "&lt;"), ("Print&copy", "Print&copy")]
 )
 def test_a_name_is_unescaped_once(sent, meant):
-    assert Person.model_validate({"user_id": 1, "name": sent}).full_name == meant
+    assert LmsPerson.model_validate({"user_id": 1, "name": sent}).full_name == meant

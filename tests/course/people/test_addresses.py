@@ -59,7 +59,7 @@ def test_the_people_page_says_who_is_invited_at_their_present_address(world, mai
     ],
 )
 def test_a_subject_arrives_as_the_text_that_it_was(world, mailbox, subject):
-    connection = mail.Connection(world.settings)
+    connection = mail.MailConnection(world.settings)
     assert connection.send(NEW, subject, "Hello") is None
     connection.close()
     [message] = mailbox.messages
@@ -70,4 +70,4 @@ def test_a_subject_arrives_as_the_text_that_it_was(world, mailbox, subject):
 def test_an_address_with_an_encoded_word_gets_no_mail(world, mailbox):
     address = "=?utf-8?q?x=40example.invalid=2C_y?=@example.invalid"
     assert not accounts.is_email(address)
-    assert mail.Connection(world.settings).send(address, "Hello", "Hello").fault == mail.Fault.FOR_GOOD
+    assert mail.MailConnection(world.settings).send(address, "Hello", "Hello").fault == mail.FailureKind.PERMANENT

@@ -8,8 +8,9 @@ from sqlalchemy import func, select
 
 from grader.course import audit
 from grader.course.homework.variants import variant_of
+from grader.course.marks import reviews
 from grader.course.marks.standings import standing_of
-from grader.course.models import Base, Enrolment, Extension, Homework, Override, Submission, User
+from grader.course.models import Base, Enrolment, Extension, Homework, Submission, User
 from grader.course.people import courses, search
 from grader.course.regrades import runs
 from tests.course.people.steps import add, import_roster, opened, page_of, shown_link, use
@@ -171,14 +172,14 @@ def test_erasing_keeps_other_courses_and_the_marks_that_staff_gave(world):
     with world.sessions.begin() as session:
         for homework in session.scalars(select(Homework)).all():
             variant_of(session, homework, world.user("other-student").id)
-        who = {"user_id": world.user("student").id, "author_id": world.user("assistant").id}
-        session.add(Override(homework_id=HOMEWORK, score=7, reason="By hand", **who))
+        assistant, student = (session.merge(world.user(login)) for login in ("assistant", "student"))
+        reviews.override(session, assistant, session.get(Homework, HOMEWORK), student, 7, "By hand")
     assert {erase(world, login).status_code for login in ("other-student", "assistant")} == {303}
     assert opened(world.visitor("other-student")) == {2}
     assert score(world, "student") == 7
     with world.sessions() as session:
-        assert session.get(User, who["author_id"]).name == "Erased person"
-        assert session.scalar(select(Enrolment).where(Enrolment.user_id == who["author_id"])) is None
+        assert session.get(User, assistant.id).name == "Erased person"
+        assert session.scalar(select(Enrolment).where(Enrolment.user_id == assistant.id)) is None
     assert world.visitor().sign_in("assistant").status_code == 401
 
 

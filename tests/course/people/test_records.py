@@ -21,7 +21,7 @@ OF_A_MEMBER = {
     *("submissions", "submitted_files", "stored_verdicts", "grades", "regrades", "regrade_items", "regrade_requests"),
     *("overrides", "hand_marks", "open_scripts", "classmate_matches"),
     *("lms_members", "lms_changes", "lms_scores"),
-    *("marks", "mark_changes", "staff_actions", "undo_rows"),
+    *("marks", "mark_changes", "staff_actions", "undo_rows", "regrade_parts"),
 }
 OF_AN_ACCOUNT = {"api_tokens", "identities", "saved_forms"}
 # These name people in their text, where no key leads. Erasing has a step for each.

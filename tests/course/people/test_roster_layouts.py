@@ -87,7 +87,7 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_layout_gives_its_one_student(layout):
     file, expected = LAYOUTS[layout]
-    [person] = [one for one in class_list(file).people if not one.left_as]
+    [person] = [one for one in class_list(file).people if not one.why_not_enrolled]
     assert person.name == "Mo Dove"
     assert {field: getattr(person, field) for field in expected} == expected
 
@@ -102,8 +102,8 @@ def test_a_name_keeps_its_particle_and_is_not_taken_for_a_footer():
 def test_what_is_not_understood_is_said_and_can_be_set():
     file = f"Surname,Xyz,Email,Status\nDove,Mo,{MO},Provisional\n"
     notes = " ".join(class_list(file).notes)
-    assert "No whole name" in notes
-    assert "“Provisional” is taken as enrolled" in notes
+    assert "No full names" in notes
+    assert "“Provisional” is unknown. It counts as enrolled" in notes
     assert class_list(file, {1: Meaning.FIRST_NAME}).people[0].name == "Mo Dove"
 
 

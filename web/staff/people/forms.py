@@ -35,8 +35,8 @@ def _detail(label: str, description: str = "") -> StringField:
 class DetailsForm(EditingForm):
     name = _detail("Name")
     login = _detail("Login")
-    email = _detail("Email", "Whoever reads it can ask for a link into this course.")
+    email = _detail("Email", "Invitations and reset links for this course go here.")
     student_number = _detail("Student number")
     section = _detail("Section")
-    lms_id = _detail("ID in the LMS", "Canvas's exports and downloads go by it.")
+    lms_id = _detail("ID in the LMS", "Canvas identifies students by it, in gradebooks and in zips.")
     lms_login = _detail("Login in the LMS")

@@ -41,7 +41,7 @@ def merge_member(course_id: int, user_id: int) -> ResponseReturnValue:
         others=sorted(others, key=lambda one: -len(own_words & name_words(one.user.name))),
         waiting=invitations.waiting(db(), services().settings, pair),
         homework=homework,
-        positions=[merge_preview.positions_of(db(), homework, one) for one in pair],
+        statuses=[merge_preview.statuses_of(db(), homework, one) for one in pair],
     )
     return page, form_status()
 

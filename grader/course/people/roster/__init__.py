@@ -1,1 +1,1 @@
-"""Class lists. A file becomes a table, whose columns get meanings, whose rows become people, who get a plan."""
+"""Imports a class list in four steps: read the `table`, identify its `columns`, read its `rows`, make a `plan`."""

@@ -17,7 +17,7 @@ _ID = re.compile(r"[A-Za-z]{0,3}\d{3,}[\w/-]*")
 _MARK = re.compile(r"[\d.,%/ -]+")
 
 
-def bare(cell: str) -> str:
+def plain_text(cell: str) -> str:
     """Without what programs add to keep a cell as text: Brightspace's #, and Excel's ' or ="…"."""
     if cell.lower() in _PLACEHOLDERS:
         return ""
@@ -42,7 +42,7 @@ def _one_role(phrase: str) -> Role | None:
     # "Graduate student" is a student. Staff get their powers only by a title that is known whole.
     words = [word for word in vocabulary.words(phrase) if len(word) > 1]
     named = {vocabulary.ROLES[word] for word in words if word in vocabulary.ROLES}
-    return Role.STUDENT if named == {Role.STUDENT} and vocabulary.DUMMIES.isdisjoint(words) else None
+    return Role.STUDENT if named == {Role.STUDENT} and vocabulary.TEST_ACCOUNT_WORDS.isdisjoint(words) else None
 
 
 def is_enrolled(status: str) -> bool | None:
@@ -55,7 +55,7 @@ def is_enrolled(status: str) -> bool | None:
 
 def look_like(meaning: Meaning, values: Sequence[str]) -> bool:
     """Whether a column's cells fit a meaning that its header only hints at, or does not give at all."""
-    sample = [bare(value[:_MAX_PHRASE_LENGTH]) for value in values[:_SAMPLE_SIZE]]
+    sample = [plain_text(value[:_MAX_PHRASE_LENGTH]) for value in values[:_SAMPLE_SIZE]]
 
     def mostly(fits: Callable[[str], object]) -> bool:
         return 2 * sum(bool(fits(value)) for value in sample) > len(sample)

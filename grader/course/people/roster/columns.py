@@ -6,18 +6,20 @@ from itertools import combinations
 
 from grader.course.errors import CourseError
 from grader.course.people.roster import cells, headers, vocabulary
-from grader.course.people.roster.headers import Claim
+from grader.course.people.roster.headers import Candidate
 from grader.course.people.roster.table import Table
 from grader.course.people.roster.vocabulary import Meaning
 
 IDENTIFYING = (Meaning.LOGIN, Meaning.EMAIL, Meaning.STUDENT_NUMBER, Meaning.LMS_ID)
-# More doubt than any header leaves.
+# The doubt of a meaning that only the cells suggest. Any known header has less.
 _BY_CELLS = 10
 _NAMES = (Meaning.NAME, Meaning.FIRST_NAME, Meaning.LAST_NAME)
 
 
 @dataclass
 class Column:
+    """One column of the file, and what it is taken to hold."""
+
     title: str
     # The cells that are not empty.
     values: list[str]
@@ -26,21 +28,21 @@ class Column:
     remark: str = ""
 
 
-def _claim_of(column: Column) -> Claim | None:
-    claim = headers.claim_of(column.title)
+def _candidate_for(column: Column) -> Candidate | None:
+    candidate = headers.candidate_for(column.title)
     title = vocabulary.key(column.title)
     holds_addresses = cells.look_like(Meaning.EMAIL, column.values)
-    if claim and claim.meaning in (Meaning.EMAIL, Meaning.LOGIN):
+    if candidate and candidate.meaning in (Meaning.EMAIL, Meaning.LOGIN):
         if vocabulary.SECOND_CHOICE.search(title):
-            return Claim(claim.meaning, (_BY_CELLS + 1, 0))
-        return Claim(claim.meaning, (-1, 0)) if vocabulary.FIRST_CHOICE.search(title) else claim
+            return Candidate(candidate.meaning, (_BY_CELLS + 1, 0))
+        return Candidate(candidate.meaning, (-1, 0)) if vocabulary.FIRST_CHOICE.search(title) else candidate
     if holds_addresses and not vocabulary.OTHER_PEOPLE.search(title):
         column.remark = "it holds addresses"
-        return Claim(Meaning.EMAIL, (_BY_CELLS + bool(vocabulary.SECOND_CHOICE.search(title)), 0))
-    if claim and claim.meaning == Meaning.STATUS and cells.look_like(Meaning.ROLE, column.values):
+        return Candidate(Meaning.EMAIL, (_BY_CELLS + bool(vocabulary.SECOND_CHOICE.search(title)), 0))
+    if candidate and candidate.meaning == Meaning.STATUS and cells.look_like(Meaning.ROLE, column.values):
         has_leavers = any(cells.is_enrolled(value) is False for value in set(column.values))
-        return claim if has_leavers else Claim(Meaning.ROLE, (_BY_CELLS, 0))
-    return claim
+        return candidate if has_leavers else Candidate(Meaning.ROLE, (_BY_CELLS, 0))
+    return candidate
 
 
 def understand(table: Table, chosen: Mapping[int, Meaning]) -> list[Column]:
@@ -49,7 +51,7 @@ def understand(table: Table, chosen: Mapping[int, Meaning]) -> list[Column]:
     for place, title in enumerate(table.header):
         values = [row.cells[place] for row in table.rows if row.cells[place]]
         columns.append(Column(title, values))
-    _give_out_meanings(columns)
+    _assign_by_header(columns)
     _tell_ids_apart(columns)
     _tell_names_apart(columns)
     _guess_the_rest(columns)
@@ -68,30 +70,30 @@ def check(columns: Sequence[Column]) -> None:
         if first.meaning == second.meaning:
             raise CourseError(f"“{first.title}” and “{second.title}” are both “{first.meaning.label}”. Choose one.")
     if not any(column.meaning in IDENTIFYING for column in columns):
-        raise CourseError("No column is known to hold a login, an email address or an ID. Say which one does.")
+        raise CourseError("No column of logins, email addresses or IDs was found. Choose the column that holds one.")
 
 
-def _give_out_meanings(columns: Sequence[Column]) -> None:
-    claims = []
+def _assign_by_header(columns: Sequence[Column]) -> None:
+    candidates = []
     for column in columns:
-        claim = _claim_of(column)
-        if claim:
-            claims.append((claim, column))
+        candidate = _candidate_for(column)
+        if candidate:
+            candidates.append((candidate, column))
     # An empty column gives way to a full one.
-    claims.sort(key=lambda pair: (not pair[1].values, pair[0].doubt))
-    for claim, column in claims:
-        winner = _column_for(columns, claim.meaning)
+    candidates.sort(key=lambda pair: (not pair[1].values, pair[0].doubt))
+    for candidate, column in candidates:
+        winner = _column_for(columns, candidate.meaning)
         if winner:
             column.remark = f"“{winner.title}” is used instead"
         else:
-            column.meaning = claim.meaning
+            column.meaning = candidate.meaning
 
 
 def _guess_the_rest(columns: Sequence[Column]) -> None:
     """Look for what is still missing in the unknown columns: by a hint in the header, and then by the cells alone."""
     unknown = []
     for column in columns:
-        is_known = column.meaning != Meaning.UNUSED or column.remark or headers.claim_of(column.title)
+        is_known = column.meaning != Meaning.UNUSED or column.remark or headers.candidate_for(column.title)
         if not is_known and not vocabulary.OTHER_PEOPLE.search(vocabulary.key(column.title)):
             unknown.append(column)
     for column in unknown:
@@ -113,7 +115,7 @@ def _guess(columns: Sequence[Column], column: Column, meaning: Meaning) -> None:
     }.get(meaning, (meaning,))
     is_missing = not any(other.meaning in rivals for other in columns)
     if column.meaning == Meaning.UNUSED and is_missing and cells.look_like(meaning, column.values):
-        column.meaning, column.remark = meaning, "its cells look like that"
+        column.meaning, column.remark = meaning, "its cells look like this kind of value"
 
 
 def _column_for(columns: Sequence[Column], meaning: Meaning) -> Column | None:

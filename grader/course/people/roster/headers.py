@@ -23,8 +23,8 @@ _KNOWN_HEADERS = _ranked_headers()
 
 
 @dataclass(frozen=True)
-class Claim:
-    """A meaning that a column may have. Of two columns that claim one meaning, the one with less doubt gets it."""
+class Candidate:
+    """A meaning that a column may have. Of two columns that could have one meaning, the one with less doubt gets it."""
 
     meaning: Meaning
     doubt: tuple[int, int]
@@ -32,11 +32,11 @@ class Claim:
 
 def count_known(titles: Sequence[str]) -> int:
     """How many different things a row would name if it were the header."""
-    claims = [claim_of(title) for title in titles]
-    return len({claim.meaning for claim in claims if claim})
+    candidates = [candidate_for(title) for title in titles]
+    return len({candidate.meaning for candidate in candidates if candidate})
 
 
-def claim_of(title: str) -> Claim | None:
+def candidate_for(title: str) -> Candidate | None:
     """The meaning of a header, if it is known. Drops as few filler words as it takes to find it."""
     words = vocabulary.words(re.sub(r"\(.*\)|\[.*\]", "", title[:200]))
     if len(words) > _MAX_HEADER_WORDS or "@" in title:
@@ -47,7 +47,7 @@ def claim_of(title: str) -> Claim | None:
             rest = "".join(word for place, word in enumerate(words) if place not in dropped)
             if rest in _KNOWN_HEADERS and not _is_of_the_course(rest, words):
                 meaning, rank = _KNOWN_HEADERS[rest]
-                return Claim(meaning, (count, rank))
+                return Candidate(meaning, (count, rank))
     return None
 
 

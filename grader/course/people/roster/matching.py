@@ -1,7 +1,7 @@
 """Finds the account that each person of a class list has already.
 
-A login or an address names one account everywhere. A number is believed only where the name does not contradict it,
-and an ID only within its course.
+A login or an address names one account everywhere. A student number counts only if the name fits too.
+An LMS's ID counts only within its course.
 """
 
 from collections import defaultdict
@@ -31,7 +31,7 @@ def _names_agree(person: Person, user: User) -> bool:
     return user.name == user.login or listed <= known or known <= listed
 
 
-class _Class:
+class _MemberIndex:
     """A course's members, by each thing that a class list may call them."""
 
     def __init__(self, members: Sequence[Enrolment]) -> None:
@@ -52,15 +52,15 @@ class _Class:
                 return self._by_login[login][0]
         for number in filter(None, (person.student_number, person.lms_id)):
             for member in self._by_number.get(number.lstrip("0").lower(), []):
-                if _is_numbered(person, member):
+                if _are_one_person(person, member):
                     return member
-        return next((member for member in self.namesakes(person) if _has_the_mailbox(person, member)), None)
+        return next((member for member in self.namesakes(person) if _login_matches_address(person, member)), None)
 
     def namesakes(self, person: Person) -> list[Enrolment]:
         return self._by_name.get(name_words(person.name), []) if person.name else []
 
 
-def _is_numbered(person: Person, member: Enrolment) -> bool:
+def _are_one_person(person: Person, member: Enrolment) -> bool:
     """Whether two who share some number are one person."""
     if _differ(person.student_number, member.student_number):
         return False
@@ -71,7 +71,7 @@ def _is_numbered(person: Person, member: Enrolment) -> bool:
     return is_same_student and not name_words(person.name).isdisjoint(name_words(member.user.name))
 
 
-def _has_the_mailbox(person: Person, member: Enrolment) -> bool:
+def _login_matches_address(person: Person, member: Enrolment) -> bool:
     """Whether one list calls a namesake mdove, and the other mdove@example.edu."""
     if _differ(person.student_number, member.student_number) or (person.email and member.email):
         return False
@@ -84,7 +84,7 @@ def find_accounts(
     session: Session, members: Sequence[Enrolment], people: Sequence[Person], notes: list[str]
 ) -> list[User | None]:
     """Each person's account, if they have one. Adds a note wherever a newcomer resembles a member."""
-    in_class = _Class(members)
+    in_class = _MemberIndex(members)
     logins = [person.login for person in people]
     by_login = {user.login: user for user in session.scalars(select(User).where(User.login.in_(logins)))}
     by_address = _accounts_by_address(session, [person.email or person.login for person in people])
@@ -100,9 +100,9 @@ def find_accounts(
     listed = {user.id for user in users if user}
     for person, user in zip(people, users, strict=True):
         unlisted = [member.user.login for member in in_class.namesakes(person) if member.user_id not in listed]
-        if user is None and unlisted and not person.left_as:
+        if user is None and unlisted and not person.why_not_enrolled:
             notes.append(
-                f"Line {person.line}: {person.name} is added beside {unlisted[0]}, who has the same name. "
+                f"Line {person.line}: {person.name} gets a new account, but {unlisted[0]} has the same name. "
                 "If they are one person, merge them afterwards under People."
             )
     return users

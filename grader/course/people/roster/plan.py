@@ -13,12 +13,14 @@ from grader.course.people.roster.rows import ClassList, Person
 
 
 @dataclass
-class Entry:
+class PlanEntry:
+    """One person in the file, their account and enrolment if they have any, and what would change."""
+
     person: Person
     user: User | None
     member: Enrolment | None
     role: Role = Role.STUDENT
-    # Whether the account is not this course's alone. A roster then leaves its login, name and address as they are.
+    # Whether another course uses the account too. A roster then leaves its login, name and address as they are.
     is_shared: bool = False
     # Field -> new value. An empty cell changes nothing.
     updates: dict[str, str] = field(default_factory=dict)
@@ -26,8 +28,8 @@ class Entry:
     @property
     def change(self) -> str:
         """What the import would do, in words. Empty if nothing."""
-        if self.person.left_as:
-            return f"drop ({self.person.left_as})"
+        if self.person.why_not_enrolled:
+            return f"drop ({self.person.why_not_enrolled})"
         if self.member is None:
             return f"add as {self.role}"
         changes = [members.describe(self.updates)]
@@ -40,7 +42,9 @@ class Entry:
 
 @dataclass(frozen=True)
 class Plan:
-    entries: Sequence[Entry]
+    """Everything that an import would do."""
+
+    entries: Sequence[PlanEntry]
     # Students of the course whom the file does not list.
     absent: Sequence[Enrolment]
     # Everything in the file that the import will not follow, and why.
@@ -64,11 +68,11 @@ def plan_import(session: Session, course: Course, listed: ClassList) -> Plan:
     for person, user in zip(listed.people, users, strict=True):
         member = unlisted.pop(user.id, None) if user else None
         is_student = member is not None and member.active and member.role == Role.STUDENT
-        if person.left_as and not is_student:
-            outcome = "stays, being staff" if member and member.active else "is left out"
-            notes.append(f"Line {person.line}: {person.label} {outcome} ({person.left_as}).")
+        if person.why_not_enrolled and not is_student:
+            outcome = "is staff, and so stays in the course" if member and member.active else "is left out"
+            notes.append(f"Line {person.line}: {person.label} {outcome} ({person.why_not_enrolled}).")
             continue
-        entry = Entry(person, user, member, _role_for(person, member))
+        entry = PlanEntry(person, user, member, _role_for(person, member))
         if user:
             entry.is_shared = user.id in shared or member is None
             entry.updates = _updates(person, member, is_shared=entry.is_shared) if member else {}
@@ -98,13 +102,13 @@ def _updates(person: Person, member: Enrolment, *, is_shared: bool) -> dict[str,
     return updates
 
 
-def _what_is_kept(entry: Entry, user: User) -> list[str]:
+def _what_is_kept(entry: PlanEntry, user: User) -> list[str]:
     person = entry.person
     notes = []
     if entry.is_shared and person.name and person.name != user.name:
-        notes.append(f"Line {person.line}: {user.login} stays “{user.name}”, as the account is used elsewhere too.")
+        notes.append(f"Line {person.line}: {user.login} keeps the name “{user.name}”, as other courses use it too.")
     if person.role and person.role != entry.role:
-        notes.append(f"Line {person.line}: {person.label} stays {entry.role}. A roster demotes nobody.")
+        notes.append(f"Line {person.line}: {person.label} stays {entry.role}. Lower a role on the People page.")
     return notes
 
 
@@ -116,13 +120,13 @@ def apply_import(session: Session, actor: Bearer | None, course: Course, plan: P
             _add(session, actor, course, entry)
         elif entry.change:
             members.apply_changes(session, actor, entry.member, entry.updates, is_shared=entry.is_shared)
-            courses.change_member(session, author, entry.member, entry.role, active=not entry.person.left_as)
+            courses.change_member(session, author, entry.member, entry.role, active=not entry.person.why_not_enrolled)
     if drop_absent:
         for member in plan.absent:
             courses.change_member(session, author, member, Role.STUDENT, active=False)
 
 
-def _add(session: Session, actor: Bearer | None, course: Course, entry: Entry) -> None:
+def _add(session: Session, actor: Bearer | None, course: Course, entry: PlanEntry) -> None:
     person = entry.person
     if entry.user:
         member = members.enrol_named(
@@ -140,7 +144,7 @@ def _add(session: Session, actor: Bearer | None, course: Course, entry: Entry) -
 
 
 def _free_login(session: Session, course: Course, person: Person) -> str:
-    """Someone known only by a number that is not theirs everywhere gets a login that names the course."""
+    """The login for a new account. If all we have is an ID of this course, the login includes the course's number."""
     if person.lms_login or person.email:
         return person.login
     local = accounts.normal_login(f"id-{course.id}-{person.student_number or person.lms_id}")

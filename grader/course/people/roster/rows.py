@@ -1,4 +1,4 @@
-"""Reads the people out of a class list's rows. A row that gives nobody is always accounted for."""
+"""Reads the people out of a class list's rows. Each row that is skipped gets a note."""
 
 import re
 from collections import Counter
@@ -10,7 +10,7 @@ from grader.course.models import Role
 from grader.course.people import accounts
 from grader.course.people.members import higher_role
 from grader.course.people.roster import columns, vocabulary
-from grader.course.people.roster.cells import bare, is_enrolled, role_in
+from grader.course.people.roster.cells import is_enrolled, plain_text, role_in
 from grader.course.people.roster.columns import Column
 from grader.course.people.roster.table import Table
 from grader.course.people.roster.vocabulary import Meaning
@@ -39,7 +39,7 @@ class Person:
     section: str
     role: Role | None
     # The file's word for why they are not in the class, such as "Withdrawn".
-    left_as: str = ""
+    why_not_enrolled: str = ""
 
     @property
     def login(self) -> str:
@@ -67,7 +67,7 @@ def read_people(table: Table, meanings: Sequence[Column]) -> ClassList:
     for row in table.rows:
         cells = {column.meaning: cell for column, cell in zip(meanings, row.cells, strict=True)}
         cells.pop(Meaning.UNUSED, None)
-        reason = _why_nobody(cells, row.cells)
+        reason = _why_skipped(cells, row.cells)
         if reason:
             found.notes.append(f"Line {row.line} is left out: {reason}.")
             continue
@@ -79,16 +79,16 @@ def read_people(table: Table, meanings: Sequence[Column]) -> ClassList:
     faults += _join_repeats(found)
     for status, count in statuses.items():
         if status and is_enrolled(status) is None:
-            found.notes.append(f"The status “{status[:60]}” is taken as enrolled, in {count} of the rows.")
-    found.notes += _what_is_lacking({column.meaning for column in meanings})
+            found.notes.append(f"The status “{status[:60]}” is unknown. It counts as enrolled, in {count} of the rows.")
+    found.notes += _notes_on_missing_names({column.meaning for column in meanings})
     _refuse_if_faulty(found, faults)
     return found
 
 
-def _what_is_lacking(meanings: set[Meaning]) -> list[str]:
+def _notes_on_missing_names(meanings: set[Meaning]) -> list[str]:
     if Meaning.NAME in meanings or {Meaning.FIRST_NAME, Meaning.LAST_NAME} <= meanings:
         return []
-    return ["No whole name was found. If a column holds names, or the other part of them, say which."]
+    return ["No full names were found. If a column holds names, or first or last names, choose that meaning for it."]
 
 
 def _refuse_if_faulty(found: ClassList, faults: list[str]) -> None:
@@ -103,55 +103,57 @@ def _refuse_if_faulty(found: ClassList, faults: list[str]) -> None:
         raise CourseError("\n".join([advice, *found.notes[:_MAX_FAULTS_SHOWN]]))
 
 
-def _why_nobody(cells: Cells, whole_row: list[str]) -> str:
-    """Why a row stands for nobody who belongs in the course, if so."""
+def _why_skipped(cells: Cells, whole_row: list[str]) -> str:
+    """Why a row is skipped, such as a total or a test student. Empty if it is not."""
     name = _full_name(cells)
     filled = [cell for cell in whole_row if cell]
     if not any(cells.values()):
-        return f"“{filled[0][:60]}” names nobody"
+        return f"“{filled[0][:60]}” is not a person"
     # Canvas gives everyone an ID, so there a row without one is a setting in any language.
     is_setting = vocabulary.key(name) in _SETTINGS or {Meaning.LMS_ID, Meaning.LOGIN, Meaning.SECTION} <= cells.keys()
     if is_setting and not cells.get(Meaning.SECTION) and not any(cells.get(meaning) for meaning in columns.IDENTIFYING):
-        return f"“{name}” names nobody"
-    if _is_a_dummy(name, cells):
+        return f"“{name}” is not a person"
+    if _is_test_student(name, cells):
         return f"“{name}” is the LMS's own test student"
     if _FOOTER.match(filled[0]) and len(filled) <= 2 and not any("@" in cell for cell in filled):
-        return f"“{filled[0][:60]}” names nobody"
-    role = bare(cells.get(Meaning.ROLE, ""))
+        return f"“{filled[0][:60]}” is not a person"
+    role = plain_text(cells.get(Meaning.ROLE, ""))
     if role and role_in(role) is None:
         return f"{name or 'this person'} is “{role[:60]}”, which is not a role here (student, assistant or instructor)"
     return ""
 
 
-def _is_a_dummy(name: str, cells: Cells) -> bool:
+def _is_test_student(name: str, cells: Cells) -> bool:
     """The account behind the student view of Canvas or Blackboard. It has no student number."""
     is_canvas_dummy = vocabulary.key(name) in ("studenttest", "teststudent") and Meaning.LMS_ID in cells
     is_blackboard_dummy = cells.get(Meaning.LOGIN, "").endswith("_previewuser")
     return (is_canvas_dummy or is_blackboard_dummy) and not cells.get(Meaning.STUDENT_NUMBER)
 
 
-def _left_as(cells: Cells) -> str:
+def _why_not_enrolled(cells: Cells) -> str:
     status = cells.get(Meaning.STATUS, "")
     if is_enrolled(status) is False:
         return "Not enrolled" if vocabulary.key(status) in vocabulary.NO else status[:60]
     role = cells.get(Meaning.ROLE, "")
     if role_in(role) and is_enrolled(role) is False:
         return role[:60]  # such as "Waitlist Student"
-    withdrawn = vocabulary.key(bare(cells.get(Meaning.WITHDRAWN, "")))
+    withdrawn = vocabulary.key(plain_text(cells.get(Meaning.WITHDRAWN, "")))
     return "Withdrawn" if withdrawn and withdrawn not in vocabulary.NO else ""
 
 
 def _id_in(cell: str) -> str:
     if _ROUNDED.fullmatch(cell):
-        raise CourseError(f"A spreadsheet has rounded an ID to {cell}. Import the export without saving it again.")
+        raise CourseError(
+            f"A spreadsheet has rounded an ID to {cell}. Export the list again, and do not save it in Excel."
+        )
     if len(cell) > accounts.MAX_NAME_LENGTH:
         raise CourseError(f"“{cell[:60]}…” is too long for an ID. Check what the columns hold.")
-    return re.sub(r"^(\d+)[.,]00?$", r"\1", bare(cell))
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", plain_text(cell))
 
 
 def _address_in(cell: str) -> str:
     """Also from "Mo Dove <mo@example.edu>" or "mailto:mo@example.edu"."""
-    address = bare(cell).lower().removesuffix(">").rpartition("<")[2]
+    address = plain_text(cell).lower().removesuffix(">").rpartition("<")[2]
     return address.removeprefix("mailto:")
 
 
@@ -165,7 +167,7 @@ def _person(line: int, cells: Cells) -> Person:
         lms_id=_id_in(cells.get(Meaning.LMS_ID, "")),
         section=cells.get(Meaning.SECTION, "")[: accounts.MAX_NAME_LENGTH],
         role=role_in(cells.get(Meaning.ROLE, "")),
-        left_as=_left_as(cells),
+        why_not_enrolled=_why_not_enrolled(cells),
     )
     if not person.login and not person.lms_id:
         raise CourseError("This row has no login, email address or ID. Add one, or delete the row.")
@@ -195,7 +197,7 @@ def _join_repeats(found: ClassList) -> list[str]:
         if earlier is person:
             continue
         if (earlier.name, earlier.student_number) != (person.name, person.student_number):
-            clash = f"{''.join(identity)} is someone else on line {earlier.line}"
+            clash = f"{''.join(identity)} is also the login of someone else, on line {earlier.line}"
             faults.append(f"Line {person.line}: {clash}. Give each their own login.")
             continue
         people[identity] = _joined(earlier, person)
@@ -206,8 +208,8 @@ def _join_repeats(found: ClassList) -> list[str]:
 
 def _joined(earlier: Person, later: Person) -> Person:
     """Someone who left one section and is in another is in the class."""
-    if earlier.left_as or later.left_as:
-        return earlier if later.left_as else later
+    if earlier.why_not_enrolled or later.why_not_enrolled:
+        return earlier if later.why_not_enrolled else later
     sections = dict.fromkeys([*earlier.section.split(" and "), later.section])
     role = higher_role(earlier.role, later.role) if earlier.role and later.role else earlier.role or later.role
     return replace(earlier, section=" and ".join(filter(None, sections)), role=role)

@@ -19,7 +19,7 @@ _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200
 
 
 @dataclass(frozen=True)
-class Row:
+class TableRow:
     line: int
     cells: list[str]
 
@@ -28,7 +28,7 @@ class Row:
 class Table:
     header: list[str]
     # As wide as the header.
-    rows: list[Row]
+    rows: list[TableRow]
 
 
 def text_of(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
@@ -59,7 +59,7 @@ def read_table(text: str) -> Table:
         if any(_holds_further_rows(cell, delimiter, width) for cell in row.cells):
             raise CourseError(f"A cell runs over several lines, to line {row.line}. Look for an unclosed quote.")
         cells = [_tidy(cell) for cell in row.cells[:width]]
-        rows.append(Row(row.line, cells + [""] * (width - len(cells))))
+        rows.append(TableRow(row.line, cells + [""] * (width - len(cells))))
         if len(rows) > MAX_ROWS:
             raise CourseError(f"The roster has over {MAX_ROWS} rows. Import it in parts.")
     return Table(titles, rows)
@@ -75,18 +75,18 @@ def _holds_further_rows(cell: str, delimiter: str, width: int) -> bool:
     return any(line.count(delimiter) >= width - 1 for line in later_lines)
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def _rows(text: str, delimiter: str) -> Iterator[TableRow]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             if len(cells) > MAX_COLUMNS:
                 raise CourseError(f"Line {reader.line_num} has over {MAX_COLUMNS} columns. Delete those not needed.")
-            yield Row(reader.line_num, cells)
+            yield TableRow(reader.line_num, cells)
     except csv.Error as error:
         raise CourseError(f"Line {reader.line_num} is not CSV ({error}). Look for an unclosed quote.") from None
 
 
-def _find_header(text: str) -> tuple[str, Row]:
+def _find_header(text: str) -> tuple[str, TableRow]:
     """The separator, and the row near the top that names the most known columns or else is the widest.
 
     A list that starts with someone's address has no header, and gets one that numbers its columns.
@@ -100,7 +100,7 @@ def _find_header(text: str) -> tuple[str, Row]:
     return delimiter, row
 
 
-def _possible_headers(text: str, delimiter: str) -> Iterator[tuple[tuple[int, int], str, Row]]:
+def _possible_headers(text: str, delimiter: str) -> Iterator[tuple[tuple[int, int], str, TableRow]]:
     """Each with how likely it is: by the things that it names, and then by its width."""
     has_people_above = False
     for row in islice(_rows(text[:100_000], delimiter), _MAX_ROWS_ABOVE_HEADER):
@@ -111,7 +111,7 @@ def _possible_headers(text: str, delimiter: str) -> Iterator[tuple[tuple[int, in
         if known < 2 and any(is_email(cell) for cell in filled):
             has_people_above = True
             titles = [f"Column {number}" for number in range(1, len(row.cells) + 1)]
-            yield (0, len(filled)), delimiter, Row(row.line - 1, titles)
+            yield (0, len(filled)), delimiter, TableRow(row.line - 1, titles)
         elif known or len(filled) > 1:
             yield (known, len(filled)), delimiter, row
 
@@ -121,7 +121,7 @@ def _likeliest(found: dict[str, str]) -> tuple[str, list[str]]:
     filled = {title: text for title, text in found.items() if text.strip(',"\r\n')}
     if not filled:
         raise CourseError(f"No table was found in this file. Check that it is the right one. {SAVE_AGAIN}")
-    chosen = max(filled, key=lambda title: _likeness(filled[title]))
+    chosen = max(filled, key=lambda title: _known_header_count(filled[title]))
     notes = [
         f"The sheet “{title}” was not read, only “{chosen}”. To import it, save it as a file of its own."
         for title in filled
@@ -130,7 +130,7 @@ def _likeliest(found: dict[str, str]) -> tuple[str, list[str]]:
     return text_files.decode(filled[chosen].encode()), notes
 
 
-def _likeness(text: str) -> int:
+def _known_header_count(text: str) -> int:
     try:
         return headers.count_known(_find_header(text)[1].cells)
     except CourseError:

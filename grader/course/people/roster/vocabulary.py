@@ -88,7 +88,7 @@ EVERYDAY_WORDS = frozenset({"first", "last", "lab", "tutorial", "sec", "active",
 # Words that make a column a piece of coursework, as in "Group project".
 COURSEWORK = re.compile("project|quiz|exam|grade|score|point|mark|total|report|assignment|homework|submi|feedback")
 # The accounts with which staff look at their course as a student.
-DUMMIES = frozenset({"demo", "test", "preview", "view", "dummy"})
+TEST_ACCOUNT_WORDS = frozenset({"demo", "test", "preview", "view", "dummy"})
 
 _ROLE_WORDS = {
     Role.STUDENT: """student learner participant pupil auditor audit s teilnehmer teilnehmerin studierende studentin
