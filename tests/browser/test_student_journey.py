@@ -55,7 +55,7 @@ def test_a_student_on_a_phone_checks_mends_and_asks(world, portal, new_page):
         right_answers("T", jacobian_1="J_skew").decode(),
     )
     page.dispatch_event("[data-drop]", "drop", {"dataTransfer": dropped})
-    press(page, "What did you read?")
+    press(page, "Check my files (free)")
     expect(page.get_by_text("It is not handed in.")).to_be_visible()
     page.get_by_role("group", name="J_skew").get_by_label("jacobian_1").check()
     press(page, "Hand in these files")

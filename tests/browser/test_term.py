@@ -121,7 +121,7 @@ def test_a_whole_term(stack, new_page):
     teacher.get_by_label("Their due time").fill("2099-01-01T12:00")
     press(teacher, "Extend")
     hand_in(kim, "The elbow", "p = [2 1]", a_file("sketch.pdf", pdf("red")))
-    expect(kim.get_by_text("Pending: staff have still to mark")).to_be_visible()
+    expect(kim.get_by_text("Staff still have to mark")).to_be_visible()
     hand_in(lou, "The elbow", "p = [2 1]", a_file("sketch.pdf", pdf("blue")))
     expect(lou.get_by_text("1 day late")).to_be_visible()
 

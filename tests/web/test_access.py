@@ -95,6 +95,7 @@ ALLOWED = {
     "GET POST /assignments/<homework_id>/students/<user_id>/upload": INSTRUCTORS,
     "POST /assignments/<homework_id>/import": INSTRUCTORS,
     "GET POST /imports/<zip_id>": INSTRUCTORS,
+    "GET POST /imports/<zip_id>/marks": INSTRUCTORS,
     "GET /courses/<course_id>/accommodations": INSTRUCTORS,
     "POST /courses/<course_id>/accommodations/<user_id>": INSTRUCTORS,
     "GET POST /courses/<course_id>/copy": INSTRUCTORS,

@@ -14,9 +14,10 @@ from grader.course.homework.editing import assignment_of, homework_of
 from grader.course.homework.variants import variant_of
 from grader.course.marks.class_list import Student
 from grader.course.marks.gradebook import Gradebook, gradebook_of
-from grader.course.marks.results import result_of, visible_score
+from grader.course.marks.history import history_of
+from grader.course.marks.results import result_of, shows_scores, visible_score
 from grader.course.marks.standings import Standing, Standings, standing_of
-from grader.course.models import Homework, Submission, now
+from grader.course.models import Homework, MarkChange, Submission, now
 from web.api import schemas
 from web.api.description import Operation, describe
 from web.common import limits, uploads
@@ -99,11 +100,28 @@ def get_assignment(assignment_id: int) -> schemas.AssignmentDetail:
     variant = variant_of(db(), homework, me().id, preview=is_staff())
     db().commit()
     assignment = assignment_of(db(), homework)
+    standing = standing_of(db(), homework, me().id)
+    changes = history_of(db(), homework.id, me().id) if shows_scores(standing, now()) else ()
     return schemas.AssignmentDetail(
-        **_assignment_fields(standing_of(db(), homework, me().id)),
+        **_assignment_fields(standing),
+        history=[_mark_change(change) for change in changes],
         answers=[task.name for task in assignment.judged_tasks],
         inputs=variant.numbers,
         notes=own_notes(assignment, variant),
+    )
+
+
+def _mark_change(change: MarkChange) -> schemas.MarkChange:
+    return schemas.MarkChange(
+        at=change.at,
+        reason=change.reason,
+        by=change.actor.name if change.actor else None,
+        old_score=change.old_score,
+        old_max_score=change.old_out_of,
+        was_excused=change.was_excused,
+        score=change.score,
+        max_score=change.out_of,
+        excused=change.is_excused,
     )
 
 

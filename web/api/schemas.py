@@ -39,10 +39,25 @@ class AssignmentList(BaseModel):
     assignments: list[Assignment]
 
 
+class MarkChange(BaseModel):
+    at: datetime
+    reason: str
+    by: str | None = Field(description="The name of whoever caused it. Null for a command or an upgrade.")
+    old_score: float | None
+    old_max_score: float
+    was_excused: bool
+    score: float | None
+    max_score: float
+    excused: bool
+
+
 class AssignmentDetail(Assignment):
     answers: list[str] = Field(description="The names to hand in.")
     inputs: dict[str, Any] = Field(description="The caller's own numbers.")
     notes: list[str] = Field(description="In Markdown: the caller's own arm, units, and how answers are laid out.")
+    history: list[MarkChange] = Field(
+        description="Each change of the caller's mark, newest first. Empty while the mark is withheld."
+    )
 
 
 class Diagnosis(BaseModel):

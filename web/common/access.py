@@ -60,4 +60,6 @@ def submission_for(submission_id: int, *, own_only: bool = False) -> Submission:
     course_for(submission.homework.course_id, ANYONE)
     if submission.user_id != me().id and (own_only or not is_staff()):
         abort(404)
+    if submission.is_excluded and (not is_staff() or request.method == "POST"):
+        abort(404)
     return submission

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import generate_csrf
 
 from grader.course.actions.effects import Effects
 from grader.course.actions.listing import listed
@@ -35,6 +36,8 @@ def preview_page(effects: Effects, next_url: str) -> ResponseReturnValue:
     listing = listed(db(), effects)
     db().rollback()
     fields = [_Field(*field) for field in request.form.items(multi=True) if field[0] != _CONFIRMED]
+    if request.method == "GET":
+        fields.append(_Field("csrf_token", generate_csrf()))
     page = render_template(
         "common/confirm.html",
         effects=effects,
@@ -49,6 +52,6 @@ def preview_page(effects: Effects, next_url: str) -> ResponseReturnValue:
 def _page_of_the_form() -> str | None:
     came_from = urlsplit(request.referrer or "")
     is_ours = came_from.netloc == request.host and not came_from.path.startswith(("//", "/\\"))
-    if _CONFIRMED in request.form or not is_ours:
+    if _CONFIRMED in request.form or request.method == "GET" or not is_ours:
         return None
     return came_from._replace(scheme="", netloc="").geturl()

@@ -59,8 +59,8 @@ def send_practice(homework_id: int) -> ResponseReturnValue:
     with showing_refusal():
         numbers = practice.numbers_of(db(), terms.homework, me().id)
         if numbers is None or request.form.get("draw", numbers.seed, type=int) != numbers.seed:
-            raise CourseError("These are not the numbers that you drew last. Work with the ones on this page.")
-        run = practice.start_run(db(), terms, me(), numbers, now())
+            raise CourseError("Your practice numbers have changed since you opened that page. Use the ones below.")
+        run = practice.start_run(terms, numbers, now())
         submission = uploads.receive(
             terms.homework,
             uploads.sent_files(),

@@ -10,11 +10,11 @@ from grader.course.homework import practice
 from grader.course.homework.editing import assignment_of
 from grader.course.homework.practice_marking import WITHHELD
 from grader.course.homework.terms import terms_of
-from grader.course.models import State, Submission, SubmittedFile, now
-from grader.course.submissions import confirming, intake
-from grader.course.submissions.repeats import report_of
+from grader.course.models import Feedback, State, Submission, SubmittedFile, now
+from grader.course.submissions import by_staff, confirming, intake
+from grader.course.submissions.repeats import attempt_number, report_of
 from web.common import limits, uploads
-from web.common.access import STAFF, course_for, get_or_404, submission_for
+from web.common.access import STAFF, course_for, get_or_404, is_staff, submission_for
 from web.common.forms import Form
 from web.common.responses import download, form_status, showing_refusal
 from web.common.security import me
@@ -34,17 +34,23 @@ def submission_url(submission: Submission) -> str:
 
 def _result_context(submission: Submission) -> dict[str, Any]:
     report = report_of(db(), submission)
-    unsettled = confirming.unsettled_tasks(report)
+    terms = terms_of(db(), submission.homework, submission.user_id)
     free_tasks = confirming.free_tasks(db(), submission, now())
+    # That a marked answer has other candidates means that it is wrong, so it follows the feedback rules.
+    may_know = is_staff() or submission.is_check or terms.feedback(now()) != Feedback.NONE
+    unsettled = confirming.unsettled_tasks(report, even_if_marked=may_know)
+    if free_tasks and submission.user_id == me().id:
+        unsettled = [task for task in unsettled if task["name"] in free_tasks]
     context = {
         "submission": submission,
         "homework": submission.homework,
         "is_own": submission.user_id == me().id,
-        "terms": terms_of(db(), submission.homework, submission.user_id),
+        "terms": terms,
+        "attempt_number": attempt_number(db(), submission),
         # Only what was read. Verdicts reach a page through `marks_context`, which minds the feedback rules.
         "report": {"unused": report.get("unused", []), "notes": report.get("notes", [])},
         "unsettled": unsettled,
-        "confirms_freely": bool(unsettled) and len(free_tasks) == len(unsettled),
+        "confirms_freely": bool(free_tasks),
     }
     if submission.practice:
         tasks = [_practice_task(task) for task in report.get("tasks", []) if task["status"] != "pending"]
@@ -113,7 +119,7 @@ def choose_for_student(submission_id: int) -> ResponseReturnValue:
     course_for(earlier.homework.course_id, STAFF)
     if earlier.is_check:
         abort(404)
-    submission = intake.submit_for(
+    submission = by_staff.submit_for(
         db(),
         me(),
         earlier.homework,
@@ -143,4 +149,4 @@ def _same_practice(earlier: Submission) -> dict[str, Any] | None:
     if earlier.practice is None:
         return None
     numbers = Variant(earlier.practice["seed"], earlier.practice["inputs"])
-    return practice.start_run(db(), practice_terms(earlier.homework_id), me(), numbers, now())
+    return practice.start_run(practice_terms(earlier.homework_id), numbers, now())

@@ -6,12 +6,16 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from grader.course.file_names import distinct_names
 from grader.course.homework.deadlines import local_time
+from grader.course.marks import marking_list
+from grader.course.marks.documents import is_document
 from grader.course.marks.standings import Attempt, Standing, Standings
-from grader.course.models import Homework
+from grader.course.models import Homework, Submission
+from grader.course.models.marks import HandMark
 from grader.course.people import courses
 from grader.course.spreadsheets import Cell, write_csv
 from grader.course.storage.database import Sessions
@@ -23,7 +27,7 @@ _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^[. ]|[. ]$')
 _LONGEST_NAME = 100
 
 
-class _Outbox(io.RawIOBase):
+class _Buffer(io.RawIOBase):
     """Holds what the zip writer has written until it is sent."""
 
     def __init__(self) -> None:
@@ -39,7 +43,7 @@ class _Outbox(io.RawIOBase):
 
 
 def zip_of(sessions: Sessions, homework_id: int, *, every_attempt: bool) -> Iterator[bytes]:
-    """A folder for each student, with the attempt that counts or with all of them, and an index.
+    """A folder for each student, with the attempts that count or with all of them, and an index.
 
     It has a session of its own, since it is still being written when the request that asked for it has ended.
     """
@@ -50,11 +54,16 @@ def zip_of(sessions: Sessions, homework_id: int, *, every_attempt: bool) -> Iter
 def _pieces(session: Session, homework: Homework, every_attempt: bool) -> Iterator[bytes]:
     standings = Standings(session, [homework])
     index: list[list[Cell]] = [list(_INDEX_HEADER)]
-    outbox = _Outbox()
-    with zipfile.ZipFile(outbox, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    buffer = _Buffer()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for member in courses.students(session, homework.course_id):
             standing = standings.of(homework, member.user_id)
-            for attempt in standing.attempts if every_attempt else _one_attempt(standing):
+            attempts = (
+                standing.attempts
+                if every_attempt
+                else _attempts_that_count(session, homework, member.user_id, standing)
+            )
+            for attempt in attempts:
                 folder = f"{_safe(f'{member.user.name} ({member.user.login})')}/{attempt.submission_id}"
                 _write_files(session, archive, folder, attempt.submission_id)
                 who = [member.user.name, member.user.login, member.student_number, member.section]
@@ -63,14 +72,25 @@ def _pieces(session: Session, homework: Homework, every_attempt: bool) -> Iterat
                 index.append([folder, *who, attempt.submission_id, received, days_late, attempt.state])
                 # A slow download must not hold a connection to the database.
                 session.commit()
-                yield outbox.take()
+                yield buffer.take()
         archive.writestr("index.csv", write_csv(index))
-    yield outbox.take()
+    yield buffer.take()
 
 
-def _one_attempt(standing: Standing) -> list[Attempt]:
-    """The one that counts or, if none could be graded, the last."""
-    return [standing.counted] if standing.counted else list(standing.attempts[-1:])
+def _attempts_that_count(session: Session, homework: Homework, user_id: int, standing: Standing) -> list[Attempt]:
+    """The one whose answers count (else the last), and those with work that was marked by hand or waits for that."""
+    if not standing.attempts:
+        return []
+    wanted_ids = {(standing.counted or standing.attempts[-1]).submission_id}
+    if standing.manual_tasks and len(standing.attempts) > 1:
+        own = (Submission.homework_id == homework.id, Submission.user_id == user_id)
+        marked = select(HandMark.submission_id).join(Submission).where(*own, HandMark.points.is_not(None))
+        wanted_ids.update(session.scalars(marked.where(HandMark.task.in_(standing.manual_tasks))))
+        if standing.is_pending:
+            files = marking_list.files_in(marking_list.submissions_in(session, homework.id, user_id))
+            with_documents = [submission.id for submission, file in files if is_document(file.name)]
+            wanted_ids.update(with_documents[:1] or [standing.attempts[-1].submission_id])
+    return [attempt for attempt in standing.attempts if attempt.submission_id in wanted_ids]
 
 
 def _write_files(session: Session, archive: zipfile.ZipFile, folder: str, submission_id: int) -> None:

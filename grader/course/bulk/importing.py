@@ -1,29 +1,32 @@
-"""Importing an LMS's zip of submissions: unpack it, show who is who, and hand in for those who are confirmed."""
+"""The first half of a zip's import: unpack an LMS's zip of submissions, and work out who is who."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import ColumnElement, delete, exists, insert, select
 from sqlalchemy.orm import Session
 
 from grader.course.bulk.lms_names import origins_of, without_upload_numbers
 from grader.course.bulk.lms_zip import LmsZip
 from grader.course.bulk.matching import Matcher
+from grader.course.bulk.worksheet import Participant, participants_in
 from grader.course.errors import CourseError
-from grader.course.homework.choosing import students_named
-from grader.course.models import Homework, User, now
+from grader.course.locks import lock
+from grader.course.models import Base, Homework, Submission, User, now
 from grader.course.models.homework import SubmissionZip, ZippedFile
 from grader.course.people import courses
+from grader.course.people.records import delete_rows
 from grader.course.settings import Settings
 from grader.course.storage.database import Sessions
-from grader.course.submissions import intake
-from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES, Upload
+from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES
 
 KEPT_FOR = timedelta(days=1)
 MAX_SENDERS = 5_000
 _MOST_STRAYS_KEPT = 20
+# As when the zip was discarded in one tab while another was still preparing it.
+_HAS_LOST_ITS_ZIP = (Submission.zip_id > 0) & Submission.zip_id.not_in(select(SubmissionZip.id))
 
 
 @dataclass
@@ -41,13 +44,26 @@ class Sender:
     files: dict[str, str] = field(default_factory=dict)
     # Why their files cannot be taken, or empty.
     fault: str = ""
+    # What Moodle's worksheet says of their lateness, and how many seconds that is if we can tell.
+    late_status: str = ""
+    late_seconds: int | None = None
+
+    def time_by_worksheet(self, due_at: datetime | None) -> datetime | None:
+        """When they handed in, supposing that Moodle's due time is ours. None if that gives a time in the future."""
+        if due_at is None or self.late_seconds is None:
+            return None
+        moment = due_at + timedelta(seconds=self.late_seconds)
+        return moment if moment <= now() else None
 
 
 def stage(session: Session, actor: User, homework: Homework, archive: LmsZip, worksheet: str = "") -> SubmissionZip:
     """Store the zip's files until the instructor has confirmed who is who. Nothing is handed in yet."""
-    senders, strays = _sort_by_sender(archive, Matcher(courses.students(session, homework.course_id), worksheet))
+    participants = participants_in(worksheet) if worksheet else {}
+    matcher = Matcher(courses.students(session, homework.course_id), participants)
+    senders, strays = _sort_by_sender(archive, matcher, participants)
     contents = {
         "senders": [asdict(sender) for sender in senders],
+        "has_worksheet": bool(participants),
         "stray_count": len(strays),
         "strays": strays[:_MOST_STRAYS_KEPT],
     }
@@ -64,7 +80,9 @@ def stage(session: Session, actor: User, homework: Homework, archive: LmsZip, wo
     return staged
 
 
-def _sort_by_sender(archive: LmsZip, matcher: Matcher) -> tuple[list[Sender], list[str]]:
+def _sort_by_sender(
+    archive: LmsZip, matcher: Matcher, participants: Mapping[str, Participant]
+) -> tuple[list[Sender], list[str]]:
     """The senders, with those who need a look first, and the paths that name nobody."""
     senders: dict[str, Sender] = {}
     strays = []
@@ -77,11 +95,13 @@ def _sort_by_sender(archive: LmsZip, matcher: Matcher) -> tuple[list[Sender], li
         label = f"{match.origin.name} {match.origin.number}".strip()
         login = match.student.user.login if match.student else ""
         sender = senders.setdefault(label, Sender(match.origin.lms, label, login, match.reason))
-        sender.is_late = sender.is_late or match.origin.is_late
+        if match.origin.lms == "Moodle" and match.origin.number in participants:
+            _, sender.late_status, sender.late_seconds = participants[match.origin.number]
+        sender.is_late = sender.is_late or match.origin.is_late or bool(sender.late_status)
         sender.files[path] = match.origin.file_name
     if not senders:
         raise CourseError(
-            "No file in it is named as Canvas or Moodle names them. Use “Download all submissions” there."
+            "No file in this zip is named as Canvas or Moodle names them. Use “Download all submissions” there."
         )
     if len(senders) > MAX_SENDERS:
         raise CourseError(f"It holds the files of over {MAX_SENDERS:,} people. Split it into several zips.")
@@ -94,9 +114,11 @@ def _sort_by_sender(archive: LmsZip, matcher: Matcher) -> tuple[list[Sender], li
 
 
 def _doubtful_first(senders: Sequence[Sender]) -> list[Sender]:
-    """Those who cannot be handed in for, then those who were recognised in an unusual way."""
+    """Those who cannot be handed in for, then the late ones, then those recognised in an unusual way."""
     uses = Counter(sender.reason for sender in senders)
-    return sorted(senders, key=lambda one: (bool(one.login) and not one.fault, uses[one.reason], one.label))
+    return sorted(
+        senders, key=lambda one: (bool(one.login) and not one.fault, not one.is_late, uses[one.reason], one.label)
+    )
 
 
 def _fault(sizes: Sequence[int]) -> str:
@@ -123,55 +145,22 @@ def senders_of(staged: SubmissionZip) -> list[Sender]:
     return [Sender(**sender) for sender in staged.contents["senders"]]
 
 
-def hand_in(
-    session: Session,
-    actor: User,
-    staged: SubmissionZip,
-    logins: Mapping[int, str],
-    *,
-    received_at: datetime,
-    late_at: datetime,
-) -> Iterator[int]:
-    """Store a submission for each sender who has a login, and yield its id for the caller to commit and publish.
-
-    An import that is cut short can be run again: what it has stored is not stored twice.
-    """
-    homework = session.get_one(Homework, staged.homework_id)
-    senders = senders_of(staged)
-    chosen = {number: login for number, login in logins.items() if login.strip() and not senders[number].fault}
-    students = _distinct_students(session, homework, list(chosen.values()))
-    times = [late_at if senders[number].is_late else received_at for number in chosen]
-    for moment in set(times):
-        intake.check_is_past(moment)
-    request_key = f"zip {staged.id}"
-    for number, student, moment in zip(chosen, students, times, strict=True):
-        files = select(ZippedFile.name, ZippedFile.data).filter_by(zip_id=staged.id, sender=number)
-        uploads = [Upload(name, data) for name, data in session.execute(files.order_by(ZippedFile.id))]
-        # None are left if a double click has finished the same import meanwhile.
-        if uploads:
-            yield intake.submit_for(
-                session, actor, homework, student, uploads, received_at=moment, request_key=request_key
-            ).id
-
-
-def _distinct_students(session: Session, homework: Homework, logins: Sequence[str]) -> list[User]:
-    if not logins:
-        raise CourseError("No sender has a student beside them. Type their logins, or discard the zip.")
-    students = students_named(courses.students(session, homework.course_id), logins)
-    for student, count in Counter(students).items():
-        if count > 1:
-            raise CourseError(f"{student.name} stands beside {count} senders. Leave all but one of them empty.")
-    return students
-
-
 def discard(session: Session, staged: SubmissionZip) -> None:
-    """Forget the zip. Its files go with it."""
+    """Forget the zip, with its files and with the submissions that were prepared from it and never counted."""
+    lock(session, session.get_one(Homework, staged.homework_id))
+    delete_submissions(session, Submission.zip_id == staged.id)
     session.execute(delete(SubmissionZip).where(SubmissionZip.id == staged.id))
 
 
+def delete_submissions(session: Session, which: ColumnElement[bool]) -> None:
+    """Delete prepared submissions with their files and grades. One that has ever counted has no zip, and stays."""
+    session.flush()
+    delete_rows(session, Base.metadata.tables[Submission.__tablename__], which & Submission.zip_id.is_not(None))
+
+
 def has_old_zips(session: Session) -> bool:
-    """Whether a zip has waited too long to be confirmed."""
-    return _an_old_zip(session) is not None
+    """Whether a zip has waited too long to be confirmed, or has gone and left submissions behind."""
+    return _an_old_zip(session) is not None or bool(session.scalar(select(exists().where(_HAS_LOST_ITS_ZIP))))
 
 
 def discard_an_old_zip(sessions: Sessions, _settings: Settings) -> None:
@@ -180,6 +169,8 @@ def discard_an_old_zip(sessions: Sessions, _settings: Settings) -> None:
         staged = _an_old_zip(session)
         if staged:
             discard(session, staged)
+        else:
+            delete_submissions(session, _HAS_LOST_ITS_ZIP)
 
 
 def _an_old_zip(session: Session) -> SubmissionZip | None:

@@ -1,19 +1,14 @@
 """Which student of the course a file in an LMS's zip comes from. No database access."""
 
-import csv
-import io
-import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from grader.course.bulk.lms_names import Origin
-from grader.course.errors import CourseError
+from grader.course.bulk.worksheet import Participant
 from grader.course.models import Enrolment
 from grader.course.people.search import Directory, fold
 
-# The first column of Moodle's grading worksheet: "Participant 123", in the site's language.
-_PARTICIPANT = re.compile(r"\D+?(\d+)\s*")
 _UMLAUTS_WRITTEN_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -30,9 +25,11 @@ class Match:
 class Matcher:
     """Goes by an id where there is one, and by the name only if it is one student's."""
 
-    def __init__(self, students: Sequence[Enrolment], worksheet: str = "") -> None:
+    def __init__(self, students: Sequence[Enrolment], participants: Mapping[str, Participant] = {}) -> None:
         self._by_lms_id = {student.lms_id: student for student in students if student.lms_id}
-        self._by_participant = _read_worksheet(worksheet, Directory(students)) if worksheet else {}
+        directory = Directory(students)
+        by_email = {number: directory.find(email=row.email) for number, row in participants.items() if row.email}
+        self._by_participant = {number: student for number, student in by_email.items() if student}
         self._by_name: dict[str, list[Enrolment]] = defaultdict(list)
         for student in students:
             for spelling in _spellings(student.user.name):
@@ -82,29 +79,3 @@ def _spellings(name: str) -> set[str]:
     for words in (name.split(), name.casefold().translate(_UMLAUTS_WRITTEN_OUT).split()):
         spellings |= {_letters("".join(words[start:] + words[:start])) for start in range(len(words))}
     return spellings - {""}
-
-
-def _read_worksheet(text: str, directory: Directory) -> dict[str, Enrolment]:
-    """Participant number -> student. The headers are translated, so the cells themselves are looked at."""
-    first_line = text.partition("\n")[0]
-    delimiter = max(",;\t", key=first_line.count)
-    try:
-        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
-    except csv.Error as error:
-        raise CourseError(f"The worksheet cannot be read as CSV: {error}. Download it again.") from None
-    students = {}
-    has_participants = False
-    for row in filter(None, rows):
-        participant = _PARTICIPANT.fullmatch(row[0])
-        if participant is None:
-            continue
-        has_participants = True
-        emails = [cell for cell in row[1:] if "@" in cell]
-        student = directory.find(email=emails[0]) if emails else None
-        if student:
-            students[participant[1]] = student
-    if not has_participants:
-        raise CourseError(
-            "That is not Moodle's grading worksheet, whose rows begin “Participant 123”. Download that one."
-        )
-    return students

@@ -9,12 +9,11 @@ from sqlalchemy.orm import Session
 
 from grader.assignments import AssignmentError, Variant, draw_variant
 from grader.course.errors import CourseError
-from grader.course.homework import disclosures
 from grader.course.homework.deadlines import Terms
 from grader.course.homework.editing import assignment_of
 from grader.course.homework.refitting import refit
 from grader.course.homework.variants import parsed_version
-from grader.course.models import Homework, User
+from grader.course.models import Homework
 from grader.course.models.homework import PracticeVariant
 from grader.course.storage.database import insert_if_absent
 
@@ -41,12 +40,10 @@ def draw(session: Session, homework: Homework, user_id: int) -> None:
     session.execute(update(PracticeVariant).filter_by(**key).values(numbers))
 
 
-def start_run(session: Session, terms: Terms, user: User, numbers: Variant, at: datetime) -> dict[str, Any]:
+def start_run(terms: Terms, numbers: Variant, at: datetime) -> dict[str, Any]:
     """What a submission stores as its `practice`.
 
-    While the student can still hand in, the run is guarded. One that is not may show them their own answers.
+    While the student can still hand in, the run is guarded: it keeps back whatever would confirm their own answers.
     """
     is_guarded = not terms.has_closed(at)
-    if not is_guarded:
-        disclosures.record(session, terms.homework, user)
     return {"seed": numbers.seed, "inputs": numbers.inputs, "is_guarded": is_guarded}

@@ -16,9 +16,15 @@ from grader.reading import Upload
 
 # The code of the note that stands in place of a verdict.
 WITHHELD = "withheld"
-_SAME_ANSWER = "The answer for your own numbers would pass here too, so there is no verdict while you can hand in."
-_FORMULA = "A formula holds for your own numbers too, so there is no verdict while you can hand in. Send its values."
-_NO_DETAILS = "There are no details while you can hand in: they would tell of the answer for your own numbers too."
+_SAME_ANSWER = (
+    "This task has the same answer for your own numbers. So practice does not say whether it is right "
+    "while you can still hand in."
+)
+_FORMULA = (
+    "A formula would fit your own numbers too, so practice does not check it while you can still hand in. "
+    "Put the practice numbers into it, and send the result."
+)
+_NO_DETAILS = "Details are hidden while you can still hand in, because they would give away your own answer."
 
 
 def judge(

@@ -103,7 +103,9 @@ def _strongest(matched: dict[int, list[str]]) -> dict[int, list[str]]:
 
 def matches_in(session: Session, homework_id: int, submission_id: int | None = None) -> Sequence[ClassmateMatch]:
     """The flags of a homework, or of one submission in it. Newest first."""
-    query = select(ClassmateMatch).join(Submission).where(Submission.homework_id == homework_id)
+    query = (
+        select(ClassmateMatch).join(Submission).where(Submission.homework_id == homework_id, ~Submission.is_excluded)
+    )
     if submission_id is not None:
         query = query.where(Submission.id == submission_id)
     people = (
@@ -116,4 +118,4 @@ def matches_in(session: Session, homework_id: int, submission_id: int | None = N
 def flagged_student_count(session: Session, homework_id: int) -> int:
     """How many students have a flag."""
     query = select(func.count(Submission.user_id.distinct())).join(ClassmateMatch)
-    return session.scalars(query.where(Submission.homework_id == homework_id)).one()
+    return session.scalars(query.where(Submission.homework_id == homework_id, ~Submission.is_excluded)).one()

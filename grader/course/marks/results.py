@@ -14,7 +14,7 @@ from grader.marking.report import TaskResult
 
 # These are no verdict, and a student must hear of them whatever the feedback rules.
 _NO_VERDICT = ("missing", "unreadable", "pending")
-_ALWAYS_SHOWN = ("name", "max_score", "answer", "suggestion", "candidates", "is_pending")
+_ALWAYS_SHOWN = ("name", "max_score", "answer", "suggestion", "is_pending")
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def result_of(session: Session, submission: Submission, at: datetime, *, is_staf
         tasks = [_shown(task, feedback) for task in _marked_tasks(marks, report["tasks"])]
     else:
         report = submission.reading or {}
-        tasks = [_shown(task, Feedback.NONE) for task in report.get("tasks", [])]
+        tasks = [_shown(task, Feedback.NONE, shows_candidates=True) for task in report.get("tasks", [])]
     raw_score = score = None
     attempt = standing.attempt(submission.id)
     if marks.grade and attempt and feedback != Feedback.NONE:
@@ -103,13 +103,18 @@ def _status_of(points: float, out_of: float) -> str:
     return "partial" if points else "wrong"
 
 
-def _shown(task: dict[str, Any], feedback: Feedback) -> dict[str, Any]:
+def _shown(task: dict[str, Any], feedback: Feedback, *, shows_candidates: bool = False) -> dict[str, Any]:
     if feedback == Feedback.FULL:
         return task
     shown = {key: task[key] for key in _ALWAYS_SHOWN if key in task}
     shown |= {"status": "read", "score": None, "message": "", "diagnoses": [], "wrong_entries": []}
     if task["status"] in _NO_VERDICT:
         shown |= {"status": task["status"], "message": task["message"]}
+    # Among the answers that were marked, only wrong ones have candidates and values at the probe.
+    if task["status"] in _NO_VERDICT or shows_candidates or feedback == Feedback.VERDICTS:
+        shown["candidates"] = task.get("candidates", [])
+    if shown.get("answer"):
+        shown["answer"] = shown["answer"] | {"at_probe": None}
     if feedback == Feedback.VERDICTS:
         shown |= {"status": task["status"], "score": task["score"], "by_hand": task.get("by_hand")}
     return shown

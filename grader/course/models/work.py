@@ -35,8 +35,12 @@ class Submission(Base):
     stored_at: Mapped[datetime] = mapped_column(default=now, nullable=True)
     # A free check of the files: read, never marked.
     is_check: Mapped[bool] = mapped_column(default=False)
-    # Kept, but in no mark: it came in an LMS's zip whose import is not confirmed yet, or was undone.
+    # Kept, but in no mark: staff handed it in, and have not confirmed that yet or have undone it.
     is_excluded: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # The zip whose import it waits for. If that import is never confirmed, the submission is deleted with the zip.
+    zip_id: Mapped[int | None] = mapped_column(index=True)
+    # The staff action that handed it in, if the student did not.
+    action_id: Mapped[int | None]
     state: Mapped[str] = mapped_column(default=State.QUEUED, index=True)
     # The number of the grade that stands, or 0.
     grade_number: Mapped[int] = mapped_column(default=0)

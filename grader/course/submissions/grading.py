@@ -10,12 +10,12 @@ from sqlalchemy.orm import Session, undefer
 
 from grader import marking
 from grader.assignments import Assignment, Variant
-from grader.course.homework import practice_marking
+from grader.course.homework import disclosures, practice_marking
 from grader.course.homework.refitting import as_they_were
 from grader.course.homework.variants import Numbers, numbers_of_submission, parsed_version, variant_of
 from grader.course.marks import classmates
 from grader.course.models import Grade, GradeSource, State, Submission, now
-from grader.course.submissions import earlier_numbers, repeats, stored_verdicts
+from grader.course.submissions import confirming, earlier_numbers, repeats, stored_verdicts
 from grader.course.submissions.intake import uploads_of
 from grader.marking import Verdicts
 from grader.marking.report import Report
@@ -126,13 +126,14 @@ def _outcome(work: Work, report: Report, new_verdicts: Verdicts | None = None) -
     if work.points_of:
         report = earlier_numbers.in_points_of(work.points_of, report)
     if all(task.status in ("missing", "unreadable") for task in report.tasks):
-        message = "None of the assignment's answers could be read."
+        message = "None of the answers that this assignment asks for could be read in your files."
         return Outcome(State.UNREADABLE, work.version, report, message, new_verdicts)
     return Outcome(State.READ if work.is_check else State.GRADED, work.version, report, new_verdicts=new_verdicts)
 
 
 def record(session: Session, submission: Submission, outcome: Outcome) -> bool:
     """Finish a queued submission. False if another worker already has. The loaded object is not brought up to date."""
+    outcome = _without_second_guesses(session, submission, outcome)
     connection, report = session.connection(), outcome.report
     is_graded = outcome.state is State.GRADED
     ending = {
@@ -150,9 +151,26 @@ def record(session: Session, submission: Submission, outcome: Outcome) -> bool:
         connection.execute(_ADD_GRADE, {"submission_id": submission.id, **grade})
         classmates.flag_matches(session, submission, report)
         repeats.note_same_answers(session, submission, grade["report"])
+    if submission.practice and not submission.practice["is_guarded"] and outcome.state is State.READ:
+        # Practice with full feedback can tell a student their own answers, but only once something in it was read.
+        disclosures.record(session, submission.homework, submission.user)
     if outcome.new_verdicts:
         stored_verdicts.keep(session, {submission.id: outcome.new_verdicts})
     return True
+
+
+def _without_second_guesses(session: Session, submission: Submission, outcome: Outcome) -> Outcome:
+    """One attempt gives one verdict for each task."""
+    if not (submission.repeat_of and outcome.report and outcome.state is State.GRADED):
+        return outcome
+    names = confirming.second_guesses(session, submission, outcome.report.to_json())
+    if not names:
+        return outcome
+    message = (
+        f"This choice would also change your answer to {', '.join(names)}, which was marked in this attempt already. "
+        "Go back and choose another value, or give your answers the names of the tasks and hand in a new attempt."
+    )
+    return Outcome(State.UNREADABLE, outcome.version, message=message)
 
 
 def grade_columns(report: Report, version: int) -> dict[str, Any]:

@@ -8,13 +8,12 @@ from typing import Any
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
-from grader.course import audit
 from grader.course.errors import CourseError
 from grader.course.file_names import distinct_names
 from grader.course.homework.deadlines import Terms, local_time
 from grader.course.homework.terms import terms_of
 from grader.course.homework.variants import ensure_numbers, lock_variant
-from grader.course.models import Homework, Submission, SubmittedFile, User, now
+from grader.course.models import Homework, Submission, SubmittedFile, User
 from grader.course.people.enrolment_locks import hold_for_upload
 from grader.course.submissions import confirming, quotas, repeats
 from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES, Upload
@@ -47,7 +46,7 @@ def submit(
 
     With `practice` it is a check on those numbers. `sent_before_as` is the submission that the files were taken from.
     """
-    submission = _new_submission(homework, user, uploads, received_at)
+    submission = new_submission(homework, user, uploads, received_at)
     submission.is_check = is_check or practice is not None
     submission.assigned = dict(assigned or {})
     submission.practice = practice
@@ -55,7 +54,7 @@ def submit(
     submission.numbers = sent_before_as.numbers if sent_before_as else None
     ensure_numbers(session, homework, user.id)
     lock_variant(session, homework.id, user.id)
-    earlier = _sent_already(session, submission, request_key)
+    earlier = sent_already(session, submission, request_key)
     if earlier:
         return earlier
     size = sum(file.size for file in submission.files)
@@ -69,55 +68,18 @@ def submit(
     return submission
 
 
-def submit_for(
-    session: Session,
-    actor: User,
-    homework: Homework,
-    student: User,
-    uploads: Sequence[Upload],
-    *,
-    received_at: datetime,
-    request_key: str | None,
-    assigned: Mapping[str, str] | None = None,
-    sent_before_as: Submission | None = None,
-) -> Submission:
-    """Staff hand in for a student, even if it has closed or no attempt is left. Lateness goes by `received_at`.
-
-    Files that were taken from `sent_before_as` share its attempt.
-    """
-    check_is_past(received_at)
-    submission = _new_submission(homework, student, uploads, received_at)
-    submission.assigned = dict(assigned or {})
-    hold_for_upload(session, homework.course_id, student, even_if_dropped=True)
-    lock_variant(session, homework.id, student.id)
-    earlier = _sent_already(session, submission, request_key)
-    if earlier:
-        return earlier
-    if sent_before_as:
-        submission.repeat_of = repeats.attempt_of(sent_before_as)
-        submission.numbers = sent_before_as.numbers
-    else:
-        submission.repeat_of = repeats.with_same_files(session, submission)
-    session.add(submission)
-    session.flush()
-    when = local_time(received_at, homework.course.zone)
-    summary = f"“{homework.title}” for {student.login}: uploaded submission {submission.id}, as of {when}"
-    audit.record(session, actor, homework.course_id, "upload", summary)
-    return submission
-
-
-def check_is_past(received_at: datetime) -> None:
-    """Staff may say when work was handed in, but not that it will be."""
-    if received_at > now():
-        raise CourseError("The time of handing in lies in the future. Give the time at which the work was sent.")
-
-
 def uploads_of(session: Session, submission_id: int) -> list[Upload]:
     """A stored submission's files."""
     return [Upload(name, data) for name, data in session.execute(_FILES, {"submission": submission_id})]
 
 
-def _new_submission(homework: Homework, user: User, uploads: Sequence[Upload], received_at: datetime) -> Submission:
+def names_and_checksums(uploads: Sequence[Upload]) -> list[tuple[str, str]]:
+    """Each file's name and SHA-256 as a submission would store them, in order of name."""
+    return sorted((file.name, file.sha256) for file in _stored_files(uploads))
+
+
+def new_submission(homework: Homework, user: User, uploads: Sequence[Upload], received_at: datetime) -> Submission:
+    """A submission of these files, which is not stored yet."""
     _check_size(uploads)
     files = _stored_files(uploads)
     return Submission(
@@ -133,7 +95,7 @@ def _new_submission(homework: Homework, user: User, uploads: Sequence[Upload], r
     )
 
 
-def _sent_already(session: Session, submission: Submission, request_key: str | None) -> Submission | None:
+def sent_already(session: Session, submission: Submission, request_key: str | None) -> Submission | None:
     """Give the submission its key, and find the one that an earlier try of the same request stored."""
     if not request_key:
         return None
@@ -177,7 +139,7 @@ def _check_allowed(session: Session, terms: Terms, submission: Submission) -> No
     if not terms.has_opened(at):
         raise CourseError("This assignment is not open yet.")
     if terms.disclosed_at and terms.has_closed(at):
-        raise CourseError("This assignment is closed to you, since you have been shown its answers.")
+        raise CourseError("You can no longer hand in this assignment, because you have been shown its answers.")
     if terms.has_closed(at):
         closes_at = terms.closes_at
         when = f" on {local_time(closes_at, terms.homework.course.zone)}" if closes_at and closes_at < at else ""

@@ -15,7 +15,7 @@ from grader.course.marks.storing import Cause, store_marks
 from grader.course.models import Homework, State, Submission, now
 from grader.course.storage import postgres
 from grader.course.storage.database import STORAGE_ERRORS, Sessions, engine_of
-from grader.course.submissions import claims, grading, tries
+from grader.course.submissions import by_staff, claims, grading, tries
 
 _log = logging.getLogger(__name__)
 _STALLED_AFTER = timedelta(seconds=30)
@@ -48,7 +48,8 @@ def health(session: Session, course_id: int | None = None) -> QueueHealth:
     waiting, oldest = session.execute(
         select(func.count(), func.min(Submission.stored_at)).where(scope, Submission.state == State.QUEUED)
     ).one()
-    failed = session.scalars(select(func.count()).where(scope, Submission.state == State.FAILED)).one()
+    has_failed = (Submission.state == State.FAILED) & ~Submission.is_excluded
+    failed = session.scalars(select(func.count()).where(scope, has_failed)).one()
     recent = select(Submission.stored_at, Submission.finished_at).where(scope).order_by(Submission.id.desc())
     waits = [(end - start).total_seconds() for start, end in session.execute(recent.limit(_RECENT)) if end]
     return QueueHealth(
@@ -106,7 +107,9 @@ def _try(session: Session, claim: claims.Claim, limits: tries.TimeLimits) -> boo
 
 def _grade_or_fail(session: Session, claim: claims.Claim, limits: tries.TimeLimits) -> bool:
     session.commit()  # before the files are opened, so that a try which kills the process is known
-    submission = session.scalars(_WITH_HOMEWORK, {"submission": claim.submission_id}).one()
+    submission = session.scalar(_WITH_HOMEWORK, {"submission": claim.submission_id})
+    if submission is None:
+        return True  # its student was erased, or its zip discarded
     cause = tries.why_give_up(claim.tries, claim.crashes)
     if cause is None:
         try:
@@ -143,15 +146,15 @@ def _finish(session: Session, claim: claims.Claim, submission: Submission, outco
     locks.share_course(session, submission.homework.course_id)
     if session.scalar(_WITH_HOMEWORK, {"submission": submission.id}) is None:
         session.commit()
-        return True  # its student was erased meanwhile
+        return True  # its student was erased meanwhile, or its zip discarded
     is_current = (submission.user_id, submission.homework.version) == (graded_for, outcome.version)
     if not is_current and outcome.state is not State.FAILED:
         session.commit()
         return False
     locks.lock_student(session, submission.user_id)
     is_recorded = grading.record(session, submission, outcome)
-    if is_recorded and not submission.is_check:
-        store_marks(session, [submission.homework], [submission.user_id], Cause("Handed in", submission.user_id))
+    if is_recorded and not (submission.is_check or submission.is_excluded):
+        _store_mark(session, submission)
     claims.end_turn(session, claim)
     session.commit()
     if is_recorded:
@@ -160,3 +163,10 @@ def _finish(session: Session, claim: claims.Claim, submission: Submission, outco
         level = logging.ERROR if outcome.state is State.FAILED else logging.INFO
         _log.log(level, "Finished", extra={"fields": fields})
     return True
+
+
+def _store_mark(session: Session, submission: Submission) -> None:
+    if submission.action_id:
+        by_staff.store_mark_after_grading(session, submission)
+    else:
+        store_marks(session, [submission.homework], [submission.user_id], Cause("Handed in", submission.user_id))

@@ -23,7 +23,7 @@ _USED = (
     select(func.count(Submission.id.distinct()), func.coalesce(func.sum(SubmittedFile.size), 0))
     .join(Submission.files)
     .where(Submission.homework_id == bindparam("homework"), Submission.user_id == bindparam("user"))
-    .where(Submission.is_check == bindparam("is_check"))
+    .where(Submission.is_check == bindparam("is_check"), ~Submission.is_excluded)
 )
 _EXPIRED = select(Submission.id).where(Submission.is_check == True, Submission.finished_at < bindparam("cutoff"))  # noqa: E712
 
@@ -43,6 +43,7 @@ def check_room(session: Session, homework_id: int, user_id: int, size: int, *, i
 
 
 def has_expired_checks(session: Session) -> bool:
+    """Whether a free check has been kept for long enough."""
     return session.scalar(_EXPIRED.limit(1), {"cutoff": now() - CHECKS_KEPT}) is not None
 
 

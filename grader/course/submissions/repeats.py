@@ -4,7 +4,6 @@ A repeat is stored and graded like any submission, by the assignment as it then 
 the submission that its `repeat_of` names.
 """
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,10 @@ from sqlalchemy import Select, bindparam, func, select
 from sqlalchemy.orm import Session
 
 from grader.course.models import Counted, Grade, State, Submission, SubmittedFile
+from grader.marking import same_answers
 
+# Neither a free check, nor excluded from the mark.
+IS_HANDED_IN = ~Submission.is_check & ~Submission.is_excluded
 # An upload holds its attempt while it waits, and gives it back if it cannot be read or graded.
 COSTS_ATTEMPT = (State.QUEUED, State.GRADED)
 # Enough for any limit on attempts in use, and it bounds the work where there is no limit.
@@ -31,6 +33,22 @@ def attempts_used(session: Session, homework_id: int, user_id: int) -> int:
     attempt = func.coalesce(Submission.repeat_of, Submission.id)
     query = _attempts(homework_id, user_id).with_only_columns(func.count(attempt.distinct()))
     return session.scalars(query).one()
+
+
+def attempt_number(session: Session, submission: Submission) -> int | None:
+    """Which of its student's attempts a submission is, counted from 1. None if it uses no attempt."""
+    own_attempt = attempt_of(submission)
+    if own_attempt is None or submission.is_check or submission.is_excluded:
+        return None
+    attempt = func.coalesce(Submission.repeat_of, Submission.id)
+    so_far = _attempts(submission.homework_id, submission.user_id).where(attempt <= own_attempt)
+    return session.scalars(so_far.with_only_columns(func.count(attempt.distinct()))).one()
+
+
+def sharing_its_attempt(session: Session, submission: Submission) -> Sequence[Submission]:
+    """The waiting and graded submissions of the same attempt, with this one among them."""
+    is_same = func.coalesce(Submission.repeat_of, Submission.id) == (submission.repeat_of or submission.id)
+    return session.scalars(_attempts(submission.homework_id, submission.user_id).where(is_same)).all()
 
 
 def attempt_of(submission: Submission) -> int | None:
@@ -54,21 +72,22 @@ def with_same_files(session: Session, submission: Submission) -> int | None:
 
 def latest_if_same_files(session: Session, submission: Submission) -> Submission | None:
     """The student's latest hand-in, if a submission which is not stored yet has the very same files."""
-    own = select(Submission).filter_by(homework_id=submission.homework_id, user_id=submission.user_id, is_check=False)
-    latest = session.scalar(own.order_by(Submission.id.desc()).limit(1))
+    own = select(Submission).filter_by(homework_id=submission.homework_id, user_id=submission.user_id)
+    latest = session.scalar(own.where(IS_HANDED_IN).order_by(Submission.id.desc()).limit(1))
     return latest if latest and _files_of(latest) == _files_of(submission) else None
 
 
 def note_same_answers(session: Session, submission: Submission, report: dict[str, Any]) -> None:
     """Give back the attempt of a submission that has just been graded, if other bytes held the same answers.
 
-    A workspace or a notebook that is saved again differs in its time stamps.
+    A workspace or a notebook that is saved again differs in its time stamps. Whether the answers are right plays no
+    part, or the number of attempts left would give away a verdict that is held back.
     """
-    answers = _answers_in(report)
-    if answers is None or submission.repeat_of or submission.homework.max_attempts is None:
+    has_work_for_a_marker = any(task["status"] == "pending" for task in report["tasks"])
+    if has_work_for_a_marker or submission.repeat_of or submission.homework.max_attempts is None:
         return
     for earlier in _repeatable(session, submission):
-        if earlier.state == State.GRADED and _answers_in(report_of(session, earlier)) == answers:
+        if earlier.state == State.GRADED and same_answers(report_of(session, earlier), report):
             submission.repeat_of = attempt_of(earlier)
             return
 
@@ -84,7 +103,7 @@ def report_of(session: Session, submission: Submission) -> dict[str, Any]:
 
 def _attempts(homework_id: int, user_id: int) -> Select[Submission]:
     own = (Submission.homework_id == homework_id, Submission.user_id == user_id)
-    return select(Submission).where(*own, ~Submission.is_check, Submission.state.in_(COSTS_ATTEMPT))
+    return select(Submission).where(*own, IS_HANDED_IN, Submission.state.in_(COSTS_ATTEMPT))
 
 
 def _repeatable(session: Session, submission: Submission) -> Sequence[Submission]:
@@ -99,24 +118,3 @@ def _repeatable(session: Session, submission: Submission) -> Sequence[Submission
 def _files_of(submission: Submission) -> list[tuple[str, str]]:
     """A file's name can say which answer it holds, so the names count too."""
     return sorted((file.name, file.sha256) for file in submission.files)
-
-
-def _answers_in(report: dict[str, Any]) -> list[object] | None:
-    """What a report shows of each task. None if that is not all there is to the answers."""
-    answers: list[object] = []
-    for task in report["tasks"]:
-        answer = task["answer"]
-        if task["status"] in ("missing", "unreadable"):
-            answers.append((task["name"], None))
-        elif answer and _is_told_whole(answer, task["status"]):
-            answers.append((task["name"], answer["rows"], answer["is_formula"], answer.get("at_probe")))
-        else:
-            return None
-    return answers
-
-
-def _is_told_whole(answer: dict[str, Any], status: str) -> bool:
-    """A formula is more than its value. Right ones are all alike, and a wrong one is known by its value elsewhere."""
-    if answer["is_formula"] and status != "correct" and not answer.get("at_probe"):
-        return False
-    return sum(len(row) for row in answer["rows"]) == math.prod(answer["shape"])

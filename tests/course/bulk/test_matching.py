@@ -4,6 +4,7 @@ import pytest
 
 from grader.course.bulk.lms_names import origins_of, without_upload_numbers
 from grader.course.bulk.matching import Matcher
+from grader.course.bulk.worksheet import participants_in
 from grader.course.errors import CourseError
 from grader.course.models import Enrolment, User
 
@@ -30,7 +31,7 @@ STUDENTS = [
 
 
 def matched(path, worksheet=""):
-    match = Matcher(STUDENTS, worksheet).match(origins_of(path))
+    match = Matcher(STUDENTS, participants_in(worksheet) if worksheet else {}).match(origins_of(path))
     return match.student and match.student.user.login, match.origin.file_name, match.origin.is_late
 
 
@@ -68,7 +69,7 @@ def test_the_worksheet_tells_namesakes_apart():
 
 def test_a_roster_is_not_taken_for_the_worksheet():
     with pytest.raises(CourseError, match="not Moodle's grading worksheet"):
-        Matcher(STUDENTS, "name,email\nKim Sample,kim@example.invalid\n")
+        participants_in("name,email\nKim Sample,kim@example.invalid\n")
 
 
 def test_only_canvass_own_numbering_is_taken_off():

@@ -130,3 +130,19 @@ def test_answers_to_numbers_that_were_drawn_again_are_refused_and_kept(world):
     draw(world)
     response = older.send(text="T = my work")
     assert (response.status_code, "T = my work" in response.text) == (422, True)
+
+
+def test_only_practice_that_was_read_counts_as_seeing_the_answers(world):
+    world.close_yesterday(allows_practice=True, late_days=0)
+    form = draw(world)
+
+    def has_seen_answers():
+        with world.sessions() as session:
+            return bool(
+                standing_of(session, session.get(Homework, HOMEWORK), world.user("student").id).terms.disclosed_at
+            )
+
+    run(world, form, "I do not know")
+    assert not has_seen_answers()
+    run(world, form, FORMULA)
+    assert has_seen_answers()

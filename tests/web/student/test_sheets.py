@@ -70,8 +70,8 @@ def test_the_preview_the_page_and_the_kit_agree_and_a_right_answer_passes(world,
 def test_work_that_is_all_marked_by_hand_has_no_kit_and_waits(world):
     published(world, BY_HAND)
     student = world.visitor("student")
-    assert not re.search("starter kit|What did you read|Units are", student.get("/assignments/3").text)
-    assert "staff have still to mark essay" in words(feedback(world, student, "Because it is so."))
+    assert not re.search("starter kit|Check my files|Units are", student.get("/assignments/3").text)
+    assert "Staff still have to mark essay" in words(feedback(world, student, "Because it is so."))
 
 
 @pytest.mark.slow
@@ -110,4 +110,4 @@ def test_one_slip_behind_two_tasks_is_told_as_one(world):
     # By hand, with the elbow turned the wrong way: the angles from the base are 0.5 and -0.2.
     text = "T = [0.9801 0.1987 0 2.7352; -0.1987 0.9801 0 0.7602; 0 0 1 0; 0 0 0 1]\np = [2.7352 0.7602 0]"
     page = words(feedback(world, world.visitor("student"), text))
-    assert "One slip is behind T, p. Mend it in T first. To look at: J." in page
+    assert "One mistake causes the errors in T, p. Fix it in T first. Not right yet: J." in page

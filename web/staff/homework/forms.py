@@ -138,5 +138,11 @@ class UploadForm(Form):
 class ImportForm(Form):
     """For a zip of submissions. The student of each sender comes beside it."""
 
-    received_at = CourseTimeField("Handed in at", description="A zip holds no times that can be trusted. Empty: now.")
-    late_at = CourseTimeField("Those marked late, at", description="This sets their penalty. Empty: now.")
+    received_at = CourseTimeField(
+        "Work that was on time was handed in at",
+        description="A zip does not record the times. Leave it empty for the present time.",
+    )
+    late_at = CourseTimeField(
+        "Late work was handed in at",
+        description="Canvas does not say how late. This applies unless you give a time in the student's row.",
+    )

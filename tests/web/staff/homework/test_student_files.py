@@ -13,6 +13,7 @@ from grader.course.models.homework import SubmissionZip, ZippedFile
 from grader.course.people import courses
 from grader.jobs import chores
 from grader.reading import MAX_UPLOAD_BYTES
+from tests.course.marks.desk import Desk, pdf
 from tests.web.pages import OpenForm
 from tests.world import COURSE, HOMEWORK, RIGHT, right_answers
 
@@ -32,9 +33,12 @@ def upload(world, data, **more):
     return instructor, instructor.post("/assignments/1/import", zip=(io.BytesIO(data), "submissions.zip"), **more)
 
 
-def preview(world, files, **more):
+def preview(world, files, ask_first=False, **more):
     instructor, response = upload(world, zipped(files), **more)
-    return OpenForm(instructor, response.location, "Hand these in")
+    form = OpenForm(instructor, response.location, "Discard the zip")
+    if not ask_first:
+        del form.fields["ask_first"]
+    return form
 
 
 def count(world, model):
@@ -95,7 +99,7 @@ def test_a_canvas_zip_is_previewed_then_handed_in(each_world):
     form = preview(world, files)
     assert (form.fields["student:0"], form.fields["student:1"], count(world, Submission)) == ("", "student", 0)
     assert "(readme.txt)" in form.visitor.get(form.action).text
-    assert "stands beside 2 senders" in form.send(**{"student:0": "student"}).text
+    assert "is chosen in 2 rows" in form.send(**{"student:0": "student"}).text
     assert "goes by “other-student”" in form.send(**{"student:0": "other-student"}).text
     assert "Handed in for 2 of the 2" in form.send(follow=True, **{"student:0": "classmate"}).text
     assert (standing(world).score, len(standing(world, "classmate").attempts)) == (9, 1)
@@ -148,3 +152,15 @@ def test_a_zip_that_nobody_confirms_is_forgotten_and_its_preview_confirms_no_oth
     assert count(world, ZippedFile) == 0
     preview(world, files)
     assert forgotten.send().status_code == 404
+
+
+@pytest.mark.parametrize("is_marked", [False, True])
+def test_the_attempts_that_count_include_the_report(world, is_marked):
+    desk = Desk(world)
+    world.hand_in(pdf("red"), name="report.pdf")
+    world.hand_in(right_answers("T"))
+    world.hand_in()
+    if is_marked:
+        desk.mark(1, "sketch", "Axes")
+    archive = zipfile.ZipFile(io.BytesIO(world.visitor("assistant").get("/assignments/1/submissions.zip").data))
+    assert [path.partition("/")[2] for path in archive.namelist()[:-1]] == ["1/report.pdf", "3/answers.json"]
