@@ -19,9 +19,7 @@ from grader.diagnosis.altering.products import (
 )
 from grader.diagnosis.slip import Hypothesis
 from reference import Chain, ChainError, Dynamics
-from reference.amounts import Values
 from reference.batch import Array
-from reference.bodies import evaluate_bodies
 from reference.chain import Frame
 
 _STEP = 1e-6
@@ -98,7 +96,7 @@ class ArmBatch(Chain):
 
     def masses(self, q: Array) -> Masses:
         """Each link's mass, where it lies, and its inertia."""
-        masses, centres, tensors = evaluate_bodies(self.bodies, Values(self.parameters))
+        masses, centres, tensors = self.arm._mass_table
         poses = self.frames(q).poses[:, :, 1:-1]
         rotations = poses[..., :3, :3]
         places = poses[..., :3, 3] + (rotations @ centres[..., None])[..., 0]

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Protocol
 
+from grader.answers.traits import Traits
 from grader.diagnosis.altering.arms import ArmBatch
 from grader.diagnosis.altering.edits import structure_of
 from grader.diagnosis.history import History
 from grader.diagnosis.hooks import ValueQuestion
-from grader.diagnosis.search.other_inputs import OtherInputs
 from grader.diagnosis.slip import Hypothesis
 from grader.diagnosis.slips.accumulation import Accumulations
 from grader.diagnosis.slips.bodies import AlteredBodies
@@ -52,19 +52,14 @@ class ArmFamily:
         return problem.changed(self.arms.only(index))
 
 
-def common_families(task: ValueQuestion, history: History, varies: bool) -> Iterator[Family]:
+def common_families(traits: Traits, problem: Problem) -> Iterator[Family]:
     """The families that hold the most common slips, among those that can affect this task."""
-    problem = history.problem
-    if not varies:
-        yield OtherInputs(task, problem, history.spare)
-    if not is_searched_on_arms(task, history):
-        return
-    if task.traits.uses_centres:
+    if traits.uses_centres:
         yield _on_arms(problem, AlteredBodies)
-    if task.traits.uses_jacobians:
+    if traits.uses_jacobians:
         yield column_rules(problem)
     yield _on_arms(problem, EditedChains, structure_of(problem), USUAL)
-    if task.traits.uses_jacobians and not task.traits.uses_masses:
+    if traits.uses_jacobians and not traits.uses_masses:
         yield _on_arms(problem, Derivatives, is_of_the_model=False)
 
 
@@ -73,31 +68,30 @@ def column_rules(problem: Problem) -> Family:
     return _on_arms(problem, ColumnRules, is_of_the_model=False)
 
 
-def rarer_families(task: ValueQuestion, history: History) -> Iterator[Family]:
+def rarer_families(traits: Traits, problem: Problem) -> Iterator[Family]:
     """The families of rarer slips. Most searches end before they get to these."""
-    if not is_searched_on_arms(task, history):
-        return
-    problem, structure = history.problem, structure_of(history.problem)
+    structure = structure_of(problem)
     if structure.notation == "screws" or problem.assignment.conventions.angular_first:
         yield _on_arms(problem, Exponentials)
     if structure.is_a_table:
         yield _on_arms(problem, MistypedDhMatrices, structure.notation)
-    if task.traits.uses_masses:
+    if traits.uses_masses:
         yield _on_arms(problem, EnergyProducts)
     yield _on_arms(problem, Accumulations, structure)
     yield _on_arms(problem, EditedChains, structure, RARER)
     # Dynamics shows too little of the frames to tell a stray entry of a matrix from a slip in a link's place.
-    if not task.traits.uses_masses:
+    if not traits.uses_masses:
         yield _on_arms(problem, EditedChains, structure, RARER_TYPOS)
         yield _on_arms(problem, EditedChains, structure, IN_PAIRS)
 
 
 def is_searched_on_arms(task: ValueQuestion, history: History) -> bool:
     """Whether to test altered arms on this task. There is no need if another answer shows them more cheaply."""
-    if not (task.traits.uses_arm and task.traits.tells_arms_apart and history.problem.chain.n):
+    traits = task.traits
+    if not (traits.uses_arm and traits.tells_arms_apart and history.problem.chain.n):
         return False
     others = [submitted.task for submitted in (*history.right, *history.wrong)]
-    return not any(task.traits.shows_no_more_than(other) for other in others)
+    return not any(traits.shows_no_more_than(other) for other in others)
 
 
 def _on_arms(

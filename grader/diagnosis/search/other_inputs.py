@@ -34,9 +34,10 @@ class OtherInputs:
 
     def answers(self, task: ValueQuestion, problem: Problem) -> Array:
         """The task's value for each other input. They are one batch if only joint values change."""
-        if any(name not in task.states for name, _ in self._changes):
+        states = task.states
+        if any(name not in states for name, _ in self._changes):
             return np.array([task.compute(self.altered(index, problem)) for index in range(len(self._changes))])
-        batch = {name: np.tile(problem.inputs[name], (len(self._changes), 1)) for name in task.states}
+        batch = {name: np.tile(problem.inputs[name], (len(self._changes), 1)) for name in states}
         for row, (name, value) in enumerate(self._changes):
             batch[name][row] = value
         return task.compute(problem.changed(inputs=batch))

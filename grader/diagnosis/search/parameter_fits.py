@@ -39,16 +39,27 @@ def parameter_slips(
         if not fit.error.any() or fit.left_over(unknowns) > _PROMISING:
             continue
         yield from _one_mass_for_all(fit, [unknown for unknown in unknowns if unknown.slip is WRONG_MASS])
-        for chosen in _promising_sets(fit, unknowns):
-            totals = fit.solve(chosen)
-            if totals is None or not _is_plausible(chosen, totals, unknowns):
-                continue
-            used = [_describe(one, total) for one, total in zip(chosen, totals, strict=True) if one.differs(total)]
-            if used:
-                change = partial(with_parameters, parameters_at(chosen, totals))
-                diagnosis = chosen[0].slip.diagnosis(finding=". ".join(used))
-                rarity = FIT_RARITY + len(used) - 1
-                yield Alteration(diagnosis, change, rarity=rarity, fitted_digits=_TYPED_DIGITS * len(chosen))
+        for sets in _sets_by_size(fit, unknowns):
+            alterations = list(_fitted(fit, sets, unknowns))
+            yield from alterations
+            # A larger set that also reproduced the answer would be rarer, and so would never be told.
+            if alterations:
+                break
+
+
+def _fitted(fit: Fit, sets: Sequence[Sequence[Unknown]], unknowns: Sequence[Unknown]) -> Iterator[Alteration]:
+    """The alterations that reproduce the answer, from the two of these sets of parameters that promise most."""
+    ranked = sorted((fit.left_over(one), index) for index, one in enumerate(sets))
+    for chosen in [sets[index] for left_over, index in ranked[:2] if left_over < _PROMISING]:
+        totals = fit.solve(chosen)
+        if totals is None or not _is_plausible(chosen, totals, unknowns):
+            continue
+        used = [_describe(one, total) for one, total in zip(chosen, totals, strict=True) if one.differs(total)]
+        if used:
+            change = partial(with_parameters, parameters_at(chosen, totals))
+            diagnosis = chosen[0].slip.diagnosis(finding=". ".join(used))
+            rarity = FIT_RARITY + len(used) - 1
+            yield Alteration(diagnosis, change, rarity=rarity, fitted_digits=_TYPED_DIGITS * len(chosen))
 
 
 def _is_off_in_lengths_only(right: Expected, given: Arrangement) -> bool:
@@ -81,8 +92,8 @@ def _unknowns(task: ValueQuestion, problem: Problem, right: Expected) -> list[Un
     return unknowns
 
 
-def _promising_sets(fit: Fit, unknowns: Sequence[Unknown]) -> list[Sequence[Unknown]]:
-    """The sets of parameters worth fitting: the best single ones, the best pairs, and all lengths or all masses."""
+def _sets_by_size(fit: Fit, unknowns: Sequence[Unknown]) -> list[list[Sequence[Unknown]]]:
+    """The sets of parameters that may be fitted: single ones, then pairs, then all lengths or all masses."""
     singles: list[Sequence[Unknown]] = [[unknown] for unknown in unknowns]
     pairs: list[Sequence[Unknown]] = []
     whole_sorts: list[Sequence[Unknown]] = []
@@ -91,11 +102,7 @@ def _promising_sets(fit: Fit, unknowns: Sequence[Unknown]) -> list[Sequence[Unkn
         pairs += combinations(sort, 2)
         if 2 < len(sort) < fit.error.size - 2:
             whole_sorts.append(sort)
-    chosen = []
-    for sets in (singles, pairs, whole_sorts):
-        ranked = sorted((fit.left_over(one), index) for index, one in enumerate(sets))
-        chosen += [sets[index] for share, index in ranked[:2] if share < _PROMISING]
-    return chosen
+    return [singles, pairs, whole_sorts]
 
 
 def _is_plausible(chosen: Sequence[Unknown], totals: Array, unknowns: Sequence[Unknown]) -> bool:

@@ -19,8 +19,9 @@ from grader.diagnosis.search.amount_fits import amount_slips
 from grader.diagnosis.search.column_fits import explain_columns
 from grader.diagnosis.search.declared import declared_alterations, declared_answers
 from grader.diagnosis.search.evidence import count_supporting, value_with
-from grader.diagnosis.search.families import Family, common_families, is_searched_on_arms, rarer_families
+from grader.diagnosis.search.families import Family, common_families, rarer_families
 from grader.diagnosis.search.matching import reproduces
+from grader.diagnosis.search.other_inputs import OtherInputs
 from grader.diagnosis.search.parameter_fits import parameter_slips
 from grader.diagnosis.search.ranking import TIE, best
 from grader.diagnosis.search.tester import (
@@ -65,7 +66,7 @@ def _usual_slips(tester: HypothesisTester) -> Iterator[Verdict]:
         if match:
             yield after_layout(match.given, history.verdict_for(alteration))
     yield from _test_method_slips(tester, problem, Verdict())
-    if not tester.task.traits.is_costly:
+    if not tester.traits.is_costly:
         for explanation in tester.test_alterations(declared_alterations(tester.task.kind)):
             yield explanation.verdict
     for alteration in history.alterations:
@@ -99,7 +100,7 @@ def _search_with_later_answers(tester: HypothesisTester, later: Iterable[Hypothe
     """The full search's verdict, unless a later answer shows a slip that also gives this one, which is likelier."""
     found = _search_once(tester)
     is_in_doubt = not found or not (found.settled or (found.alteration and found.alteration.rarity < UNUSUAL))
-    if not (is_in_doubt and tester.task.traits.uses_arm) or tester.task.traits.is_costly:
+    if not (is_in_doubt and tester.traits.uses_arm) or tester.traits.is_costly:
         return found
     for other in later:
         if found and found.alteration and count_supporting(found.alteration, [other.submitted]):
@@ -115,7 +116,7 @@ def _search_with_later_answers(tester: HypothesisTester, later: Iterable[Hypothe
 def _search_once(tester: HypothesisTester) -> Verdict | None:
     """The full search's verdict, reused if this answer was searched ahead of its turn and nothing has changed."""
     task, history = tester.task, tester.history
-    key = task.name, tester.submitted.problem, len(history.alterations), is_searched_on_arms(task, history)
+    key = task.name, tester.submitted.problem, len(history.alterations), tester.searches_arms
     ahead = history.searched.get(key)
     is_told_since = ahead and ahead.alteration and history.verdict_for(ahead.alteration).has(FOLLOW_THROUGH.code)
     if key not in history.searched or is_told_since:
@@ -127,7 +128,7 @@ def _full_search(tester: HypothesisTester) -> Verdict | None:
     """The likeliest of all the other hypotheses. Those too rare to beat the best so far are not tested."""
     from_patterns = _test_patterns(tester, tester.given[:1])
     is_settled = any(explanation.verdict.settled for explanation in from_patterns)
-    if is_settled or tester.task.traits.is_costly or not _could_show_a_slip(tester):
+    if is_settled or tester.traits.is_costly or not _could_show_a_slip(tester):
         return best(from_patterns)
     explanations = from_patterns + _test_other_numbers(tester)
     # Most hypotheses take the rest of the student's work to be right, which an earlier slip may have ruled out.
@@ -145,19 +146,22 @@ def _full_search(tester: HypothesisTester) -> Verdict | None:
 
 def _stages(tester: HypothesisTester) -> Iterator[Stage]:
     """Each way to look for slips, roughly from the most common slips to the rarest."""
-    task, history = tester.task, tester.history
+    problem = tester.history.problem
 
     def stage_of(family: Family) -> Stage:
         return map(attrgetter("rarity"), family.hypotheses), partial(tester.test_family, family)
 
-    yield from map(stage_of, common_families(task, history, tester.submitted.varies))
+    if not tester.submitted.varies:
+        yield stage_of(OtherInputs(tester.task, problem, tester.history.spare))
+    if tester.searches_arms:
+        yield from map(stage_of, common_families(tester.traits, problem))
     if tester.wrong_columns is not None:
         yield [COMMON], partial(explain_columns, tester)
     yield [_RARE_SLIP_RARITY], partial(_test_rare_slips, tester)
-    if task.traits.uses_masses or is_searched_on_arms(task, history):
+    if tester.traits.uses_masses or tester.searches_arms:
         yield [FIT_RARITY], partial(_fit_parameters, tester)
-    yield from map(stage_of, rarer_families(task, history))
-    if is_searched_on_arms(task, history):
+    if tester.searches_arms:
+        yield from map(stage_of, rarer_families(tester.traits, problem))
         yield [RARE], partial(_fit_amounts, tester)
 
 
@@ -189,7 +193,7 @@ def _test_other_numbers(tester: HypothesisTester) -> list[Explanation]:
     alterations = list(example_slips(tester.history.problem, tester.history.example, tester.task.inputs))
     conventions = tester.right.spec.conventions
     is_far_too_large = np.nanmax(np.abs(tester.given[0].values)) > 3 * tester.right.largest
-    if tester.task.traits.uses_arm and (is_far_too_large or conventions.metre != 1):
+    if tester.traits.uses_arm and (is_far_too_large or conventions.metre != 1):
         alterations.append(in_other_length_unit(conventions, tester.history.configurations))
     return tester.test_alterations(alterations, may_be_contradicted=False)
 
@@ -205,7 +209,7 @@ def _test_rare_slips(tester: HypothesisTester) -> list[Explanation]:
 
 
 def _fit_parameters(tester: HypothesisTester) -> list[Explanation]:
-    of_gravity = tester.test_alterations(gravity_slips(tester.own)) if tester.task.traits.uses_masses else []
+    of_gravity = tester.test_alterations(gravity_slips(tester.own)) if tester.traits.uses_masses else []
     return of_gravity or tester.test_alterations(
         parameter_slips(tester.task, tester.submitted.problem, tester.right, tester.given)
     )

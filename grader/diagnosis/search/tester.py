@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from grader.answers.arrays import ArrayAnswer
+from grader.answers.traits import Traits
 from grader.checking.comparison import Expected
 from grader.checking.verdict import Alteration, Diagnosis, Verdict
 from grader.diagnosis.history import History
 from grader.diagnosis.hooks import ValueQuestion
 from grader.diagnosis.search.evidence import Evidence, contradicting, count_supporting, value_with, weigh
-from grader.diagnosis.search.families import Family
+from grader.diagnosis.search.families import Family, is_searched_on_arms
 from grader.diagnosis.search.matching import near, reproduces
 from grader.diagnosis.slip import COMMON, WrongAnswers
 from grader.diagnosis.slips.arrangements import Arrangement
@@ -61,6 +62,16 @@ class HypothesisTester:
     history: History
 
     @cached_property
+    def traits(self) -> Traits:
+        """What the task's value depends on."""
+        return self.task.traits
+
+    @cached_property
+    def searches_arms(self) -> bool:
+        """Whether altered arms are tested on this answer."""
+        return is_searched_on_arms(self.task, self.history)
+
+    @cached_property
     def own(self) -> Problem:
         """The problem at the student's own configuration alone."""
         return self.history.problem if self.submitted.varies else self.submitted.problem
@@ -68,12 +79,9 @@ class HypothesisTester:
     @cached_property
     def wrong_columns(self) -> Array | None:
         """If the answer is a Jacobian, flags its columns that are off."""
-        spec, task = self.right.spec, self.task
+        spec, traits = self.right.spec, self.traits
         has_a_column_for_each_joint = spec.sample_axis is None and spec.shape[1:] == (self.own.chain.n,)
-        if (
-            not (has_a_column_for_each_joint and task.traits.uses_jacobians and task.traits.uses_arm)
-            or task.traits.uses_masses
-        ):
+        if not (has_a_column_for_each_joint and traits.uses_jacobians and traits.uses_arm) or traits.uses_masses:
             return None
         return np.asarray(self.right.misses(self.given[0].values).any(axis=(0, 1)))
 
@@ -124,7 +132,7 @@ class HypothesisTester:
         explanations: list[Explanation] = []
         for index in close[:_MAX_TESTED]:
             diagnosis, rarity = family.hypotheses[index]
-            if diagnosis.code == WRONG_JOINT_ORIGIN.code and not self.task.traits.has_lever_arms:
+            if diagnosis.code == WRONG_JOINT_ORIGIN.code and not self.traits.has_lever_arms:
                 continue
             if any(explanation.rank < rarity - 0.5 for explanation in explanations):
                 break
@@ -157,7 +165,7 @@ class HypothesisTester:
         right_answer = contradicting(alteration, self.history.right) if may_be_contradicted else None
         if right_answer:
             # Other lengths mimic too many slips in a Jacobian's lever arms to be believed against a right answer.
-            is_a_mimic = alteration.diagnosis.code == WRONG_LENGTH.code and self.task.traits.uses_jacobians
+            is_a_mimic = alteration.diagnosis.code == WRONG_LENGTH.code and self.traits.uses_jacobians
             if is_a_mimic or digits < alteration.rarity + _MARGIN_IF_CONTRADICTED:
                 return None
             message = f"{right_answer} is right, so the mistake is in a step that only this answer uses."

@@ -47,7 +47,10 @@ def _later_testers(task: ValueQuestion, history: History) -> Iterator[Hypothesis
     from_this_one = dropwhile(lambda submitted: submitted.task.name != task.name, history.all_wrong)
     for submitted in islice(from_this_one, 1, None):
         later = submitted.task
-        if isinstance(later, ValueQuestion) and not later.traits.is_costly and is_searched_on_arms(later, history):
+        if not isinstance(later, ValueQuestion):
+            continue
+        traits = later.traits
+        if not traits.is_costly and not traits.shows_no_more_than(task) and is_searched_on_arms(later, history):
             tester = _tester_for(later, submitted, history)
-            if tester.given and not later.traits.shows_no_more_than(task):
+            if tester.given:
                 yield tester

@@ -12,9 +12,7 @@ from grader.diagnosis.slip import COMMON, RARE, UNUSUAL, Hypothesis, Slip
 from grader.diagnosis.slips.dynamics import ROTATION_ENERGY_MISSING, WRONG_TERMS
 from grader.diagnosis.slips.parameters import WRONG_MASS
 from reference import Chain
-from reference.amounts import Values
 from reference.batch import Array
-from reference.bodies import evaluate_bodies
 
 MASS_POSITION = Slip(
     "mass_position",
@@ -74,7 +72,7 @@ class AlteredBodies(ArmBatch):
 
     def masses(self, q: Array) -> Masses:
         mass_mix, inertia_mix, place_mix, turning_mix, shifts = (table[self.chosen] for table in self._tables)
-        masses, offsets, tensors = evaluate_bodies(self.bodies, Values(self.parameters))
+        masses, offsets, tensors = self.arm._mass_table
         poses = self.frames(q).poses[0]
         origins, rotations = poses[..., :3, 3], poses[:, 1:-1, :3, :3]
         turned = (rotations @ offsets[..., None])[..., 0]

@@ -12,9 +12,7 @@ from grader.diagnosis.slips.bodies import INERTIA_FRAME
 from grader.diagnosis.slips.dynamics import WRONG_TERMS
 from grader.diagnosis.slips.typos import ELEMENTWISE_PRODUCT
 from reference import Chain
-from reference.amounts import Values
 from reference.batch import Array
-from reference.bodies import evaluate_bodies
 
 _TERMS = (("m·Jvᵀ", "Jv"), ("Jωᵀ", "R", "I", "Rᵀ", "Jω"))
 # From a term's factors to those that the student multiplies.
@@ -38,7 +36,7 @@ class EnergyProducts(ArmBatch):
         bodies, jacobians = self._with_jacobians(q)
         linear, angular = jacobians[0, ..., :3, :], jacobians[0, ..., 3:, :]
         rotations = self.frames(q).poses[0, :, 1:-1, :3, :3]
-        tensors = evaluate_bodies(self.bodies, Values(self.parameters))[2]
+        tensors = self.arm._mass_table[2]
         terms = (
             [bodies.masses[0, ..., None, None] * linear.mT, linear],
             [angular.mT, rotations, tensors, rotations.mT, angular],
