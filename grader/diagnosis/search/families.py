@@ -44,8 +44,9 @@ class ArmFamily:
         self.is_of_the_model = is_of_the_model
 
     def answers(self, task: ValueQuestion, problem: Problem) -> Array:
-        """The task's value on each arm."""
-        return task.compute_on_arms(problem.changed(self.arms), self.arms.count)
+        """The task's value on each arm, remembered for the student's next attempt."""
+        key = "on arms", task.name, self.arms
+        return problem.remember(key, lambda: task.compute_on_arms(problem.changed(self.arms), self.arms.count))
 
     def altered(self, index: int, problem: Problem) -> Problem:
         """The problem on one of the arms."""

@@ -7,7 +7,6 @@ The search is bounded by the number of hypotheses, never by the clock, so that a
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
 from operator import attrgetter
 
 import numpy as np
@@ -79,8 +78,9 @@ def _test_method_slips(tester: HypothesisTester, problem: Problem, besides: Verd
     # A right pose or Jacobian shows that the student knows which way the joints move.
     knows_the_directions = any(submitted.task.states for submitted in tester.history.right)
     found = []
-    wrong_answers = chain(tester.task.method_slips(problem), declared_answers(tester.task, problem))
-    for diagnosis, match in tester.matches(wrong_answers):
+    task = tester.task
+    of_the_kind = problem.remember(("method slips", task.name), lambda: list(task.method_slips(problem)))
+    for diagnosis, match in tester.matches([*of_the_kind, *declared_answers(task, problem)]):
         if not (diagnosis.code == JOINT_SIGN.code and knows_the_directions):
             found.append(after_layout(match.given, replace(besides, diagnoses=(diagnosis, *besides.diagnoses))))
     return sorted(found, key=lambda verdict: len(verdict.diagnoses))
@@ -200,8 +200,10 @@ def _test_other_numbers(tester: HypothesisTester) -> list[Explanation]:
 
 def _test_rare_slips(tester: HypothesisTester) -> list[Explanation]:
     """Explanations by the kind's `rare_slips`. It lists the likeliest first, so an earlier one wins a tie."""
+    task, problem = tester.task, tester.submitted.problem
+    wrong_answers = problem.remember(("rare slips", task.name), lambda: list(task.rare_slips(problem)))
     explanations: list[Explanation] = []
-    for diagnosis, match in tester.matches(tester.task.rare_slips(tester.submitted.problem)):
+    for diagnosis, match in tester.matches(wrong_answers):
         explanation = tester.test_match(match, _RARE_SLIP_RARITY, Verdict(diagnoses=(diagnosis,)))
         if explanation and all(explanation.rank < earlier.rank for earlier in explanations):
             explanations.append(explanation)

@@ -17,7 +17,7 @@ from grader.diagnosis.hooks import ValueQuestion
 from grader.diagnosis.search.evidence import Evidence, contradicting, count_supporting, value_with, weigh
 from grader.diagnosis.search.families import Family, is_searched_on_arms
 from grader.diagnosis.search.matching import near, reproduces
-from grader.diagnosis.slip import COMMON, WrongAnswers
+from grader.diagnosis.slip import COMMON
 from grader.diagnosis.slips.arrangements import Arrangement
 from grader.diagnosis.slips.columns import WRONG_JOINT_ORIGIN
 from grader.diagnosis.slips.parameters import WRONG_LENGTH
@@ -100,9 +100,10 @@ class HypothesisTester:
         given = reproduces(expected, self.given)
         return Reproduction(given, expected) if given else None
 
-    def matches(self, guesses: WrongAnswers) -> Iterator[tuple[Diagnosis, Reproduction]]:
+    def matches(self, wrong_answers: Iterable[tuple[Diagnosis, Array]]) -> Iterator[tuple[Diagnosis, Reproduction]]:
         """Those of the wrong answers that reproduce the student's, after a quick test of all of them as one batch."""
-        usable = [(diagnosis, answers) for diagnosis, answers in guesses if answers.size == self.right.answers.size]
+        size = self.right.answers.size
+        usable = [(diagnosis, answers) for diagnosis, answers in wrong_answers if answers.size == size]
         if not usable:
             return
         stack = np.array([answers.reshape(self.right.answers.shape)[0] for _, answers in usable])
