@@ -12,6 +12,8 @@ The exit status is 1 if a submission gets the wrong mark; a missed time is only 
 
 import os
 
+from grader.marking.student import forget_students
+
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import argparse
@@ -51,6 +53,8 @@ def milliseconds(me, kind, upload):
     for cached in (cached_path, cached_ik_solutions, geometry.kinds_of):
         cached.cache_clear()
     start = time.process_time()
+    # Marking remembers a student's last answers, and it is the work on new ones that is timed.
+    forget_students()
     report = grade(me.assignment, Variant(1, me.inputs), [upload])
     spent = 1000 * (time.process_time() - start)
     if (report.score == report.max_score) != kind.startswith("right"):

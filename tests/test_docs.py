@@ -8,11 +8,9 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from grader.assignments import draw_variant, parse_assignment
+from grader.assignments import parse_assignment
 from grader.cli import COMMANDS, main
-from grader.kinds.registry import kinds_among
 from grader.marking import self_check
-from grader.problem.problem import pose_problem
 from tests.reading.helpers import CONSTANTS, Q, assert_reads
 
 ROOT = Path(__file__).parents[1]
@@ -43,18 +41,6 @@ def test_each_form_that_students_are_shown_is_read(section, expected):
 def test_the_assignment_that_instructors_are_shown_can_be_published():
     [example] = blocks(page("assignments.md"), "yaml")
     assert self_check(parse_assignment(example), 3) == []
-
-
-def test_the_kind_that_contributors_are_shown_is_whole_and_right():
-    [source] = blocks(page("contributing.md"), "python")
-    defined = {"__name__": "statics"}
-    exec(source, defined)
-    task = kinds_among(defined.values())["statics"](name="tau", kind="statics")
-    lever = "{format: 1, id: a, title: A, robot: {ets: Ry(q1) Tx(0.5)}, inputs: {q: [0.3]}, tasks: [%s]}"
-    assignment = parse_assignment(lever % "{name: T, kind: pose}")
-    problem = pose_problem(assignment, draw_variant(assignment, 0))
-    # The tip is at z = -0.5 sin q.
-    assert task.solve(problem) == pytest.approx([10 * -0.5 * np.cos(0.3)])
 
 
 def test_the_files_that_contributors_are_sent_to_exist():

@@ -19,7 +19,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from grader.course.regrades import runs
 from grader.course.storage.disk import disks
-from grader.course.submissions import queue
+from grader.course.submissions import queue, stored_verdicts
 from grader.jobs import logs
 from grader.jobs.broker import Broker, Service
 from web.common.services import db, services
@@ -146,6 +146,7 @@ def _queue_gauges() -> Iterator[Metric]:
         ("submissions_waiting", "Submissions with no result yet", state.waiting),
         ("oldest_wait_seconds", "How long the oldest of them has waited", state.oldest_wait_seconds),
         ("submissions_failed", "Submissions on which the grader failed", state.failed),
+        ("diagnoses_failed", "Graded, but the search for a cause failed", stored_verdicts.count_failed_diagnoses(db())),
         ("median_result_seconds", "From receipt to result, over the latest uploads", state.median_seconds),
         ("regrades_running", "Regrades in progress", len(runs.running_ids(db()))),
     ):

@@ -14,7 +14,8 @@ from typing import Literal, NamedTuple
 
 from grader.reading.program import Step
 
-AngleUnit = Literal["degrees", "radians"]
+# In "degree mode", as on a calculator, even `cos` takes degrees and `atan2` gives them.
+AngleUnit = Literal["degrees", "radians", "degree mode"]
 
 _TAKE_RADIANS = {"sin", "cos", "tan", "cot", "sec", "csc"}
 _TAKE_DEGREES = {"sind", "cosd", "tand"}

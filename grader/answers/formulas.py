@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from grader.answers.conventions import inward
 from grader.answers.layout import Layout
 from grader.problem.problem import Problem
 from grader.reading import Formula, Numbers, ReadError, Scope
+from grader.reading.program import OPERATIONS
 from reference.batch import Array
 
 _HOW_TO_SAY = (
-    "Say which you mean. For degrees, write the sign, as in cos(q1 + 30°), or use cosd and atan2d throughout. "
+    "Say which you mean. For degrees, write the sign, as in q1 + 30°. "
     "For radians, write the angle with pi, as in q1 + pi/6, or convert it, as in q1 + rad2deg(0.5)."
 )
 
@@ -54,7 +56,7 @@ class _Converted(Formula):
     problem: Problem
     # The unit of the entries whose text does not show theirs. With None, such an entry raises UnclearAngleUnit.
     unit: AngleUnit | None
-    # For each entry, whether it is in degrees. It is decided once, when the formula is first evaluated.
+    # Each entry's unit. It is decided once, when the formula is first evaluated.
     _decided: list[Array] = field(default_factory=list, init=False)
 
     def evaluate(self, scope: Scope) -> Array:
@@ -62,20 +64,41 @@ class _Converted(Formula):
         values = super().evaluate(scope)
         if conventions.in_degrees:
             if not self._decided:
-                self._decided.append(self._entries_in_degrees(scope))
-            if self._decided[0].any():
-                from_degrees = super().evaluate(self._with_angles_times(180 / np.pi, scope))
-                values = np.where(self._decided[0], from_degrees * conventions.to_radians(self._is_angle()), values)
+                self._decided.append(self._units_of_entries(scope))
+            for unit, formula in (("degrees", self), ("degree mode", self._in_degree_mode)):
+                is_in_it = self._decided[0] == unit
+                if is_in_it.any():
+                    written = Formula.evaluate(formula, self._in_degrees(scope))
+                    values = np.where(is_in_it, written * conventions.to_radians(self._is_angle), values)
         return inward(values, self.layout, conventions.model_copy(update={"angles": "radians"}))
 
-    def _entries_in_degrees(self, scope: Scope) -> Array:
-        pieces = self._pieces(scope)
-        entries = zip((pieces[position] for position in self.entries.ravel()), self._is_angle().ravel(), strict=True)
-        units = [unit or self.unit for unit in angle_units.units_of_entries(entries)]
+    def _units_of_entries(self, scope: Scope) -> Array:
+        units = self._units_in(self, scope)
         if None in units:
-            raise UnclearAngleUnit(replace(self, unit="degrees"), replace(self, unit="radians"))
-        return np.array([unit == "degrees" for unit in units]).reshape(self.shape)
+            # `cos(q1 + 90)` is how a textbook that works in degrees writes `cosd(q1 + 90)`.
+            for place, unit in enumerate(self._units_in(self._in_degree_mode, scope)):
+                if units[place] is None:
+                    units[place] = "degree mode" if unit == "degrees" else self.unit
+        if None in units:
+            raise UnclearAngleUnit(replace(self, unit="degree mode"), replace(self, unit="radians"))
+        return np.array(units).reshape(self.shape)
 
+    def _units_in(self, formula: Formula, scope: Scope) -> list[AngleUnit | None]:
+        pieces = self._pieces(formula, scope)
+        entries = (pieces[position] for position in self.entries.ravel())
+        return angle_units.units_of_entries(zip(entries, self._is_angle.ravel(), strict=True))
+
+    @cached_property
+    def _in_degree_mode(self) -> Formula:
+        """The formula with `cosd` for `cos`, `atan2d` for `atan2` and so on."""
+        changed: dict[Formula | Numbers, Formula] = {}
+        for formula in self._in_dependency_order():
+            steps = tuple((f"{name}d" if f"{name}d" in OPERATIONS else name, *rest) for name, *rest in formula.steps)
+            definitions = {name: changed.get(value, value) for name, value in formula.definitions.items()}
+            changed[formula] = Formula(steps, formula.entries, formula.symbols, definitions, formula.joint_numbers)
+        return changed[self]
+
+    @cached_property
     def _is_angle(self) -> Array:
         """Flags the entries that are angles, in the order in which the student wrote them."""
         in_degrees = self.problem.assignment.conventions
@@ -84,11 +107,11 @@ class _Converted(Formula):
         is_converted = inward(numbered, self.layout, in_degrees) != reordered
         return np.isin(numbered[0], reordered[is_converted])
 
-    def _pieces(self, scope: Scope) -> list[Piece]:
+    def _pieces(self, whole: Formula, scope: Scope) -> list[Piece]:
         """What each step says of its unit, through the student's own definitions."""
         scope = self._numbered(scope)
         known: dict[Formula, list[Piece]] = {}
-        for formula in self._in_dependency_order():
+        for formula in whole._in_dependency_order():
             symbols = {name: angle_units.symbol(name, self._power_of_angle(name, scope)) for name in formula.symbols}
             for name, defined in formula.definitions.items():
                 if isinstance(defined, Numbers) and scope.column(name) is None:
@@ -96,7 +119,7 @@ class _Converted(Formula):
                 elif isinstance(defined, Formula) and not scope.is_own_name(name):
                     symbols[name] = known[defined][defined.entries.item(0)]
             known[formula] = angle_units.pieces_of(formula.steps, symbols)
-        return known[self]
+        return known[whole]
 
     def _power_of_angle(self, name: str, scope: Scope) -> float:
         """1 for a symbol that is an angle or a rate: its value doubles when every angle does."""
@@ -113,15 +136,15 @@ class _Converted(Formula):
                 return {2: 1, 4: 2}[doubled[0] / plain[0]]
         return 0
 
-    def _with_angles_times(self, factor: float, scope: Scope) -> Scope:
-        """A shorthand such as c12 is the cosine of the same angle in any unit, so it keeps its value."""
+    def _in_degrees(self, scope: Scope) -> Scope:
+        """The scope with its angles in degrees. A shorthand such as c12 keeps its value."""
         scope = self._numbered(scope)
         unchanged = {}
         for name in self.symbols - self.definitions.keys():
             column = None if scope.is_own_name(name) else scope.column(name)
             if column is not None and not self._power_of_angle(name, scope):
                 unchanged[name] = column
-        scaled = self._scaled(factor, scope)
+        scaled = self._scaled(180 / np.pi, scope)
         return replace(scaled, constants={**scaled.constants, **unchanged})
 
     def _scaled(self, factor: float, scope: Scope) -> Scope:

@@ -1,7 +1,7 @@
 """The shape of an array, and the unit and order of its entries."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,11 +68,10 @@ class Layout:
 
         `answers` is a stack (K, ...). No scale is below that of the first answer's block.
         """
-        blocks = np.broadcast_to(self.blocks, answers.shape[1:])
         units = self._units_of_length(answers.shape[1:])
         sizes, scales = np.abs(answers) / units, np.empty(answers.shape)
-        for block in range(blocks.max() + 1):
-            members = blocks == block
+        blocks = np.asarray(self.blocks)
+        for members in _members_of_blocks(blocks.astype(int).tobytes(), blocks.shape, answers.shape[1:]):
             largest = sizes[:, members].max(axis=1, initial=0, keepdims=True)
             scales[:, members] = np.maximum(largest, largest[0])
         scales *= units
@@ -86,3 +85,10 @@ class Layout:
         if self.conventions.metre == 1 or self.lengths is None or np.ndim(self.lengths) > len(shape):
             return 1.0
         return np.asarray(self.conventions.metre ** np.asarray(self.lengths, dtype=float))
+
+
+@lru_cache(maxsize=128)
+def _members_of_blocks(blocks: bytes, stored_as: tuple[int, ...], shape: tuple[int, ...]) -> list[Array]:
+    """For each block, flags its entries in an array of this shape. A class of students asks for the same few."""
+    numbers = np.broadcast_to(np.frombuffer(blocks, int).reshape(stored_as), shape)
+    return [numbers == block for block in range(numbers.max() + 1)]

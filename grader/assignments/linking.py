@@ -64,7 +64,7 @@ def _hidden_units(assignment: Assignment) -> FileErrors:
         (("definitions", name), text, name) for name, text in assignment.definitions.items()
     ]
     for index, task in enumerate(assignment.tasks):
-        expressions += [(("tasks", index, *path), text, task.name) for path, text, _ in task.expressions()]
+        expressions += [(("tasks", index, *path), text, task.name) for path, text, _ in task.traits.expressions]
     in_order = [*assignment.definitions, *(task.name for task in assignment.tasks)]
     for path, text, owner in expressions:
         for name in parse(text).names & SYMBOLS.keys() & set(in_order[in_order.index(owner) :]):

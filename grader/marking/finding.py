@@ -1,5 +1,6 @@
 """Finds each task's value in a submission's files, by its label and shape."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -7,7 +8,7 @@ from typing import Literal
 from grader.answers.arrays import without_ones
 from grader.assignments import Assignment, Task
 from grader.marking.report import Unused
-from grader.marking.student import Student
+from grader.marking.student import LARGEST_KEPT, Student, size_of
 from grader.reading import Candidate, Found, Numbers, ReadError, Reading, Unreadable, Upload, match, read
 from grader.reading.errors import LimitError
 from grader.reading.units import Units
@@ -25,14 +26,25 @@ class NoAnswer:
     suggestion: str | None = None
 
 
+def find_values(student: Student, uploads: Sequence[Upload], assigned: Mapping[str, str]) -> "FoundValues":
+    """The values in a submission. Files that the student has just sent are not read again. Raises ReadError."""
+    files = [(upload.name, hashlib.sha256(upload.data).digest()) for upload in uploads]
+    key = "found", tuple(files), tuple(assigned.items())
+    values: FoundValues = student.results.get(key) or FoundValues(student, uploads, assigned)
+    if values.is_small:
+        student.results[key] = values
+    return values
+
+
 class FoundValues:
     """The values in one submission, matched with the tasks. Raises ReadError if nothing can be read."""
 
     def __init__(self, student: Student, uploads: Sequence[Upload], assigned: Mapping[str, str]) -> None:
         reading = _read(student.assignment, uploads)
-        self._student = student
+        self._problem, self._specs = student.problem, student.specs
         self._matching = match(reading, student.wanted, student.variant.inputs.keys(), assigned, student.scope)
         self.notes = reading.notes
+        self.is_small = sum(size_of(found.value) + len(found.text) for found in reading.found) <= LARGEST_KEPT
 
     def value_for(self, task: Task) -> Found | NoAnswer:
         """What the student handed in for a task."""
@@ -41,7 +53,7 @@ class FoundValues:
         if found is None:
             hint = f" Is it the one that you called {suggestion}?" if suggestion else ""
             return NoAnswer("missing", f"Nothing called {task.name} was found.{hint}", suggestion)
-        if found.text and self._student.spec(task).reads_text:
+        if found.text and self._specs[task.name].reads_text:
             return found
         if isinstance(found.value, Unreadable):
             return NoAnswer("unreadable", found.value.message, suggestion)
@@ -62,10 +74,10 @@ class FoundValues:
     @property
     def spare_configurations(self) -> dict[str, Array]:
         """The values that no task took and that have a number for each joint, by name."""
-        spare, chain = {}, self._student.problem.chain
+        spare, chain = {}, self._problem.chain
         for found in self._matching.unused[:_MOST_UNUSED]:
             if isinstance(found.value, Numbers) and without_ones(found.value.shape) == (chain.n,):
-                to_radians = self._student.assignment.conventions.to_radians(chain.revolute)
+                to_radians = self._problem.assignment.conventions.to_radians(chain.revolute)
                 spare[found.name] = found.value.array.real.ravel() * to_radians
         return spare
 

@@ -5,13 +5,12 @@ student's other answers too, since those may bear a hypothesis out or contradict
 marked `Unjudged`: points, credit and wording.
 """
 
-import hashlib
 import json
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from grader.answers.base import DEFAULT_TOLERANCE
+from grader.answers.base import DEFAULT_TOLERANCE, digest_of
 from grader.assignments import Assignment, Problem, Variant
 from grader.assignments.variants import example_problem
 from grader.marking.student import own_states
@@ -42,7 +41,7 @@ def task_fingerprints(assignment: Assignment, variant: Variant, assigned: Mappin
     """A fingerprint of what decides each task's verdict, apart from its own tolerance."""
     digests = _digests(assignment)
     common = _digest(GRADER_VERSION, digests.setting, variant.inputs, dict(assigned))
-    return {name: _digest(common, own) for name, own in digests.apart_from_tolerance.items()}
+    return {name: digest_of(f"{common}{own}".encode()) for name, own in digests.apart_from_tolerance.items()}
 
 
 def context_fingerprint(assignment: Assignment, outcomes: Mapping[str, str], narrowed: Collection[str] = ()) -> str:
@@ -112,4 +111,4 @@ def _judged(value: Any) -> Any:
 
 
 def _digest(*parts: Any) -> str:
-    return hashlib.blake2b(json.dumps(parts, sort_keys=True).encode(), digest_size=10).hexdigest()
+    return digest_of(json.dumps(parts, sort_keys=True).encode())

@@ -15,12 +15,9 @@ from grader.diagnosis.explaining import Explanations, explain
 from grader.marking.copy_fingerprints import formula_at_probe
 from grader.marking.finding import FoundValues, NoAnswer
 from grader.marking.report import ShownAnswer
-from grader.marking.student import Student
+from grader.marking.student import LARGEST_KEPT, Student, size_of
 from grader.marking.verdicts import TaskVerdict
 from grader.reading import Formula, Found, Numbers, ReadError, Value
-
-# A value with more entries or steps than this is not kept for the student's next attempt.
-_LARGEST_KEPT = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +147,7 @@ class Marker:
         found = self._values.value_for(task)
         if isinstance(found, NoAnswer):
             return found
-        spec = self._student.spec(task)
+        spec = self._student.specs[task.name]
         given = found.text if spec.reads_text and found.text else found.value
         content = _content_of(given)
         parsed: Parsed | None = self._student.results.get(("parsed", task.name, content))
@@ -201,9 +198,13 @@ def _checked(task: Task, parsed: Parsed, earlier: Mapping[str, Checked]) -> Chec
 
 def _content_of(given: Value | str) -> Hashable | None:
     """All that parsing looks at in a value, or None if the value is too large or too intricate to be kept."""
-    if isinstance(given, Numbers) and given.array.size <= _LARGEST_KEPT:
-        return given.shape, given.array.dtype.kind, given.array.tobytes()
-    if isinstance(given, Formula) and not given.definitions and len(given.steps) + given.entries.size <= _LARGEST_KEPT:
+    if isinstance(given, str):
+        return given if len(given) <= LARGEST_KEPT else None
+    if size_of(given) > LARGEST_KEPT:
+        return None
+    if isinstance(given, Numbers):
+        return given.shape, given.array.dtype.str, given.array.tobytes()
+    if isinstance(given, Formula) and not given.definitions:
         parts = given.steps, given.entries.tolist(), sorted(given.symbols), sorted(given.joint_numbers)
         return "formula", digest_of(ascii(parts).encode())
-    return given if isinstance(given, str) and len(given) <= _LARGEST_KEPT else None
+    return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from grader.assignments import Assignment, Task, Variant
 from grader.marking.diagnosing import with_diagnoses
-from grader.marking.finding import FoundValues, NoAnswer
+from grader.marking.finding import FoundValues, NoAnswer, find_values
 from grader.marking.fingerprints import GRADER_VERSION, context_fingerprint, prompts_fingerprint, task_fingerprints
 from grader.marking.marker import Marker
 from grader.marking.report import Report, TaskResult
@@ -55,7 +55,7 @@ def judge(
 
     uploads = load_uploads()
     student = student_with(assignment, variant)
-    values = FoundValues(student, uploads, assigned)
+    values = find_values(student, uploads, assigned)
     marker = Marker(student, values)
     tasks = tuple(holding.get(name) or marker.verdict(name, fingerprint) for name, fingerprint in fingerprints.items())
     checked = Verdicts(GRADER_VERSION, tasks, unused=values.unused, notes=values.notes, prompts=prompts)
@@ -68,7 +68,7 @@ def inspect(
 ) -> Report:
     """What was read, with no verdict: each answer that was found is "partial", and scores nothing."""
     student = student_with(assignment, variant)
-    values = FoundValues(student, uploads, assigned)
+    values = find_values(student, uploads, assigned)
     marker = Marker(student, values)
     return Report(tuple(_as_read(task, values, marker) for task in assignment.tasks), values.unused, values.notes)
 

@@ -14,11 +14,13 @@ from grader.answers.array_spec import spec_of
 from grader.answers.base import AnswerSpec
 from grader.answers.symbols import make_scope
 from grader.assignments import Assignment, Problem, Task, Variant, pose_problem
-from grader.reading import Scope, Unreadable, Value, Wanted
+from grader.reading import Formula, Numbers, Scope, Unreadable, Value, Wanted
 
 # These bound the memory of a process: a regrade takes one student's attempts one after another, so a few suffice.
 _MOST_STUDENTS = 4
 _MOST_SUBMISSIONS = 16
+# What has more entries and steps than this is not kept.
+LARGEST_KEPT = 10_000
 
 
 @dataclass(eq=False)
@@ -31,14 +33,15 @@ class Student:
     results: dict[Hashable, Any] = field(default_factory=dict)
     submissions: int = 0
 
-    def spec(self, task: Task) -> AnswerSpec:
-        """The type of answer that a task asks this student for."""
-        return spec_of(task, self.problem)
+    @cached_property
+    def specs(self) -> dict[str, AnswerSpec]:
+        """The type of answer that each task asks this student for."""
+        return {task.name: spec_of(task, self.problem) for task in self.assignment.judged_tasks}
 
     @cached_property
     def wanted(self) -> list[Wanted]:
         """What to look for in the student's files."""
-        return [_wanted(task, self.spec(task)) for task in self.assignment.judged_tasks]
+        return [_wanted(task, self.specs[task.name]) for task in self.assignment.judged_tasks]
 
     @cached_property
     def scope(self) -> Scope | None:
@@ -60,6 +63,13 @@ def student_with(assignment: Assignment, variant: Variant) -> Student:
 def forget_students() -> None:
     """Empty the memory, so that the next submission is marked from scratch. Tests and benchmarks need this."""
     _slot.cache_clear()
+
+
+def size_of(value: Value) -> int:
+    """How many entries and steps a value from a file has."""
+    if isinstance(value, Formula):
+        return value.entries.size + len(value.steps)
+    return value.array.size if isinstance(value, Numbers) else 1
 
 
 def own_states(assignment: Assignment) -> list[str]:

@@ -26,7 +26,7 @@ RESPELLED_NUMBER = (
 
 _BASE_UNIT = r"[cm]?m|rad(?:ians?)?|deg(?:rees?)?|N ?[*.·⋅-]? ?m|N|kg|s|J|W|[Jj]oules?|met(?:er|re)s?"
 UNIT = rf"(?:{_BASE_UNIT})(?:[*/·^ ]?(?:m|s|sec|rad|[23])|\^-[12]){{0,4}}"
-DEGREE_SIGN = re.compile(r"(?<=\d) ?(?:[°º˚]|deg(?:rees?)?\b(?!/))|°|\^\{?\\circ\}?")
+DEGREE_SIGN = re.compile(r"(?<=\d)(?<!rad2) ?(?:[°º˚]|deg(?:rees?)?\b(?!/))|°|\^\{?\\circ\}?")
 # What stands in a table for a value that is not there.
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "None", "null", "<NA>")
 

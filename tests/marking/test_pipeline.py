@@ -11,6 +11,7 @@ from grader.assignments import AssignmentError, Variant, builtin_text, complete_
 from grader.kinds.values import ValueTask
 from grader.marking import Verdicts, fingerprints, grade, judge, score, verdicts
 from grader.marking.student import forget_students
+from tests.authoring import Sheet
 from tests.diagnosis.programs import PUMA, answers_with, program
 from tests.marking.handing_in import right, saved, student
 
@@ -36,7 +37,7 @@ def edit(data, dice):
         lambda: task.update(points=dice.randint(1, 5), prompt=f"Wording {dice.random()}"),
         lambda: task.update(credit={dice.choice(["transposed", "wrong_length", "follow_through"]): dice.random()}),
         lambda: task.update(tolerance=dice.choice([1e-6, 1e-3, 1e-2, 0.2])),
-        lambda: task.update(tolerance=dice.choice([1e-6, 1e-3, 1e-2, 0.2])),
+        lambda: task.update(tolerance=dice.choice([1e-3, 2e-3, 5e-3])),
         lambda: data.update(tolerance=dice.choice([1e-3, 1e-2])),
         lambda: task.update(at=dice.choice(["q", "q_sing"])),
         lambda: task.update(frame=dice.randint(0, 4)),
@@ -114,6 +115,30 @@ def test_a_wider_tolerance_reads_no_file_whose_answer_was_right(monkeypatch):
     regrade = Regrade(monkeypatch)
     assert regrade.after("dx", tolerance=0.01).status == "correct"
     assert (regrade.loads, regrade.judged) == (0, [])
+
+
+@pytest.mark.parametrize("tolerance", [0.002, 0.05])
+def test_a_wider_tolerance_does_not_search_again_for_a_cause_that_was_found(monkeypatch, tolerance):
+    regrade = Regrade(monkeypatch)
+    monkeypatch.setattr(ValueTask, "diagnose", lambda *arguments: pytest.fail("searched again"))
+    assert regrade.after("J3", tolerance=tolerance).diagnoses[0].code == "transposed"
+
+
+def test_a_wide_tolerance_still_finds_a_cause_that_holds_only_loosely():
+    sheet = Sheet("tasks: [{name: x, kind: formula, value: '[1.234, 2.345, 4.567]', tolerance: 0.02}]")
+    assert sheet.codes(x=[-1.2412, -2.3311, -4.5923]) == ["sign_flipped"]
+
+
+def test_the_verdicts_of_the_last_release_open_whole_but_are_not_used_again(monkeypatch):
+    me, regrade = student(ID), Regrade(monkeypatch)
+    old = json.loads(json.dumps(regrade.stored.to_json())) | {"grader_version": "2"}
+    del old["failed_diagnoses"], old["narrowed"]
+    for task in old["tasks"]:
+        del task["answer"]["text"], task["answer"]["digest"]
+        task["fingerprint"] = "of version 2"
+    assert score(me.assignment, Verdicts.from_json(old)).score == score(me.assignment, regrade.stored).score
+    judge(me.assignment, regrade.variant, regrade.load, stored=Verdicts.from_json(old))
+    assert "J" in regrade.judged
 
 
 def test_a_new_grader_version_judges_everything(monkeypatch):

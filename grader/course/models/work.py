@@ -92,6 +92,8 @@ class StoredVerdicts(Base):
 
     submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id", ondelete="CASCADE"), unique=True)
     verdicts: Mapped[dict[str, Any]]
+    # Whether the search for some wrong answer's cause raised an error. A regrade tries it again.
+    has_failed_diagnosis: Mapped[bool] = mapped_column(server_default=false(), index=True)
 
 
 class GradeSource(StrEnum):

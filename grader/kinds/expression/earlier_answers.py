@@ -32,6 +32,7 @@ def _solved(task: Question, problem: Problem, names: frozenset[str], scope: Expr
         problem = problem.changed(scope.context.chain)
     own = {name: problem.inputs[name][0] for name in task.inputs if is_batch(problem, name)}
     single = problem.changed(inputs=own) if own else problem
+    spec = array_spec_of(task, single)
     count = scope.batch_size(names)
     values = {name: np.broadcast_to(scope[name], (count, *single.inputs[name].shape)) for name in names}
     if count == 1 and all(np.array_equal(values[name][0], single.inputs[name]) for name in names):
@@ -45,7 +46,7 @@ def _solved(task: Question, problem: Problem, names: frozenset[str], scope: Expr
         scope.context.spend(_COST_OF_SOLVING * count)
         rows = [{name: value[row] for name, value in values.items()} for row in range(count)]
         answers = np.array([task.solve(single.changed(inputs=row)) for row in rows])
-    return in_authors_order(answers, array_spec_of(task, single), problem)
+    return in_authors_order(answers, spec, problem)
 
 
 def in_authors_order(values: Array, spec: ArraySpec, problem: Problem) -> Array:

@@ -58,6 +58,8 @@ def readings_for(want: Wanted, found: Found) -> list[Found]:
 
 def could_answer(want: Wanted, found: Found) -> bool:
     """Whether some reading of the value fits the answer."""
+    if want.is_text:
+        return bool(found.text)
     value = readings_for(want, found)[0].value
     # Almost anything fits an open shape loosely, so what was put together from pieces must fit it exactly.
     if found.is_assembled and want.shape is not None and None in want.shape:
