@@ -25,7 +25,7 @@ from grader.course.models import Homework, now
 from grader.course.models.base import Base
 from grader.course.models.marks import HandMark
 from grader.course.people import accounts, courses
-from grader.course.regrades import batches, runs
+from grader.course.regrades import batches, proposals, runs
 from grader.course.settings import Settings
 from grader.course.storage import backup
 from grader.course.storage.database import engine_of
@@ -110,7 +110,7 @@ def _copy_of(row, number):
 
 def _mark_by_hand(session, marker, homework):
     text = editing.version_text(session, homework.id, homework.version).replace("\ntasks:\n", f"\ntasks:\n{_SKETCH}")
-    editing.edit_homework(session, marker, homework, text, based_on=homework.version)
+    proposals.edit_and_apply(session, marker, homework, text)
     item = rubrics.rubrics_of(session, homework.id)["sketch"][0]
     same = {"task": "sketch", "start": 0, "item_ids": [item.id], "points": item.points, "author_id": marker.id}
     marks = []

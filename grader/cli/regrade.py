@@ -1,8 +1,10 @@
 """`kinegrade regrade`"""
 
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 from threading import Event
@@ -20,7 +22,9 @@ from grader.course.models import Course, Homework
 from grader.course.models.regrades import Regrade, Stage
 from grader.course.people import accounts, courses
 from grader.course.regrades import applying, runs
-from grader.course.regrades.preview import Change, preview
+from grader.course.regrades.choices import Choices, HandMarks
+from grader.course.regrades.in_words import lines_of
+from grader.course.regrades.preview import Preview, new_numbers_of, preview, summary
 from grader.course.settings import Settings
 from grader.course.storage.database import Sessions
 from grader.jobs import local, logs
@@ -35,11 +39,12 @@ _NUMBER = click.IntRange(1, 2**31 - 1)
 @click.option("--assignment", help="An assignment's number in the portal, its title or the id in its file.")
 @click.option("--student", help="A student's login.")
 @click.option("--afresh", is_flag=True, help="Judge everything again, reusing no stored verdict.")
-@click.option("--apply", is_flag=True, help="Change the grades. Without it, only show what would change.")
-@click.option("--never-lower", is_flag=True, help="With --apply: keep each grade that would fall.")
+@click.option("--apply", is_flag=True, help="Change the marks. Without it, only show what would change.")
+@click.option("--never-lower", is_flag=True, help="Keep each grade that would fall.")
+@click.option("--scale", is_flag=True, help="If points change, scale overrides and marks by hand in proportion.")
 @click.option("--resume", type=_NUMBER, metavar="N", help="Finish and show regrade N; with --apply, apply it.")
 @click.option("--cancel", type=_NUMBER, metavar="N", help="Give up regrade N.")
-@click.option("--undo", type=_NUMBER, metavar="N", help="Put back the grades that regrade N changed.")
+@click.option("--undo", type=_NUMBER, metavar="N", help="Put back the version and the marks that regrade N changed.")
 @click.option("--list", "listing", is_flag=True, help="List the latest regrades.")
 @click.option("--processes", type=click.IntRange(0), help="Default: one a core. 0 leaves it all to the workers.")
 def command(
@@ -51,6 +56,7 @@ def command(
     afresh: bool,
     apply: bool,
     never_lower: bool,
+    scale: bool,
     resume: int | None,
     cancel: int | None,
     undo: int | None,
@@ -59,18 +65,20 @@ def command(
 ) -> None:
     """Grade stored submissions again.
 
-    They meet the current version of their assignment and the current grader. --course, --assignment and --student
-    may be combined. It works whether or not `serve` is running.
+    If an edit of the assignment is waiting, they are graded by it, and --apply puts it in force. --course,
+    --assignment and --student may be combined. It works whether or not `serve` is running.
     """
     if sum(map(bool, (everything, course or assignment or student, resume, cancel, undo, listing))) != 1:
         raise Refusal("Give one of --all, --course/--assignment/--student, --resume, --cancel, --undo and --list.")
-    if (never_lower and not apply) or (apply and (cancel or undo or listing)):
-        raise Refusal("--never-lower goes with --apply, and --apply with a new regrade or --resume.")
+    if (apply or never_lower or scale) and (cancel or undo or listing):
+        raise Refusal("--apply, --never-lower and --scale go with a new regrade, or with --resume.")
     if afresh and (resume or cancel or undo or listing):
         raise Refusal("--afresh goes with a new regrade.")
     settings = load_settings(data)
     logs.configure(settings)
+    choices = Choices(never_lower, scale, HandMarks.SCALE if scale else HandMarks.KEEP)
     with open_database(settings) as sessions:
+        wait_for = partial(_wait_for, settings, sessions, processes=cores() if processes is None else processes)
         if listing:
             _list(sessions)
         elif cancel:
@@ -78,9 +86,7 @@ def command(
                 runs.cancel(session, None, _find_regrade(session, cancel))
             click.echo(f"Regrade {cancel} is cancelled.")
         elif undo:
-            with sessions.begin() as session:
-                applying.undo(session, None, _find_regrade(session, undo))
-            click.echo(f"Regrade {undo} is undone.")
+            _undo(sessions, undo, wait_for)
         else:
             with sessions.begin() as session:
                 if resume:
@@ -88,8 +94,11 @@ def command(
                 else:
                     regrade = _start(session, course, assignment, student, afresh=afresh)
                 click.echo(f"Regrade {regrade.id} of {runs.describe(regrade)}")
-            _wait_for(settings, sessions, regrade.id, cores() if processes is None else processes)
-            _conclude(sessions, regrade.id, apply=apply, never_lower=never_lower)
+            wait_for(regrade.id)
+            if apply:
+                _apply(sessions, regrade.id, choices, wait_for)
+            else:
+                _preview(sessions, regrade.id, choices, wait_for)
 
 
 def _list(sessions: Sessions) -> None:
@@ -129,8 +138,11 @@ def _find_homework(session: Session, course: Course | None, name: str) -> Homewo
     return matches[0]
 
 
-def _wait_for(settings: Settings, sessions: Sessions, number: int, processes: int) -> None:
+def _wait_for(settings: Settings, sessions: Sessions, number: int, *, processes: int) -> None:
     """Any workers find the regrade by themselves, and join in."""
+    with sessions() as session:
+        if not runs.is_busy(session, number):
+            return
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     # No thread refreshes the bar, since this process forks.
     bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stderr=False)
@@ -158,44 +170,67 @@ def _noting_interrupts() -> Iterator[Event]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _conclude(sessions: Sessions, number: int, *, apply: bool, never_lower: bool) -> None:
-    with sessions() as session:
+def _preview(sessions: Sessions, number: int, choices: Choices, wait_for: Callable[[int], None]) -> None:
+    with sessions.begin() as session:
         regrade = _find_regrade(session, number)
         if regrade.stage == Stage.CANCELLED:
             raise Refusal(f"Regrade {number} was cancelled. No grade has changed.")
-        if apply:
-            applying.apply(session, None, regrade, never_lower=never_lower)
-            session.commit()
-        _show(session, regrade)
+        if regrade.stage == Stage.READY:
+            applying.update_preview(session, regrade)
+    wait_for(number)
+    with sessions() as session:
+        regrade = _find_regrade(session, number)
+        found = preview(session, regrade, choices, seconds_for_files=0)
+        session.rollback()  # a preview holds the course's lock
+        flags = " --never-lower" * choices.never_lower + " --scale" * choices.scale_overrides
+        next_steps = {
+            Stage.READY: f"This is a preview: no grade has changed. Apply it with --resume {number} --apply{flags}.",
+            Stage.APPLIED: _applied(number),
+        }
+        _show(session, regrade, found, next_steps.get(Stage(regrade.stage), f"This regrade was {regrade.stage}."))
 
 
-def _show(session: Session, regrade: Regrade) -> None:
-    found = preview(session, regrade)
-    for change in found.changes:
-        click.echo("\n".join(_lines_of(change)))
-    for failure in found.failures:
-        who = f"{failure.name} ({failure.login}), {failure.homework_title}"
-        click.echo(f"{who}: submission {failure.submission_id} keeps what it had. {failure.reason}")
+def _apply(sessions: Sessions, number: int, choices: Choices, wait_for: Callable[[int], None]) -> None:
+    with sessions() as session:
+        regrade = _find_regrade(session, number)
+        new_numbers = new_numbers_of(session, regrade)
+        done = applying.apply(session, None, regrade, choices, seconds_for_files=0)
+        session.commit()
+        if done is None:
+            _wait_until(session, regrade, Stage.APPLIED, wait_for)
+        found = summary(session, regrade, done) if done else preview(session, regrade)
+        _show(session, regrade, replace(found, new_numbers=new_numbers), _applied(number))
+
+
+def _undo(sessions: Sessions, number: int, wait_for: Callable[[int], None]) -> None:
+    with sessions() as session:
+        regrade = _find_regrade(session, number)
+        done = applying.undo(session, None, regrade, seconds_for_files=0)
+        session.commit()
+        if done is None:
+            _wait_until(session, regrade, Stage.UNDONE, wait_for)
+        else:
+            click.echo("".join(f"{line}\n" for line in lines_of(summary(session, regrade, done))), nl=False)
+    click.echo(f"Regrade {number} is undone.")
+
+
+def _wait_until(session: Session, regrade: Regrade, stage: Stage, wait_for: Callable[[int], None]) -> None:
+    """Work that came in meanwhile is graded first. Whoever grades the last of it takes the step."""
+    number = regrade.id
+    session.rollback()
+    wait_for(number)
+    session.refresh(regrade)
+    if regrade.stage != stage:
+        raise Refusal(f"Regrade {number} was not {stage}, since something changed meanwhile. Run the command again.")
+
+
+def _applied(number: int) -> str:
+    return f"Applied. Take it back with --undo {number}."
+
+
+def _show(session: Session, regrade: Regrade, found: Preview, next_step: str) -> None:
     total = runs.progress(session, regrade.id).total
-    click.echo(
+    counts = (
         f"Submissions: {total}. Marks up: {found.gains}. Marks down: {found.losses}. Failed: {len(found.failures)}."
     )
-    next_steps = {
-        Stage.READY: f"This is a preview: no grade has changed. Apply it with --resume {regrade.id} --apply.",
-        Stage.APPLIED: f"Applied. Take it back with --undo {regrade.id}.",
-    }
-    click.echo(next_steps.get(Stage(regrade.stage), f"This regrade was {regrade.stage}."))
-
-
-def _lines_of(change: Change) -> Sequence[str]:
-    marks = f"{_points(change.before)} → {_points(change.after)}"
-    by_hand = "" if change.override is None else " (set by hand)"
-    lines = [f"{change.name} ({change.login}), {change.homework.title}: {marks}{by_hand}"]
-    for one in change.rescores:
-        scores = f"{_points(one.before)} → {_points(one.after)}{', withheld' if one.withheld else ''}"
-        lines.append(f"    submission {one.submission_id}, {scores}: {one.reason}")
-    return lines
-
-
-def _points(score: float | None) -> str:
-    return "none" if score is None else f"{score:g}"
+    click.echo("\n".join([*lines_of(found), counts, next_step]))

@@ -28,10 +28,10 @@ def follow(settings: Settings, sessions: Sessions, regrade_id: int, processes: i
     try:
         while True:
             with sessions() as session:
-                stage = session.get_one(Regrade, regrade_id).stage
+                is_busy = runs.is_busy(session, regrade_id)
                 progress = runs.progress(session, regrade_id)
             yield progress
-            if stage != Stage.RUNNING:
+            if not is_busy:
                 return
             for holder, helper in list(helpers.items()):
                 if not helper.is_alive():

@@ -9,8 +9,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from grader.assignments import builtin_text
-from grader.course.homework import editing
 from grader.course.models import Homework
+from grader.course.regrades import proposals
 from grader.course.submissions.intake import uploads_of
 from tests.browser.steps import press, sign_in, task
 from tests.world import HOMEWORK, PASSWORD, right_answers
@@ -77,7 +77,7 @@ def test_files_gather_a_sign_in_expires_and_a_folder_is_sifted(world, portal, ne
 def test_pictures_get_through_where_staff_mark_them(world, portal, new_page, tmp_path):
     with world.sessions.begin() as session:
         text = builtin_text("kr10-jacobian") + "  - {name: sketch, kind: manual, prompt: Draw the frames.}\n"
-        editing.edit_homework(session, None, session.get(Homework, HOMEWORK), text, based_on=1)
+        proposals.edit_and_apply(session, None, session.get(Homework, HOMEWORK), text)
     photo = io.BytesIO()
     Image.frombytes("RGB", (3000, 2400), random.Random(0).randbytes(3 * 3000 * 2400)).save(
         photo, "PNG", compress_level=0

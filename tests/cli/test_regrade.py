@@ -23,20 +23,21 @@ def test_preview_apply_and_undo_with_no_server(reweighted, settings, kinegrade):
     shown = kinegrade(settings, "regrade", "--all").stdout
     assert "Bo (bo), Pose and Jacobian: 2 → 1" in shown
     assert "Marks up: 1. Marks down: 1. Failed: 0." in shown
-    assert "--resume 1 --apply" in shown
+    assert "--resume 2 --apply" in shown
     assert reweighted.marks("ada", "bo") == [2, 2]
-    assert "withheld" in kinegrade(settings, "regrade", "--resume", 1, "--apply", "--never-lower").stdout
+    assert "withheld" in kinegrade(settings, "regrade", "--resume", 2, "--apply", "--never-lower").stdout
     assert reweighted.marks("ada", "bo") == [3, 2]
-    assert kinegrade(settings, "regrade", "--undo", 1).exit_code == 0
+    assert kinegrade(settings, "regrade", "--undo", 2).exit_code == 0
     assert reweighted.marks("ada", "bo") == [2, 2]
     assert "undone" in kinegrade(settings, "regrade", "--list").stdout
 
 
 @on_sqlite
-def test_one_student_in_one_assignment(reweighted, settings, kinegrade):
+def test_a_regrade_of_one_student_leaves_the_class_s_edit_waiting(reweighted, settings, kinegrade):
     scope = ("--course", "Robotics", "--assignment", "pose-and-jacobian", "--student", "BO")
-    assert kinegrade(settings, "regrade", *scope, "--apply").exit_code == 0
-    assert reweighted.marks("ada", "bo") == [2, 1]
+    shown = kinegrade(settings, "regrade", *scope, "--apply").stdout
+    assert ("Submissions: 1." in shown, "Version 2 is waiting" in shown) == (True, True)
+    assert reweighted.marks("ada", "bo") == [2, 2]
 
 
 @on_sqlite
@@ -45,7 +46,7 @@ def test_one_student_in_one_assignment(reweighted, settings, kinegrade):
     [
         ((), "Give one of --all"),
         (("--all", "--student", "ada"), "Give one of --all"),
-        (("--all", "--never-lower"), "goes with --apply"),
+        (("--list", "--never-lower"), "go with a new regrade"),
         (("--resume", "1", "--afresh"), "goes with a new regrade"),
         (("--all",), "nothing to regrade"),
         (("--student", "nobody"), "Nobody has the login"),
@@ -68,7 +69,7 @@ def test_a_file_that_kills_the_grader_fails_alone(reweighted, settings, tmp_path
         (*FAULTY, "regrade", "--all", "--afresh", "--apply"), env=env, capture_output=True, timeout=90
     )
     assert b"keeps what it had. The grader stopped 3 times" in result.stdout, result.stderr
-    assert reweighted.marks("ada", "bo", "cy") == [3, 1, 3]
+    assert reweighted.marks("ada", "bo", "cy") == [3, 1, 2]
 
 
 @pytest.mark.slow
@@ -80,7 +81,7 @@ def test_an_interrupted_regrade_changes_nothing_and_resumes(reweighted, settings
         wait_for((tmp_path / "grading").exists, "the regrade to begin")
         process.send_signal(signal.SIGINT)
         assert process.wait(30) != 0
-    assert "--resume 1" in (tmp_path / "log").read_text()
+    assert "--resume 2" in (tmp_path / "log").read_text()
     assert reweighted.marks("ada", "bo") == [2, 2]
-    assert kinegrade(settings, "regrade", "--resume", 1, "--apply").exit_code == 0
+    assert kinegrade(settings, "regrade", "--resume", 2, "--apply").exit_code == 0
     assert reweighted.marks("ada", "bo", "cy") == [3, 1, 4]

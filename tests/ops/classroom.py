@@ -11,7 +11,7 @@ from grader.course.marks.standings import standing_of
 from grader.course.models import Grade, Homework, Role, State, Submission, SubmittedFile, User, now
 from grader.course.models.regrades import Regrade
 from grader.course.people import accounts, courses
-from grader.course.regrades import batches, runs
+from grader.course.regrades import batches, proposals, runs
 from grader.course.regrades.preview import preview
 from grader.course.storage.database import Sessions
 from grader.course.submissions import intake, queue
@@ -93,9 +93,15 @@ class Classroom:
             session.execute(update(Submission).where(Submission.state == State.QUEUED).values(state=State.FAILED))
 
     def edit(self, **changes):
+        """Save an edit. If it can move a mark, it waits for a `Run` to be applied."""
         with self.sessions.begin() as session:
             own, teacher = session.get(Homework, self.homework_id), session.get(User, self.teacher_id)
-            editing.edit_homework(session, teacher, own, assignment_text(**changes), based_on=own.version)
+            proposals.propose(session, teacher, own, assignment_text(**changes))
+
+    def edit_and_apply(self, **changes):
+        with self.sessions.begin() as session:
+            own, teacher = session.get(Homework, self.homework_id), session.get(User, self.teacher_id)
+            proposals.edit_and_apply(session, teacher, own, assignment_text(**changes))
 
     def marks(self, *logins):
         with self.sessions() as session:

@@ -53,7 +53,7 @@ def undo(session: Session, actor: User | None, action: StaffAction, *, is_instru
             if why_it_stays := rubrics.why_it_must_stay(session, row):
                 effects.notes.append(why_it_stays)
             else:
-                _put_back(session, UNDOABLE[row.table_name], row)
+                put_back(session, UNDOABLE[row.table_name], row)
         if rows and len(effects.notes) == len(rows):
             raise CourseError(f"Nothing was undone. {' '.join(effects.notes)}")
         action.undone_at = now()
@@ -73,7 +73,8 @@ def _check_and_complete(session: Session, homework: Homework, table_names: set[s
             rubrics.add_up_again(session, homework, task)
 
 
-def _put_back(session: Session, undoable: Undoable, row: UndoRow) -> None:
+def put_back(session: Session, undoable: Undoable, row: UndoRow) -> None:
+    """Restore one row. Raises CourseError, and writes nothing, if it has been changed again since."""
     table = undoable.table
     if row.after is None:
         _add_again(session, undoable, row.row_id, row.before or {})

@@ -38,7 +38,7 @@ from grader.course.models import (
 )
 from grader.course.models.homework import Disclosure, PracticeVariant, SubmissionZip
 from grader.course.models.marks import OpenWork, RubricItem, RubricStart
-from grader.course.models.regrades import Regrade
+from grader.course.models.regrades import Regrade, RegradePart
 from grader.marking import self_check
 from grader.marking.validation import find_warnings
 
@@ -47,6 +47,8 @@ _SEEDS_FOR_WARNINGS = 3
 # This runs for every upload, so it is built once.
 _TEXT = select(HomeworkVersion.text).filter_by(homework_id=bindparam("homework"), number=bindparam("number"))
 _PARTS_OF_A_DRAFT = (
+    RegradePart,
+    Regrade,
     WorkedSolution,
     Extension,
     Disclosure,
@@ -140,41 +142,15 @@ def add_checked_homework(session: Session, actor: User | None, course: Course, t
     homework = Homework(course=course, version=1, title=assignment.title, max_score=assignment.max_score)
     session.add(homework)
     session.flush()
-    _store_version(session, actor, homework, text)
+    session.add(HomeworkVersion(homework_id=homework.id, number=1, author_id=actor.id if actor else None, text=text))
+    rubric_edits.follow_version(session, homework, assignment)
+    audit.record(session, actor, course.id, "assignment", f"Saved version 1 of “{homework.title}”")
     return homework
-
-
-def edit_homework(session: Session, actor: User | None, homework: Homework, text: str, *, based_on: int) -> None:
-    """Save the next version. `based_on` is the version that the author had before them."""
-    if text == version_text(session, homework.id, homework.version):
-        return
-    assignment = validated(text)
-    lock(session, homework)
-    advanced = session.scalar(
-        update(Homework)
-        .where(Homework.id == homework.id, Homework.version == based_on)
-        .values(version=based_on + 1, title=assignment.title, max_score=assignment.max_score)
-        .returning(Homework.id)
-    )
-    if advanced is None:
-        raise CourseError("Someone saved another version meanwhile. Copy your text, reload, and merge the two.")
-    session.execute(delete(StoredVariant).where(StoredVariant.homework_id == homework.id, StoredVariant.provisional))
-    _store_version(session, actor, homework, text)
-    store_marks(session, [homework], None, Cause("The assignment was edited", actor.id if actor else None))
-
-
-def _store_version(session: Session, actor: User | None, homework: Homework, text: str) -> None:
-    author_id = actor.id if actor else None
-    session.add(HomeworkVersion(homework_id=homework.id, number=homework.version, author_id=author_id, text=text))
-    rubric_edits.follow_version(session, homework, parse_assignment(text))
-    audit.record(
-        session, actor, homework.course_id, "assignment", f"Saved version {homework.version} of “{homework.title}”"
-    )
 
 
 def delete_draft(session: Session, actor: User, homework: Homework) -> None:
     """Only one that holds nobody's work or marks."""
-    holders = (Submission, Override, Regrade)
+    holders = (Submission, Override)
     if homework.published or any(
         session.scalar(select(exists().where(one.homework_id == homework.id))) for one in holders
     ):

@@ -4,34 +4,34 @@ As with uploads, an item that outlasts its quick try is set aside as slow. So ar
 items are taken one at a time, so a file that kills the grader fails alone.
 """
 
+import math
 import time
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, exists, select, update
+from sqlalchemy import ColumnElement, exists, select, update
 from sqlalchemy.orm import Session
 
+from grader.course.errors import CourseError
 from grader.course.models import now
 from grader.course.models.regrades import Regrade, RegradeItem, Result, Stage
-from grader.course.regrades.cases import Case, Cases
-from grader.course.regrades.findings import Finding, compare
-from grader.course.regrades.runs import UNFINISHED
+from grader.course.regrades import applying, changed_numbers, examining, runs
+from grader.course.regrades.cases import Cases
+from grader.course.regrades.runs import NO_SYNC
 from grader.course.storage.database import STORAGE_ERRORS, Sessions
-from grader.course.submissions import grading, stored_verdicts, tries
-from grader.marking import Verdicts
+from grader.course.submissions import tries
 
 _BATCH_SIZE = 80
 # A batch hands back what is left after this long, since an upload may be waiting for its process.
 _BATCH_SECONDS = 0.9
-_NO_SYNC = {"synchronize_session": False}
 _IS_CLAIMED = RegradeItem.result == Result.CLAIMED
 
 
 @dataclass(frozen=True)
 class Batch:
-    """The items that one process holds."""
+    """The items that one process holds. With none, all are graded and only the finish is left."""
 
     regrade_id: int
     holder: str
@@ -48,27 +48,26 @@ def _is_abandoned(limits: tries.TimeLimits) -> ColumnElement[bool]:
 
 
 def waiting(session: Session, limits: tries.TimeLimits) -> Sequence[int]:
-    """The regrades that have something to claim in this queue, or only the finish left to note."""
+    """The regrades that have something to claim in this queue, or only the finish left."""
     own = exists().where(RegradeItem.regrade_id == Regrade.id)
-    is_done = ~own.where(RegradeItem.result.in_(UNFINISHED))
-    has_work = own.where(_is_pending(limits)) | own.where(_is_abandoned(limits)) | is_done
-    return session.scalars(select(Regrade.id).where(Regrade.stage == Stage.RUNNING, has_work)).all()
+    has_work = own.where(_is_pending(limits)) | own.where(_is_abandoned(limits)) | ~runs.HAS_UNFINISHED_ITEMS
+    return session.scalars(select(Regrade.id).where(runs.IS_BUSY, has_work)).all()
 
 
 def claim(
     sessions: Sessions, regrade_id: int, *, holder: str, queues: Sequence[tries.TimeLimits] = (tries.SLOW, tries.QUICK)
 ) -> Batch | None:
-    """The next items to work on, from the first queue that has any, or None if there are none just now."""
+    """The next work, from the first queue that has any, or None if there is none just now."""
     with sessions.begin() as session:
-        if session.scalar(select(Regrade.stage).where(Regrade.id == regrade_id)) != Stage.RUNNING:
+        if not runs.is_busy(session, regrade_id):
             return None
         _hand_back(session, regrade_id, _is_abandoned(tries.QUICK) | _is_abandoned(tries.SLOW), is_slow=True)
         for limits in queues:
             item_ids = _take(session, regrade_id, holder, limits)
             if item_ids:
                 return Batch(regrade_id, holder, limits, item_ids)
-        _finish_if_done(session, regrade_id)
-        return None
+        is_graded = not session.scalar(select(runs.HAS_UNFINISHED_ITEMS).where(Regrade.id == regrade_id))
+        return Batch(regrade_id, holder, queues[-1], ()) if is_graded else None
 
 
 def _take(session: Session, regrade_id: int, holder: str, limits: tries.TimeLimits) -> Sequence[int]:
@@ -84,14 +83,14 @@ def _take(session: Session, regrade_id: int, holder: str, limits: tries.TimeLimi
     )
     taking = update(RegradeItem).where(RegradeItem.id.in_(select(free.c.id))).returning(RegradeItem.id)
     claimed = taking.values(result=Result.CLAIMED, holder=holder, claimed_at=now(), tries=RegradeItem.tries + 1)
-    return session.scalars(claimed, execution_options=_NO_SYNC).all()
+    return session.scalars(claimed, execution_options=NO_SYNC).all()
 
 
 def _hand_back(session: Session, regrade_id: int, which: ColumnElement[bool], **values: Any) -> None:
     # Rows that another process has locked are in its care.
     held = select(RegradeItem.id).where(RegradeItem.regrade_id == regrade_id, _IS_CLAIMED, which)
     freed = update(RegradeItem).where(RegradeItem.id.in_(held.with_for_update(skip_locked=True)))
-    session.execute(freed.values(result=Result.PENDING, **values), execution_options=_NO_SYNC)
+    session.execute(freed.values(result=Result.PENDING, **values), execution_options=NO_SYNC)
 
 
 def release(session: Session, regrade_id: int, holders: Collection[str]) -> None:
@@ -102,12 +101,6 @@ def release(session: Session, regrade_id: int, holders: Collection[str]) -> None
 def note_crash(session: Session, regrade_id: int, holder: str) -> None:
     """The holder's process has died. That counts against the items that it held."""
     _hand_back(session, regrade_id, RegradeItem.holder == holder, is_slow=True, crashes=RegradeItem.crashes + 1)
-
-
-def _finish_if_done(session: Session, regrade_id: int) -> None:
-    left = exists().where(RegradeItem.regrade_id == regrade_id, RegradeItem.result.in_(UNFINISHED))
-    done = update(Regrade).where(Regrade.id == regrade_id, Regrade.stage == Stage.RUNNING, ~left)
-    session.execute(done.values(stage=Stage.READY), execution_options=_NO_SYNC)
 
 
 def work_through(sessions: Sessions, batch: Batch) -> None:
@@ -123,62 +116,52 @@ def work_through(sessions: Sessions, batch: Batch) -> None:
                 session.commit()
             raise
         # In a transaction of its own, so that the last of two parallel batches sees the other's results.
-        _finish_if_done(session, batch.regrade_id)
+        _finish_if_graded(session, batch.regrade_id)
         session.commit()
 
 
 def _note_findings(session: Session, batch: Batch) -> None:
     deadline = time.monotonic() + _BATCH_SECONDS
-    cases = Cases(session, batch.item_ids)
-    rows, new_verdicts = [], {}
+    allowance = examining.Allowance(batch.limits, math.inf, lambda: _renew(session, batch))
+    cases, examined = Cases(session, batch.item_ids), []
     for case in cases:
-        finding, verdicts = _examine(session, cases, case, batch)
-        rows.append({"item": case.item_id, **finding._asdict()})
-        if verdicts:
-            new_verdicts[case.submission_id] = verdicts
+        if found := examining.examine(cases, case, allowance):
+            examined.append(found)
         if time.monotonic() > deadline:
             break
-    if rows:
-        still_held = (RegradeItem.id == bindparam("item"), _IS_CLAIMED, RegradeItem.holder == batch.holder)
-        session.connection().execute(update(RegradeItem).where(*still_held), rows)
-    stored_verdicts.keep(session, new_verdicts)
-    if len(rows) < len(batch.item_ids):
+    examining.store(session, examined, _IS_CLAIMED, RegradeItem.holder == batch.holder)
+    if len(examined) < len(batch.item_ids):
         release(session, batch.regrade_id, [batch.holder])
     session.commit()
 
 
-def _examine(session: Session, cases: Cases, case: Case, batch: Batch) -> tuple[Finding, Verdicts | None]:
-    """What the item would get, and its verdicts if any had to be judged."""
-    cause = tries.why_give_up(case.tries, case.crashes)
-    if cause:
-        return Finding(Result.FAILED, reason=cause), None
-    try:
-        outcome = _outcome(session, cases, case, batch)
-        return compare(case, outcome), outcome.new_verdicts
-    except (Exception, tries.OutOfTime) as error:
-        if tries.is_outage(error):
-            raise
-        if isinstance(error, tries.OutOfTime) and not batch.limits.is_slow:
-            return Finding(Result.PENDING, is_slow=True), None
-        session.rollback()
-        return Finding(Result.FAILED, reason=tries.report_failure(case.submission_id, error)), None
-
-
-def _outcome(session: Session, cases: Cases, case: Case, batch: Batch) -> grading.Outcome:
-    work = cases.work_without_files(case)
-    rescored = grading.rescore(work)
-    if rescored:
-        return rescored
-    work = replace(work, uploads=cases.uploads(case))
-    with tries.time_limit(batch.limits, lambda: _renew(session, batch)):
-        return grading.evaluate(work)
+def _finish_if_graded(session: Session, regrade_id: int) -> None:
+    """Once every item is graded: try the students' numbers, and then do what staff have asked for or wait for them."""
+    is_graded = (Regrade.id == regrade_id, ~runs.HAS_UNFINISHED_ITEMS)
+    regrade = session.scalar(select(Regrade).where(*is_graded, runs.IS_BUSY))
+    if regrade is None:
+        return
+    if regrade.decision:
+        try:
+            applying.carry_out_decision(session, regrade)
+            return
+        except CourseError:
+            # Something has changed since the button was pressed. The regrade's page will say what.
+            session.rollback()
+            regrade.decision = None
+            session.commit()
+    if part := changed_numbers.untried_part(session, regrade_id):
+        changed_numbers.try_some(session, part, _BATCH_SECONDS)
+    if changed_numbers.untried_part(session, regrade_id) is None:
+        undecided = update(Regrade).where(*is_graded, Regrade.stage == Stage.RUNNING, Regrade.decision.is_(None))
+        session.execute(undecided.values(stage=Stage.READY), execution_options=NO_SYNC)
 
 
 def _renew(session: Session, batch: Batch) -> None:
     """Say that the batch's holder is still at work, so that no other process takes its items over."""
     held = (RegradeItem.id.in_(batch.item_ids), _IS_CLAIMED, RegradeItem.holder == batch.holder)
     try:
-        session.execute(update(RegradeItem).where(*held).values(claimed_at=now()), execution_options=_NO_SYNC)
+        session.execute(update(RegradeItem).where(*held).values(claimed_at=now()), execution_options=NO_SYNC)
         session.commit()
     except STORAGE_ERRORS:
         session.rollback()

@@ -30,6 +30,7 @@ class Case(NamedTuple):
     item_id: int
     tries: int
     crashes: int
+    is_slow: bool
     submission_id: int
     homework_id: int
     # The version to grade it by.
@@ -63,7 +64,8 @@ _PARTS_VERSION = sqlalchemy.case((RegradeItem.is_for_undo, RegradePart.old_versi
 # A regrade that an earlier release began has no parts.
 _VERSION = func.coalesce(_PARTS_VERSION, Homework.version)
 _CASES = (
-    select(RegradeItem.id, RegradeItem.tries, RegradeItem.crashes, Submission.id, Submission.homework_id, _VERSION)
+    select(RegradeItem.id, RegradeItem.tries, RegradeItem.crashes, RegradeItem.is_slow)
+    .add_columns(Submission.id, Submission.homework_id, _VERSION)
     .add_columns(Submission.assigned, RegradeItem.old_state, RegradeItem.old_message)
     .add_columns(Grade.report, Grade.version, Grade.grader_version, Submission.numbers)
     .add_columns(StoredVariant.version, StoredVariant.seed, StoredVariant.inputs, StoredVerdicts.verdicts)

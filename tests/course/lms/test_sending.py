@@ -54,7 +54,7 @@ def test_marks_by_hand_a_regrade_and_its_undoing_reach_the_lms(campus, world):
     desk.mark(submission_id, "sketch", points=3)
     assert after_settling(campus) == {"student": 2 + 2 + 3}
 
-    desk.edit(assignment_text().replace("kind: pose", "kind: pose, link: 2"))
+    desk.propose(assignment_text().replace("kind: pose", "kind: pose, link: 2"))
     regrade_id = desk.start_regrade()
     assert after_settling(campus) == {"student": 7}, "a preview changes nothing"
     desk.decide(regrade_id, applying.apply)

@@ -22,7 +22,8 @@ from grader.course.marks.submission_marks import marks_of
 from grader.course.models import Homework, Role, StaffAction, Submission, now
 from grader.course.models.regrades import Regrade
 from grader.course.people import accounts, courses
-from grader.course.regrades import batches, runs
+from grader.course.regrades import batches, proposals, runs
+from grader.course.regrades.choices import NOBODY_ASKED
 from grader.course.regrades.preview import preview
 from tests.world import HOMEWORK, RIGHT, right_answers
 
@@ -80,10 +81,16 @@ class Desk:
         with self.world.sessions.begin() as session:
             yield session, accounts.find_user(session, login), session.get(Homework, HOMEWORK)
 
-    def edit(self, text=None, **changes):
+    def propose(self, text=None, **changes):
+        """Save an edit, which waits for `start_regrade` and `decide` if it can move a mark."""
+        with self.acting("instructor") as (session, actor, homework):
+            proposals.propose(session, actor, homework, text or assignment_text(**changes))
+
+    def edit(self, text=None, choices=NOBODY_ASKED, **changes):
+        """Save an edit and apply it."""
         with self.acting("instructor") as (session, actor, homework):
             text = text or assignment_text(**changes)
-            editing.edit_homework(session, actor, homework, text, based_on=homework.version)
+            proposals.edit_and_apply(session, actor, homework, text, choices)
 
     def enrol(self, login, section=""):
         """With the example's numbers, for which the answers above are right."""

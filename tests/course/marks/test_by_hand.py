@@ -125,7 +125,7 @@ def test_a_regrade_its_preview_and_its_undoing_keep_the_marks(each_world):
     desk = Desk(each_world)
     submission = desk.hand_in(TRANSPOSED)
     desk.mark(submission, "J_skew", points=1, comment="Nearly")
-    desk.edit(pose=3, jacobian=1)
+    desk.propose(pose=3, jacobian=1)
     regrade = desk.start_regrade()
     desk.mark(submission, "sketch", "Axes")
     assert desk.moves(regrade) == [(2 + 1 + 3, 3 + 1 + 3)]

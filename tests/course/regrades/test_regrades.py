@@ -7,10 +7,13 @@ from sqlalchemy import select, update
 from grader import marking
 from grader.course import audit
 from grader.course.errors import CourseError
-from grader.course.models import Course, Homework, Override, State, StoredVariant, now
+from grader.course.homework.variants import variant_of
+from grader.course.marks import reviews
+from grader.course.models import Course, Homework, State, StoredVariant, now
 from grader.course.models.regrades import RegradeItem, Stage
 from grader.course.people import accounts
 from grader.course.regrades import applying, batches, runs
+from grader.course.regrades.choices import Choices
 from grader.course.regrades.preview import preview
 from grader.course.submissions import grading, tries
 from tests.ops.classroom import BOTH, JACOBIAN, MISNAMED, POSE, Classroom, Run
@@ -40,7 +43,7 @@ def test_preview_then_apply_then_undo(room, reweighted):
     assert room.grades(reweighted[0]) == [("upload", 2), ("regrade", 3), ("undo", 2)]
     with room.sessions() as session:
         trail = audit.trail(session, room.course_id, search="regrade", offset=0, limit=9)
-        assert [event.summary.split()[0] for event in trail] == ["Undid", "Applied", "Started"]
+        assert [event.summary.split()[0] for event in trail] == ["Undid", "Cancelled", "Applied", "Started", "Started"]
         first, second, third = grading.grades_of(session, room.submission(reweighted[0]))
         assert (first.version, second.version, third.version) == (1, 2, 1)
         assert first.report == third.report != second.report
@@ -56,7 +59,7 @@ def test_an_unchanged_assignment_adds_no_grade(room):
 
 
 def test_never_lower_keeps_the_grades_that_would_fall(room, reweighted):
-    run = Run(room).finish().do(applying.apply, never_lower=True)
+    run = Run(room).finish().do(applying.apply, choices=Choices(never_lower=True))
     assert room.marks("ada", "bo", "cy") == [3, 2, 4]
     assert ("bo", 2, 2) in run.moves
     run.do(applying.undo)
@@ -71,7 +74,7 @@ def test_a_newly_readable_last_attempt_can_lower_a_mark(sessions, never_lower, m
     room.edit(alias="first")
     run = Run(room).finish()
     assert run.moves == [("ada", 4, 2)]
-    run.do(applying.apply, never_lower=never_lower)
+    run.do(applying.apply, choices=Choices(never_lower=never_lower))
     assert room.marks("ada") == [mark]
 
 
@@ -79,8 +82,8 @@ def test_the_preview_shows_marks_after_the_late_penalty(sessions):
     room = Classroom.create(sessions, due_at=now() - timedelta(hours=1), late_days=2, late_percent_per_day=25)
     room.hand_in("ada", POSE)
     room.edit(pose=6)
-    # Half of the 8 points before, and 6 after, each less a quarter.
-    assert Run(room).finish().moves == [("ada", 3, 4.5)]
+    # 2 points before and 6 after, each less a quarter.
+    assert Run(room).finish().moves == [("ada", 1.5, 4.5)]
 
 
 def test_unreadable_and_failed_uploads_are_graded_and_put_back(room, monkeypatch):
@@ -97,6 +100,7 @@ def test_unreadable_and_failed_uploads_are_graded_and_put_back(room, monkeypatch
     run.do(applying.undo)
     assert room.marks("ada", "bo") == [None, None]
     assert [(one.state, one.message) for one in map(room.submission, ids)] == before
+    room.edit(alias="first")
     Run(room).finish().do(applying.apply)
     assert room.marks("ada", "bo") == [2, 4]
 
@@ -105,8 +109,8 @@ def test_an_override_made_while_it_runs_survives(room, reweighted):
     run = Run(room)
     batch = run.claim()
     with room.sessions.begin() as session:
-        who = {"user_id": accounts.find_user(session, "bo").id, "author_id": room.teacher_id}
-        session.add(Override(homework_id=room.homework_id, score=3.5, reason="Oral exam", **who))
+        teacher, bo = accounts.find_user(session, "teacher"), accounts.find_user(session, "bo")
+        reviews.override(session, teacher, session.get(Homework, room.homework_id), bo, 3.5, "Oral exam")
     batches.work_through(room.sessions, batch)
     assert ("bo", 3.5, 3.5) in run.finish().moves
     run.do(applying.apply)
@@ -140,14 +144,15 @@ def test_students_keep_their_numbers(room):
     room.edit(more_parameters="spare: {example: 0.2, range: [0.1, 0.3]}")
     Run(room).finish().do(applying.apply)
     with room.sessions() as session:
-        assert session.scalars(select(StoredVariant.inputs)).one() == {**before, "spare": 0.2}
+        homework, ada = session.get(Homework, room.homework_id), accounts.find_user(session, "ada")
+        assert variant_of(session, homework, ada.id).inputs == {**before, "spare": 0.2}
     assert room.marks("ada") == [4]
 
 
 def test_a_large_file_is_regraded_like_a_small_one(room):
     room.hand_in("ada", POSE + b" " * 200_000)
     room.edit(pose=3)
-    assert Run(room).finish().moves == [("ada", 2.5, 3)]
+    assert Run(room).finish().moves == [("ada", 2, 3)]
 
 
 def test_scopes(room, reweighted):
@@ -202,8 +207,17 @@ def test_of_two_regrades_applied_at_once_only_one_counts(room, reweighted):
     with ThreadPoolExecutor(2) as pool:
         errors = [click.exception() for click in [pool.submit(run.do, applying.apply) for run in both]]
     [refusal] = filter(None, errors)
-    assert "Another regrade changed" in str(refusal)
+    assert "An assignment was edited" in str(refusal)
     assert room.grades(reweighted[0]) == [("upload", 2), ("regrade", 3)]
+
+
+def test_of_two_regrades_without_an_edit_the_later_is_refused(room, monkeypatch):
+    room.hand_in("ada", BOTH)
+    monkeypatch.setattr(marking, "GRADER_VERSION", "next")
+    first, second = Run(room).finish(), Run(room).finish()
+    first.do(applying.apply)
+    with pytest.raises(CourseError, match="Another regrade changed"):
+        second.do(applying.apply)
 
 
 def test_a_stale_preview_is_refused_whole(room, reweighted, monkeypatch):
@@ -212,9 +226,9 @@ def test_a_stale_preview_is_refused_whole(room, reweighted, monkeypatch):
         upgraded.setattr(marking, "GRADER_VERSION", "next")
         run.do(applying.apply)
     room.edit(pose=5)
-    with pytest.raises(CourseError, match="was edited"):
+    with pytest.raises(CourseError, match="was replaced or discarded"):
         run.do(applying.apply)
-    assert (run.stage, room.marks("ada", "bo")) == (Stage.READY, [3.5, 3.5])  # still half, of 7 points
+    assert (run.stage, room.marks("ada", "bo")) == (Stage.READY, [2, 2])
 
 
 def test_regrades_are_undone_newest_first(room, reweighted):
@@ -224,9 +238,9 @@ def test_regrades_are_undone_newest_first(room, reweighted):
     with pytest.raises(CourseError, match=f"Regrade {second.id} has changed"):
         first.do(applying.undo)
     second.do(applying.undo)
-    assert room.marks("ada") == [3 / 4 * 7]
+    assert room.marks("ada") == [3]
     first.do(applying.undo)
-    assert room.marks("ada") == [2 / 4 * 7]
+    assert room.marks("ada") == [2]
 
 
 def test_a_dead_process_s_batch_is_taken_up_when_its_lease_ends(room, reweighted):

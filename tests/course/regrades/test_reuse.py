@@ -15,7 +15,7 @@ from grader.course.homework import editing, variants
 from grader.course.models import GRADE_STANDS, Grade, Homework, Submission
 from grader.course.models.regrades import RegradeItem
 from grader.course.models.work import StoredVerdicts
-from grader.course.regrades import applying, outdated, runs
+from grader.course.regrades import applying, outdated, proposals, runs
 from grader.marking import fingerprints, pipeline, verdicts
 from tests.ops.classroom import BOTH, Run
 
@@ -33,7 +33,7 @@ def change(room, edit):
         homework = session.get(Homework, room.homework_id)
         document = yaml.safe_load(editing.version_text(session, homework.id, homework.version))
         text = yaml.safe_dump(edit(document) or document, sort_keys=False)
-        editing.edit_homework(session, None, homework, text, based_on=homework.version)
+        proposals.propose(session, None, homework, text)
 
 
 def upgrade_grader(monkeypatch):

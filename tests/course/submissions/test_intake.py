@@ -7,11 +7,12 @@ import pytest
 
 from grader.assignments import builtin_text
 from grader.course.errors import CourseError
-from grader.course.homework import editing, extensions
+from grader.course.homework import extensions
 from grader.course.homework.variants import variant_of
 from grader.course.marks import classmates, reviews
 from grader.course.marks.standings import standing_of
 from grader.course.models import Homework, now
+from grader.course.regrades import proposals
 from grader.course.submissions.intake import uploads_of
 from tests.world import CASES, HOMEWORK, RIGHT, right_answers
 
@@ -122,12 +123,12 @@ def test_an_edit_keeps_numbers_that_a_student_has_seen_and_redraws_previews(worl
         target = session.get(Homework, HOMEWORK)
         before = variant_of(session, target, seen)
         assert variant_of(session, target, previewed, preview=True).inputs["d1"] <= 0.5
-        editing.edit_homework(session, None, target, edited, based_on=1)
+        proposals.edit_and_apply(session, None, target, edited)
         assert target.version == 2
         assert variant_of(session, target, seen).inputs == before.inputs
         assert variant_of(session, target, previewed, preview=True).inputs["d1"] >= 0.6
         with pytest.raises(CourseError, match="another version meanwhile"):
-            editing.edit_homework(session, None, target, edited + "\n", based_on=1)
+            proposals.propose(session, None, target, edited + "\n", based_on=1)
 
 
 def test_only_answers_that_fit_a_classmate_are_flagged(each_world):

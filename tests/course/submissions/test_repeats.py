@@ -4,9 +4,9 @@ import pytest
 
 from grader.assignments import builtin_text
 from grader.course.errors import CourseError
-from grader.course.homework import editing
 from grader.course.marks.standings import standing_of
 from grader.course.models import Homework, Submission
+from grader.course.regrades import proposals
 from tests.world import CASES, HOMEWORK, RIGHT, right_answers
 
 EXAMPLE_Q = json.loads((CASES / "inputs/kr10-jacobian.json").read_text())["q"]
@@ -58,7 +58,7 @@ def test_a_repeat_is_marked_by_the_newest_version(world):
     world.hand_in(right_answers("T"))
     with world.sessions.begin() as session:
         text = builtin_text("kr10-jacobian").replace("points: 2", "points: 5", 1)
-        editing.edit_homework(session, None, session.get(Homework, HOMEWORK), text, based_on=1)
+        proposals.edit_and_apply(session, None, session.get(Homework, HOMEWORK), text)
     world.hand_in(right_answers("T"))
     assert (standing(world).attempts_used, standing(world).score) == (1, 5)
 

@@ -8,6 +8,7 @@ from grader.assignments import builtin_text, draw_variant, parse_assignment, sol
 from grader.course.homework import editing, practice, practice_marking
 from grader.course.marks.standings import standing_of
 from grader.course.models import Homework, now
+from grader.course.regrades import proposals
 from grader.reading import Upload
 from tests.web.pages import OpenForm
 from tests.world import CASES, HOMEWORK, RIGHT
@@ -70,7 +71,7 @@ def test_numbers_that_are_the_same_for_everyone_get_no_verdict(world):
     text = re.sub(r"\{example: ([\d.]+), range[^}]*\}", r"\1", builtin_text("kr10-jacobian"))
     text = re.sub(r"q: \{kind: configuration, example: (\[.*?\])\}", r"q: \1", text)
     with world.sessions.begin() as session:
-        editing.edit_homework(session, None, session.get(Homework, HOMEWORK), text, based_on=1)
+        proposals.edit_and_apply(session, None, session.get(Homework, HOMEWORK), text)
     world.set_rules(allows_practice=True)
     statuses, _ = run(world, draw(world), (CASES / "mistakes/transposed.txt").read_text())
     assert statuses["J_skew"] == "read"

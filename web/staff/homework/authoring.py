@@ -11,12 +11,14 @@ from grader.assignments.builtin_guide import FIRST_COURSE, STRONGER_FORMS
 from grader.course.errors import CourseError
 from grader.course.homework import disclosures, editing
 from grader.course.locks import lock
+from grader.course.models import Homework
 from grader.course.people import courses
+from grader.course.regrades import proposals
 from grader.course.text_files import decode
 from web.common.access import INSTRUCTORS, course_for, homework_for
 from web.common.responses import download, form_status, saved, showing_refusal
 from web.common.security import me
-from web.common.services import db
+from web.common.services import db, services
 from web.staff.homework import forms
 from web.staff.routes import blueprint
 from web.student.problem import problem_context
@@ -90,36 +92,62 @@ def new_homework(course_id: int) -> ResponseReturnValue:
 
 @blueprint.route("/assignments/<int:homework_id>/edit", methods=["GET", "POST"])
 def edit(homework_id: int) -> ResponseReturnValue:
-    """Validate a changed assignment file, or save it as the next version."""
+    """Check a changed assignment file or save it. Preview or discard an edit that is waiting."""
     homework = homework_for(homework_id, INSTRUCTORS)
-    text, status = editing.version_text(db(), homework_id, homework.version), form_status()
-    based_on = min(request.form.get("based_on", homework.version, type=int), homework.version)
+    newest = proposals.newest_version(homework)
+    text, status = editing.version_text(db(), homework_id, newest), form_status()
+    based_on = request.form.get("based_on", newest, type=int)
+    if request.method == "POST" and ("discard" in request.form or "preview" in request.form):
+        return _decide_on_proposal(homework, based_on)
     if request.method == "POST":
         with showing_refusal():
             text = _sent_text()
             if "validate" not in request.form:
-                editing.edit_homework(db(), me(), homework, text, based_on=max(based_on, 0))
-                message = f"Version {homework.version} stands. Existing grades change only when you regrade."
-                return _saved_with_warnings(message, url_for(".edit", homework_id=homework_id), text)
+                return _save_edit(homework, text, based_on)
             editing.validated(text)
             flash("The file is valid and passes the self-check. It is not saved yet.", "done")
             for warning in editing.warnings_about(text):
                 flash(warning, "warn")
             status = 200
     versions = editing.versions_of(db(), homework)
-    return render_template(
-        "homework/edit.html", homework=homework, text=text, based_on=based_on, versions=versions
-    ), status
+    page = render_template("homework/edit.html", homework=homework, text=text, based_on=based_on, versions=versions)
+    return page, status
+
+
+def _save_edit(homework: Homework, text: str, based_on: int) -> ResponseReturnValue:
+    regrade = proposals.propose(db(), me(), homework, text, based_on=based_on)
+    if regrade is None:
+        message = f"Saved as version {homework.version}. Students see it now. No mark has changed."
+        return _saved_with_warnings(message, url_for(".edit", homework_id=homework.id), text)
+    regrade_id = regrade.id
+    message = (
+        f"Saved as version {homework.proposed_version}. "
+        f"Students keep version {homework.version} and their marks until you apply it."
+    )
+    response = _saved_with_warnings(message, url_for("regrades.show", regrade_id=regrade_id), text)
+    services().publisher.regrade(regrade_id)
+    return response
+
+
+def _decide_on_proposal(homework: Homework, based_on: int) -> ResponseReturnValue:
+    edit_url = url_for(".edit", homework_id=homework.id)
+    with showing_refusal():
+        if "discard" in request.form:
+            proposals.discard(db(), me(), homework, based_on=based_on)
+            return saved(f"The edit is discarded. Students keep version {homework.version}.", edit_url)
+        regrade_id = proposals.regrade_of_proposal(db(), me(), homework).id
+        db().commit()
+        services().publisher.regrade(regrade_id)
+        return redirect(url_for("regrades.show", regrade_id=regrade_id), 303)
+    return redirect(edit_url, 303)
 
 
 @blueprint.get("/assignments/<int:homework_id>/versions/<int:number>")
 def version(homework_id: int, number: int) -> ResponseReturnValue:
     """Download the file of one version."""
-    if not 1 <= number <= homework_for(homework_id, INSTRUCTORS).version:
-        abort(404)
-    return download(
-        f"assignment-{homework_id}-v{number}.yaml", editing.version_text(db(), homework_id, number).encode()
-    )
+    versions = editing.versions_of(db(), homework_for(homework_id, INSTRUCTORS))
+    text = next((one.text for one in versions if one.number == number), None) or abort(404)
+    return download(f"assignment-{homework_id}-v{number}.yaml", text.encode())
 
 
 @blueprint.route("/assignments/<int:homework_id>/rules", methods=["GET", "POST"])
