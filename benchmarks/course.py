@@ -1,4 +1,4 @@
-"""Makes and edits the large course of the regrade and upload benchmarks. It runs on the first release too.
+"""Makes and edits the large course of the regrade and upload benchmarks. It runs on the releases too.
 
     python benchmarks/course.py make SUBMISSIONS
     python benchmarks/course.py edit wording|points|tolerance
@@ -35,6 +35,11 @@ try:
 except ImportError:  # the first release has no folders by feature
     from grader.course import homework as editing
     from grader.course import variants
+
+try:
+    from grader.course.regrades.proposals import propose as save_edit
+except ImportError:  # in the releases, an edit takes effect at once
+    save_edit = editing.edit_homework
 
 _SUBMISSIONS_A_STUDENT = 10
 
@@ -132,13 +137,13 @@ def _edit(document, what):
 
 
 def edit(sessions, what):
-    """Save a new version of every assignment."""
+    """Save an edit of every assignment. The next regrade takes it up."""
     with sessions.begin() as session:
         for homework in session.scalars(select(Homework)).all():
             document = yaml.safe_load(editing.version_text(session, homework.id, homework.version))
             _edit(document, what)
             text = yaml.safe_dump(document, sort_keys=False)
-            editing.edit_homework(session, None, homework, text, based_on=homework.version)
+            save_edit(session, None, homework, text, based_on=homework.version)
 
 
 def main(action, argument):

@@ -1,13 +1,14 @@
-"""How long a course takes to regrade after each kind of edit, on PostgreSQL, beside the first release.
+"""How long a course takes to regrade after each kind of edit, on PostgreSQL, beside release 0.2.0 (e3f98aa).
 
-Each figure is one `kinegrade regrade --all --apply`, from the start of Python until the grades are applied and the
+    python -m benchmarks.regrades --release PATH/bin/python [--submissions 1000] [--brief]
+
+Each figure is one `kinegrade regrade --all --apply`, from the start of Python until the marks are stored and the
 changes printed, on all cores and with no service running. Each edit is made to all seven assignments, so it reaches
-every submission: the points and the tolerance are those of each one's first task. Memory is the peak resident size of
-the largest process, beside that for a course a tenth the size.
+every submission: the points and the tolerance are those of each one's first task. The two programs take turns, each
+with its own copy of the course. Memory is the peak resident size of the largest process.
 """
 
-from collections.abc import Collection, Iterator
-from pathlib import Path
+from contextlib import ExitStack
 from typing import NamedTuple
 
 import click
@@ -15,23 +16,27 @@ import click
 from benchmarks.service import Cost, Program, release_option, restored, show, stored_course, submissions_option
 from grader.course.settings import Settings
 
+# The targets are for a course of this size. In a smaller one, starting Python is most of the time.
+_FULL_SIZE = 10_000
+_FLAT_GROWTH = 1.2
+
 
 class Step(NamedTuple):
     title: str
-    # For 10,000 submissions.
-    target_seconds: float
     edit: str | None = None
     options: tuple[str, ...] = ()
+    target_seconds: float | None = None
+    # Of the release's time for the same step.
+    target_share: float | None = None
 
 
-# In a course from the first release, this meets a new grader version and stores a new grade for every submission.
-_AFRESH = Step("Afresh", 45, options=("--afresh",))
-_NOTHING = Step("Nothing changed", 10)
-_WORDING = Step("Wording", 10, "wording")
-_POINTS = Step("Points", 10, "points")
-_TOLERANCE = Step("One task's tolerance", 25, "tolerance")
-_STEPS = (_AFRESH, _NOTHING, _WORDING, _POINTS, _TOLERANCE)
-_FLAT_GROWTH = 1.2
+_AFRESH = Step("Afresh", options=("--afresh",), target_share=0.65)
+_POINTS = Step("Points", "points", target_seconds=5)
+_TOLERANCE = Step("One task's tolerance, wider", "tolerance", target_share=0.4)
+_WITH_TARGETS = (_AFRESH, _POINTS, _TOLERANCE)
+_OTHERS = (Step("Nothing changed"), Step("Wording", "wording"))
+# It meets a new grader, so it judges everything and stores a new grade for every submission.
+_AFTER_UPGRADE = Step("The first after the upgrade")
 
 
 def _regrade(program: Program, settings: Settings, step: Step, submissions: int) -> Cost:
@@ -44,40 +49,52 @@ def _regrade(program: Program, settings: Settings, step: Step, submissions: int)
     return cost
 
 
-def _costs(program: Program, course: Path, steps: Collection[Step], submissions: int) -> Iterator[tuple[Step, Cost]]:
-    with restored(course, program, "postgres") as settings:
-        for step in steps:
-            yield step, _regrade(program, settings, step, submissions)
-
-
 @click.command()
 @submissions_option
 @release_option
-@click.option("--brief", is_flag=True, help="Time the release after one edit only. It does the same work for any.")
+@click.option("--brief", is_flag=True, help="Only the three steps that have a target.")
 @click.option("--prepare", is_flag=True, help="Only make the courses.")
 def main(submissions: int, release: str | None, brief: bool, prepare: bool) -> None:
-    small_course, course = stored_course(submissions // 10, release), stored_course(submissions, release)
+    course = stored_course(submissions, release)
+    small_course = None if brief else stored_course(submissions // 10, release)
     if prepare:
         return
     print(f"Regrades of {submissions:,} submissions")
-    peak = 0.0
-    for step, cost in _costs(Program(), course, _STEPS, submissions):
-        is_met = cost.seconds <= step.target_seconds if submissions == 10_000 else None
-        _show_cost(step, cost, f"{step.target_seconds} s for 10,000", is_met)
-        peak = max(peak, cost.megabytes)
-    small_costs = _costs(Program(), small_course, (_AFRESH, _POINTS), submissions // 10)
-    small_peak = max(cost.megabytes for _, cost in small_costs)
-    memory = f"{small_peak:.0f}, {peak:.0f} MB"
-    show("  Largest process, for a tenth and for all", memory, "flat (+20% at most)", peak <= _FLAT_GROWTH * small_peak)
-    if release:
-        print("The first release, which always judges afresh")
-        steps = (_POINTS,) if brief else (_NOTHING, _WORDING, _POINTS, _TOLERANCE)
-        for step, cost in _costs(Program(release), course, steps, submissions):
-            _show_cost(step, cost)
+    ours, peak = Program(), 0.0
+    with ExitStack() as stack:
+        our_copy = stack.enter_context(restored(course, ours, "postgres"))
+        if release:
+            their_copy = stack.enter_context(restored(course, Program(release), "postgres"))
+            _show_cost(_AFTER_UPGRADE.title, _regrade(ours, our_copy, _AFTER_UPGRADE, submissions))
+        for step in _WITH_TARGETS if brief else (*_WITH_TARGETS, *_OTHERS):
+            cost = _regrade(ours, our_copy, step, submissions)
+            theirs = _regrade(Program(release), their_copy, step, submissions) if release else None
+            _show_step(step, cost, theirs, is_full_size=submissions == _FULL_SIZE)
+            peak = max(peak, cost.megabytes)
+    if small_course:
+        with restored(small_course, ours, "postgres") as copy:
+            small_peak = max(_regrade(ours, copy, step, submissions // 10).megabytes for step in (_AFRESH, _POINTS))
+        memory, is_flat = f"{small_peak:.0f}, {peak:.0f} MB", peak <= _FLAT_GROWTH * small_peak
+        show("  Largest process, for a tenth and for all", memory, "flat (+20% at most)", is_flat)
 
 
-def _show_cost(step: Step, cost: Cost, target: str = "", is_met: bool | None = None) -> None:
-    what = f"  {step.title} ({cost.processor_seconds:.0f} s of processor, {cost.megabytes:.0f} MB)"
+def _show_step(step: Step, cost: Cost, theirs: Cost | None, *, is_full_size: bool) -> None:
+    if step.target_seconds:
+        is_met = cost.seconds <= step.target_seconds if is_full_size else None
+        _show_cost(step.title, cost, f"{step.target_seconds} s for {_FULL_SIZE:,}", is_met)
+    else:
+        _show_cost(step.title, cost)
+    if theirs is None:
+        return
+    _show_cost("  in the release", theirs)
+    share, processor_share = cost.seconds / theirs.seconds, cost.processor_seconds / theirs.processor_seconds
+    is_met = share <= step.target_share if step.target_share and is_full_size else None
+    target = f"{step.target_share} at most" if step.target_share else ""
+    show(f"    share of the release's time ({processor_share:.2f} of processor)", f"{share:.2f}", target, is_met)
+
+
+def _show_cost(title: str, cost: Cost, target: str = "", is_met: bool | None = None) -> None:
+    what = f"  {title} ({cost.processor_seconds:.1f} s of processor, {cost.megabytes:.0f} MB)"
     show(what, f"{cost.seconds:.1f} s", target, is_met)
 
 

@@ -1,7 +1,7 @@
 """What the benchmarks of the service share: a large graded course, and the programs that can open it.
 
-Making the course of `benchmarks/course.py` takes a few minutes, so it is kept as a backup under build/. One that the
-first release has made stays good for ever, and both programs can restore it.
+Making the course of `benchmarks/course.py` takes a few minutes, so it is kept as a backup under build/. One that a
+release has made stays good for ever, and both programs can restore it.
 """
 
 import hashlib
@@ -27,7 +27,7 @@ submissions_option = click.option("--submissions", default=10_000, show_default=
 release_option = click.option(
     "--release",
     type=click.Path(exists=True, dir_okay=False),
-    help="The `python` of an environment in which the first release is installed.",
+    help="The `python` of an environment in which release 0.2.0 is installed.",
 )
 
 
@@ -69,7 +69,7 @@ class Program:
 
 
 def stored_course(submissions: int, release: str | None) -> Path:
-    """A backup of the course, made and graded by the first release if that is given."""
+    """A backup of the course, made and graded by the release if that is given."""
     recipe = (_ROOT / "benchmarks/course.py").read_bytes()
     if release is None:
         migrations = sorted(_ROOT.glob("migrations/versions/*.py"))

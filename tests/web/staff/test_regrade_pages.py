@@ -62,7 +62,7 @@ def previewed(page):
 def test_saving_leads_to_a_preview_that_must_be_seen_for_the_choice_made(world):
     desk, instructor = Desk(world), world.visitor("instructor")
     desk.mark(desk.hand_in(BOTH), "sketch", points=3)
-    url = instructor.post(EDIT, text=assignment_text(sketch=8)).location
+    url = instructor.post(EDIT, text=assignment_text(sketch=8, rubric="[]")).location
     assert "is waiting to be applied" in instructor.get(EDIT).text
     run_workers(world, url)
     page = instructor.get(url).text
