@@ -4,7 +4,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, UniqueConstraint, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from grader.course.models.base import Base, now
@@ -95,10 +95,10 @@ class LmsActivity(Base):
     # When to look at everyone's mark again, even if no change was noted.
     review_due_at: Mapped[datetime | None]
     # The column's tag when we last looked. It changes when a teacher selects other content for the activity.
-    column_tag: Mapped[str] = mapped_column(default="", server_default="")
+    column_tag: Mapped[str] = mapped_column(default="", server_default=text("''"))
     # When to read the column's marks back from the LMS, and why that failed last time.
     read_back_due_at: Mapped[datetime | None]
-    read_back_problem: Mapped[str] = mapped_column(default="", server_default="")
+    read_back_problem: Mapped[str] = mapped_column(default="", server_default=text("''"))
 
     homework: Mapped[Homework | None] = relationship()
 
