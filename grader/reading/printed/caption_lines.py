@@ -4,10 +4,9 @@ import re
 
 from grader.reading.printed.commands import shown_name
 from grader.reading.printed.labels import heading_of, tidy_name
-from grader.reading.printed.recorder import Recorder
+from grader.reading.printed.recorder import CALL, Recorder
 
 KEYWORD = re.compile(r"\s*+(?:function|def|for|while|if|elseif|elif|import|from|syms|return|classdef|class)\s")
-_CALL = re.compile(r"\w\(")
 
 
 def read_words(line: str, recorder: Recorder, *, is_typed: bool, is_script: bool) -> None:
@@ -31,7 +30,7 @@ def read_words(line: str, recorder: Recorder, *, is_typed: bool, is_script: bool
 
 def _looks_like_code(line: str) -> bool:
     opens_block = KEYWORD.match(line) and line.rstrip().endswith(":")
-    starts_with_call = _CALL.search(line) and " " not in line.partition("(")[0].strip()
+    starts_with_call = CALL.search(line) and " " not in line.partition("(")[0].strip()
     return bool(opens_block or starts_with_call)
 
 

@@ -25,7 +25,7 @@ _EXPRESSION = re.compile(r"[-+(]*+(?:[\w.]++[()]*+(?:(?: ?(?:[-+/^,]|\*\*?) ?)?[
 _SURELY_ENTRY = re.compile(r"\bpi\b|π|sqrt\(|\^\(|^-|^\d|^[a-z]\w*+[*/][\w(]|^[adlL]_?\d\b")
 _SYMBOLIC_ENTRY = re.compile(r"\b(?:pi|sqrt|[adlL]_?\d)\b")
 _SPACE_BETWEEN_WORDS = re.compile(r"\w \w")
-_WIDE_GAP = re.compile(r"\s{2,}+|\t")
+WIDE_GAP = re.compile(r"\s{2,}+|\t")
 _TALLEST_UNNAMED_COLUMN = 12
 _LONGEST_LOOP_ROW = 20_000
 
@@ -75,8 +75,8 @@ def split_formula_row(line: str) -> list[str]:
         text = text[1:-1].strip()
     if len(text) > _LONGEST_LOOP_ROW or not text or "=" in text:
         return []
-    if _WIDE_GAP.search(text) and "," not in text:
-        cells = _WIDE_GAP.split(text)
+    if WIDE_GAP.search(text) and "," not in text:
+        cells = WIDE_GAP.split(text)
     elif "," in text:
         cells = split_at_commas(text)
     else:

@@ -13,7 +13,7 @@ from grader.reading.printed.variables import Variables
 from grader.reading.values import Found, Unreadable, Value, is_note, renamed
 
 _NO_NAMES = ("", "ans")
-_CALL = re.compile(r"\w\(")
+CALL = re.compile(r"\w\(")
 
 
 class Recorder:
@@ -91,7 +91,7 @@ class Recorder:
 
     def computed(self, name: str, value: Value, code: str, *, is_typed: bool) -> None:
         """An assignment whose result is not shown, or that only defines a symbol."""
-        self.variables.has_code |= is_typed or (isinstance(value, Unreadable) and bool(_CALL.search(code)))
+        self.variables.has_code |= is_typed or (isinstance(value, Unreadable) and bool(CALL.search(code)))
         found = Found(name, "", value, tentative=True, page=self.page, context=self.headings.context(), text=code)
         if self.functions.name:
             self.variables.local(found, self.functions.name)

@@ -4,7 +4,7 @@ import re
 
 from grader.reading.numerals import UNIT, UNSIGNED
 
-_MANY_DECIMALS = re.compile(r"\d\.\d{3}")
+MANY_DECIMALS = re.compile(r"\d\.\d{3}")
 _IN_NUMBERS = re.compile(rf"(?:array)?[\s\[(]*+[+-]?{UNSIGNED}(?![\w*/^])(?! [*/+-] )")
 _SIGN_OR_BRACKET = re.compile(r"[()\[\]{}]|(?<![<>~!])==?(?!>)|[≈≃≅]")
 _EQUATION = re.compile(r"Eq\((\w++|Matrix\(\[[\w\[\], ]*+\]\)),(.*)\)|Eq\((.*), (0)\)", re.DOTALL)
@@ -60,7 +60,7 @@ def without_remark(text: str) -> str | None:
     number = _NUMBER.match(text)
     if number and _REMARK.match(text, number.end()):
         return number[0]
-    if number and _MANY_DECIMALS.search(number[0]) and re.match(r" [a-z]{2,}+ [a-z]", text[number.end() :][:30]):
+    if number and MANY_DECIMALS.search(number[0]) and re.match(r" [a-z]{2,}+ [a-z]", text[number.end() :][:30]):
         return number[0]
     end = _end_of_list(text) if _LIST.match(text) else None
     # What follows `cos(q1)` or `(a + b)` may be more of the formula.

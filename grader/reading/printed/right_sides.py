@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from grader.reading.errors import CodeError, LimitError, ReadError, excerpt
 from grader.reading.printed.displays import LITERAL
-from grader.reading.printed.remarks import without_equation, without_etcetera, without_remark
+from grader.reading.printed.remarks import MANY_DECIMALS, without_equation, without_etcetera, without_remark
 from grader.reading.printed.variables import Variables
 from grader.reading.printed.written_values import parse_printed
 from grader.reading.values import Formula, Numbers, Unreadable, Value, has_joints
@@ -19,7 +19,6 @@ _PRINTOUT = re.compile(r"\w{0,14}(?:[Mm]atrix|array)\(")
 _TRIGONOMETRY = re.compile(r"(?:sin|cos)\b")
 _STARTS_A_VALUE = re.compile(r"[-\s(]*+(?:[\d.]|sin\(|cos\()|.{0,40}\\begin")
 _LENGTH = re.compile(r"(?:[adlDL]|RL)_?\d")
-_MANY_DECIMALS = re.compile(r"\d\.\d{3}")
 
 
 class RightSide(NamedTuple):
@@ -76,7 +75,7 @@ def _failed(text: str, error: ReadError, *, is_typed: bool, is_printout: bool) -
     is_printed_formula = not is_typed and _TRIGONOMETRY.search(text)
     if not is_code and (LITERAL.match(text) or _STARTS_A_VALUE.match(text) or is_printed_formula):
         return RightSide(Unreadable(str(error)), True)
-    if not is_typed and len(_MANY_DECIMALS.findall(text[:1000])) > 2:
+    if not is_typed and len(MANY_DECIMALS.findall(text[:1000])) > 2:
         message = f"The numbers in {excerpt(text)} cannot be read. Print them as a plain list or matrix."
         return RightSide(Unreadable(message), False)
     return RightSide(Unreadable(str(error)) if is_code or "\\" in text else IS_CODE, False)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from grader.reading.errors import ReadError, cut_short
 from grader.reading.formulas.latex import to_plain
 from grader.reading.limits import Total
-from grader.reading.printed.formula_columns import is_formula_row, split_formula_row
+from grader.reading.printed.formula_columns import WIDE_GAP, is_formula_row, split_formula_row
 from grader.reading.printed.grids import Grid
 from grader.reading.printed.lines import Lines, starts_new_statement
 from grader.reading.printed.number_rows import check_end, is_column_heading, split_row
@@ -15,7 +15,6 @@ from grader.reading.printed.tex import as_name
 _BARS = "|│┃║"
 _BAR = re.compile(f"[{_BARS}]")
 _RULE = re.compile(r"(?=.{0,40}?(?:[-=_─━═]{2}|:-|-:|\| ?- ?\||- {2}-))[-=_+:|\s\u2500-\u257f]++")
-_WIDE_GAP = re.compile(r"\s{2,}+|\t")
 _ROW_LABEL = re.compile(r"\s*+((?:[^\W\d]|\[\d++,\])(?:[^\s=:]| (?=[^\s\d+.-])){0,60}+(?: \d{1,4}(?=\s\s))?)\s++(\S.*)")
 _SHORT_NAME = re.compile(r"[^\W\d]{1,6}_?\d++|[^\W\d]{0,5}_?[xyz]|[^\W\d]|\d++|\[,\d++\]|alpha|theta|phi|psi")
 _NO_HEADER = re.compile(r"\d\.\d|\[[^,\w]|\[\d|(?:sin|cos) ?\(|[⎡⎢⎣⎛⎜⎝]")
@@ -257,7 +256,7 @@ def _header(line: str, width: int, *, is_ruled: bool) -> list[str] | None:
     """The names over rows of this width, or None if the line is a caption and no header."""
     is_wrapped = line.rstrip().endswith(" \\")
     text = line.strip().removesuffix("\\").strip()
-    spaced = _WIDE_GAP.split(text)
+    spaced = WIDE_GAP.split(text)
     words = text.split()
     if len(spaced) in (width, width - 1) and (len(spaced) > 1 or is_ruled or line.startswith("  ")):
         names = spaced

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Number
 from typing import Any, TypeAlias
 
@@ -82,9 +82,8 @@ def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
         yield named_value(name, stored)
     else:
         text = _text_in(stored)
-        yield with_converted_entries(
-            replace(named_value(name, value_or_unreadable(_value, stored)), text=text.replace("\n", ", ")), text
-        )
+        found = Found(name, "", value_or_unreadable(_value, stored), text=text.replace("\n", ", "))
+        yield with_converted_entries(found, text)
 
 
 def _as_array_if_plain(stored: Stored, depth: int) -> Stored:
