@@ -1,7 +1,9 @@
 """A new diagnosis is one new file in `slips/`, and then works everywhere."""
 
 import json
+import re
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,29 +18,16 @@ from tests.diagnosis.sheets import marked_on
 from tests.marking.handing_in import codes
 from tests.world import HOMEWORK, RIGHT
 
-NEW_FILE = """
-import numpy as np
-
+GUIDE = (Path(__file__).parents[2] / "docs/contributing.md").read_text(encoding="utf-8")
+FROM_THE_GUIDE = re.search(r"## Add a diagnosis.*?```python\n(.*?)```", GUIDE, re.DOTALL)[1]
+IN_THE_ARM = """
 from grader.diagnosis.slip import Slip
-
-
-def jacobian_per_degree(task, problem):
-    yield task.solve(problem) * np.where(problem.chain.revolute, np.pi / 180, 1)
 
 
 def with_hanging_base(problem):
     return problem.changed(problem.chain.with_parameters(h=-problem.chain.parameters["h"] / 3))
 
 
-PER_DEGREE = Slip(
-    "per_degree",
-    title="Jacobian per degree",
-    credit=0.4,
-    summary="The Jacobian is per degree of joint motion",
-    message="Your Jacobian is per degree of joint motion. Differentiate with the angles in radians.",
-    wrong_answers=jacobian_per_degree,
-    kinds=("jacobian",),
-)
 HANGING = Slip(
     "hanging",
     title="Arm hangs from the ceiling",
@@ -49,18 +38,21 @@ HANGING = Slip(
     kinds=("position", "inverse"),
 )
 """
+NEW_FILES = {"per_degree": FROM_THE_GUIDE, "hanging": IN_THE_ARM}
 PER_DEGREE = json.dumps({"J_skew": np.radians(json.loads(RIGHT)["J_skew"]).tolist()})
 
 
 @pytest.fixture
 def new_file(tmp_path, monkeypatch):
-    (tmp_path / "newcomer.py").write_text(NEW_FILE)
+    for code, source in NEW_FILES.items():
+        (tmp_path / f"{code}.py").write_text(source, encoding="utf-8")
     known_slips()
     monkeypatch.setattr(slips, "__path__", [*slips.__path__, str(tmp_path)])
     known_slips.cache_clear()
     known_slips()
     yield
-    del DEFINED["per_degree"], DEFINED["hanging"], sys.modules[f"{slips.__name__}.newcomer"]
+    for code in NEW_FILES:
+        del DEFINED[code], sys.modules[f"{slips.__name__}.{code}"]
 
 
 def checked(assignment):

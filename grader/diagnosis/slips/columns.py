@@ -83,10 +83,10 @@ class ColumnRule(NamedTuple):
 # The halves are named, since an assignment may put either of them first.
 _SLIDING = "v is the joint's axis and ω is zero"
 _FORMULAS = {
-    "as revolute": f"the formula for a revolute joint, but the joint slides. Rebuild the column so that {_SLIDING}",
-    "as prismatic": "the formula for a prismatic joint, but the joint turns. Use v = z × (p − o) and ω = z",
-    "slides and turns": f"an angular part, but the joint slides. Rebuild the column so that {_SLIDING}",
-    "axis below": f"the axis as the angular part, but the joint slides. Rebuild the column so that {_SLIDING}",
+    "as revolute": f"the formula for a revolute joint, but the joint slides: {_SLIDING}",
+    "as prismatic": "the formula for a prismatic joint, but the joint turns: v is z × (p − o) and ω is z",
+    "slides and turns": f"an angular part, but the joint slides: {_SLIDING}",
+    "axis below": f"the axis as the angular part, but the joint slides: {_SLIDING}",
     "entrywise": "",
     "later joints": "",
     "origin added": "p + o as the lever arm",
@@ -342,7 +342,7 @@ def _diagnosis(rule: ColumnRule, columns: Sequence[int], n: int) -> Diagnosis:
         return WRONG_JOINT_ORIGIN.diagnosis(finding=f"{subject} {_FORMULAS[rule.formula]}")
     if rule.formula:
         subject = subject if columns else "A column uses"
-        return JOINT_TYPE.diagnosis(finding=f"{subject} {_FORMULAS[rule.formula]}.")
+        return JOINT_TYPE.diagnosis(finding=f"{subject} {_FORMULAS[rule.formula]}. Check each joint's type.")
     if rule.end is not None:
         frame, column = rule.end
         origin = f"the origin of frame {frame}" if frame <= n else "the tool point"

@@ -19,7 +19,7 @@ OTHER_CONFIGURATION = Slip(
     title="Evaluated at other inputs",
     credit=0.25,
     summary="The answer is right for another input of the assignment, or for joint values in the student's file",
-    message="This is the answer for {used}. Work it out for {asked}, exactly as it is given to you.",
+    message="You seem to have used {used} in place of {asked}. Use {asked} exactly as it is given to you.",
 )
 # Later answers on the same numbers are no follow-through, or a whole copied sheet would earn half its points.
 NOT_CARRIED = (EXAMPLE_INPUTS.code, OTHER_CONFIGURATION.code)

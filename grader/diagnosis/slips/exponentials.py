@@ -33,12 +33,12 @@ _COEFFICIENTS = {
 _RIGHT_MIXES = np.array(list(_COEFFICIENTS.values()), dtype=float)
 _ADJOINTS = {
     "left out": "lacks its block [p] R",
-    "negated": "has −[p] R for [p] R",
-    "reversed": "has R [p] for [p] R",
-    "not rotated": "has [p] for [p] R",
+    "negated": "has −[p] R instead of [p] R",
+    "reversed": "has R [p] instead of [p] R",
+    "not rotated": "has [p] instead of [p] R",
     "entrywise": "multiplies [p] and R entry by entry",
     "other corner": "has [p] R in the corner that suits the other order of v and ω",
-    "transposed": "has Rᵀ for R",
+    "transposed": "has Rᵀ instead of R",
 }
 
 

@@ -35,9 +35,7 @@ def other_motions(
         diagnosis = WRONG_TRAJECTORY.diagnosis(finding="Each column has the joint values of a neighbouring time")
         yield diagnosis, np.roll(q, shift, axis=0), dq
     for joint, formula in enumerate(formulas):
-        diagnosis = WRONG_TRAJECTORY.diagnosis(
-            finding=f"Joint {joint + 1} follows another function of t than the given one"
-        )
+        diagnosis = WRONG_TRAJECTORY.diagnosis(finding=f"Joint {joint + 1} does not follow the given function of t")
         is_joint = np.arange(len(formulas)) == joint
         for mistyped in _mistyped(formula):
             try:

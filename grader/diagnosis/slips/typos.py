@@ -162,7 +162,7 @@ def _dh_typos(notation: str) -> _DhTypos:
             tables[-1][row, column] = entry
     # Many programs work out each sine and cosine once, and give it a name.
     for symbol, other in permutations((_CT, _ST, _CA, _SA), 2):
-        finding = f"Your DH matrix has {_SYMBOLS[other]} wherever {_SYMBOLS[symbol]} belongs, {_CHECK}"
+        finding = f"Your DH matrix has {_SYMBOLS[other]} instead of {_SYMBOLS[symbol]} throughout, {_CHECK}"
         hypotheses.append(NOT_A_ROTATION.hypothesis(UNUSUAL + 0.3, finding=finding))
         tables.append(right.copy())
         tables[-1][..., 1:][right[..., 1:] == symbol] = other

@@ -92,7 +92,7 @@ IN_THE_RECIPE = [
     (THREE_LINKS, "tau", "wrong_terms", "C·dq is left out", " + C @ dq", ""),
     (SCREWS, "T", "wrong_exponential", "v of every screw axis", "-np.cross", "np.cross"),
     (SCREWS, "T", "wrong_exponential", "(θ − sin θ) [ω]² v", "t - sin(t)", "t + sin(t)"),
-    (SCREWS, "Js", "wrong_exponential", "R [p] for [p] R", "skew(p) @ R", "R @ skew(p)"),
+    (SCREWS, "Js", "wrong_exponential", "R [p] instead of [p] R", "skew(p) @ R", "R @ skew(p)"),
     (SCREWS, "T", "factor_count", "home pose M is missing", "T = T @ M", ""),
     (RRP, "twist", "wrong_trajectory", "Joint 2 has the wrong rate", "-2 * sin", "-sin"),
     (MOTION, "q_cubic", "wrong_trajectory", "term in t^3", "a3 = -2", "a3 = -2.7"),
