@@ -149,12 +149,12 @@ def test_only_a_new_drawing_is_late(desk, late_colour, share):
 def test_the_student_sees_what_is_pending_and_then_the_comment_as_text(desk):
     submission, student = desk.hand_in(POSE), desk.world.visitor("student")
     token = {"Authorization": f"Bearer {desk.world.token('student')}"}
-    assert "staff have still to mark <code>sketch</code>" in student.get("/submissions/1").text
+    assert "still have to mark <code>sketch</code>" in student.get("/submissions/1").text
     assert student.get("/api/v1/assignments/1", headers=token).json["pending"] == ["sketch"]
     assert student.get("/api/v1/submissions/1", headers=token).json["tasks"][2]["status"] == "pending"
     desk.mark(submission, "sketch", "Axes", comment="<b>Label</b> them")
     page = student.get("/submissions/1").text
-    assert ("&lt;b&gt;Label&lt;/b&gt; them" in page, "still to mark" in page) == (True, False)
+    assert ("&lt;b&gt;Label&lt;/b&gt; them" in page, "still have to mark" in page) == (True, False)
     shown = student.get("/api/v1/submissions/1", headers=token).json
     assert (shown["score"], shown["tasks"][2]["by_hand"]["rubric"]) == (5, [{"text": "Axes", "points": 3}])
 
