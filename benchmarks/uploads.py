@@ -12,14 +12,14 @@ import random
 import statistics
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import click
-from sqlalchemy import select
+from sqlalchemy import make_url, select
 
 from benchmarks.service import Program, release_option, restored, show, stored_course, submissions_option
 from grader.cli.storage import open_database
@@ -98,15 +98,29 @@ def _waits(stack: Stack, sessions: Sessions, requests: Sequence[Request], rate: 
         return [one.finished_at.timestamp() - due_at[one.id] for one in done if one.finished_at]
 
 
+def _part_of_service(process_id: int, stack: Stack, own_ids: Collection[int]) -> str | None:
+    command = Path(f"/proc/{process_id}/cmdline").read_bytes()
+    if b"redis-server" in command or b"valkey-server" in command:
+        return "the broker"
+    if process_id in own_ids:
+        if b"reading.isolation" in command:
+            return "the readers of MAT-files and PDFs"
+        return "the portal" if b"web.server" in command else "the worker and the sweeper"
+    database = make_url(stack.settings.database_url or "sqlite://").database
+    return "PostgreSQL's connections" if database and f" {database} ".encode() in command else None
+
+
 def _processor_seconds(stack: Stack) -> Counter[str]:
-    """So far, of the whole machine and of the service's own processes."""
+    """So far, of the whole machine and of each part. A connection that has closed is only in the whole."""
     ticks = Counter({"the whole machine": sum(map(int, Path("/proc/stat").read_text().split()[1:4]))})
-    for process_id in descendants_of(stack.process.pid):
+    own_ids = set(descendants_of(stack.process.pid))
+    for folder in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
-            is_portal = b"web.server" in Path(f"/proc/{process_id}/cmdline").read_bytes()
-            user, system = Path(f"/proc/{process_id}/stat").read_text().rpartition(")")[2].split()[11:13]
-            ticks["the portal" if is_portal else "the worker and the sweeper"] += int(user) + int(system)
-    return Counter({name: count / os.sysconf("SC_CLK_TCK") for name, count in ticks.items()})
+            part = _part_of_service(int(folder.name), stack, own_ids)
+            if part:
+                ticks[part] += sum(map(int, (folder / "stat").read_text().rpartition(")")[2].split()[11:13]))
+    seconds = {name: count / os.sysconf("SC_CLK_TCK") for name, count in ticks.items()}
+    return Counter(seconds | {"the sender": time.process_time()})
 
 
 def measure(rush: Rush, course: Path, seconds: int) -> None:
@@ -131,7 +145,7 @@ def measure(rush: Rush, course: Path, seconds: int) -> None:
         show("  “database is locked” in the log", str(locked), "none", locked == 0)
     if not rush.is_regrading:
         for where, total in spent.items():
-            show(f"  processor time for each, in {where}", f"{1000 * total / count:.0f} ms")
+            show(f"  processor time for each, in {where}", f"{1000 * total / count:.1f} ms")
 
 
 @click.command()

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+import uuid
 from typing import Any
 
 from celery import Celery
@@ -26,6 +27,7 @@ class Publisher:
         self._app = Celery(set_as_current=False)
         self._lock = threading.Lock()
         self._connection: Any = None
+        self._producer: Any = None
         self._resting_until = 0.0
 
     def submission(self, submission_id: int) -> bool:
@@ -58,8 +60,11 @@ class Publisher:
         if self._connection is None:
             options = {**transport_options(_TIMEOUT_SECONDS), "max_retries": 0}
             self._connection = self._app.connection_for_write(self._url, transport_options=options)
-        self._app.send_task(
-            queue.value, (subject,), queue=queue.value, connection=self._connection, retry=False, ignore_result=True
+            self._producer = self._app.amqp.Producer(self._connection, auto_declare=False)
+        # What `send_task` does, without its routing and its results, which take most of its time.
+        message = self._app.amqp.create_task_message(str(uuid.uuid4()), queue.value, (subject,), ignore_result=True)
+        self._producer.publish(
+            message.body, routing_key=queue.value, headers=message.headers, serializer="json", **message.properties
         )
 
     def _disconnect(self) -> None:

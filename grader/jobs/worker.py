@@ -27,6 +27,8 @@ from grader.jobs.pulse import Pulse
 _LOOKS_BEFORE_SILENCE = 3
 _LOOKS_BEFORE_REPLACING = 8
 _GRACE_SECONDS = 25
+# Marking makes many short-lived objects. At Python's usual 700, the collector would run many times for each upload.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 _log = logging.getLogger(__name__)
 
@@ -118,6 +120,7 @@ def run(settings: Settings, processes: int, stop: Event) -> None:
         warnings.simplefilter("ignore", SecurityWarning)  # Celery's advises an option that Kinegrade does not have
     os.environ.update(settings.as_environment())
     gc.freeze()  # the collector then leaves the libraries' objects alone, and the forks keep sharing their memory
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     watchdog = _Watchdog(settings, processes)
     try:
         while not stop.is_set():

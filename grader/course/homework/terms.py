@@ -31,7 +31,7 @@ class ClassTerms:
         self._own: dict[tuple[int, int], Terms] = {}
         if user_ids is not None and len(user_ids) == 1:
             self._load_one_user(session, *user_ids)
-        else:
+        elif user_ids is None or user_ids:
             self._load_everyone(session, homework)
 
     def of(self, homework: Homework, user_id: int) -> Terms:

@@ -26,6 +26,7 @@ from grader.course.storage.database import insert_if_absent
 _IS_OWN = (StoredVariant.homework_id == bindparam("homework")) & (StoredVariant.user_id == bindparam("user"))
 _OWN = select(StoredVariant).where(_IS_OWN).execution_options(populate_existing=True)
 _LOCK = update(StoredVariant).where(_IS_OWN).values(seed=StoredVariant.seed)
+_LOCK_IF_SEEN = _LOCK.where(~StoredVariant.provisional)
 OF_ITS_STUDENT = (StoredVariant.homework_id == Submission.homework_id) & (StoredVariant.user_id == Submission.user_id)
 # One query, so that it cannot fall between the two writes of a new draw.
 _OF_SUBMISSION = (
@@ -165,3 +166,10 @@ def user_ids_with_numbers(session: Session, homework: Homework) -> set[int]:
 def lock_variant(session: Session, homework_id: int, user_id: int) -> None:
     """Make one student's parallel uploads take turns until the commit. A write locks on both databases."""
     session.connection().execute(_LOCK, {"homework": homework_id, "user": user_id})
+
+
+def lock_numbers_for_upload(session: Session, homework: Homework, user_id: int) -> None:
+    """`ensure_numbers` and `lock_variant`, in one statement for a student who has seen their numbers."""
+    if session.connection().execute(_LOCK_IF_SEEN, {"homework": homework.id, "user": user_id}).rowcount == 0:
+        ensure_numbers(session, homework, user_id)
+        lock_variant(session, homework.id, user_id)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pydantic_core import from_json
-from sqlalchemy import Select, Text, bindparam, cast, select
+from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, exists, select
 from sqlalchemy.orm import Session
 
 from grader.course.models import Grade, Homework, HomeworkVersion, Override, Submission, SubmittedFile
+from grader.course.models.homework import Accommodation, Disclosure, Extension
 from grader.course.models.marks import HandMark
 
 # The same as GRADE_STANDS. The "+ 0" makes SQLite take the index that holds the score, and leave the reports on disk.
@@ -64,6 +65,29 @@ _FILES = select(SubmittedFile.submission_id, SubmittedFile.name, SubmittedFile.s
 )
 
 
+def _has_own(model: Any, scope: ColumnElement[bool]) -> ColumnElement[bool]:
+    return exists().where(scope, model.user_id == bindparam("user"))
+
+
+_OUTLINE = _CURRENT_TEXTS.add_columns(
+    _has_own(Submission, (Submission.homework_id == Homework.id) & (HandMark.submission_id == Submission.id)),
+    _has_own(Override, Override.homework_id == Homework.id),
+    _has_own(Extension, Extension.homework_id == Homework.id)
+    | _has_own(Accommodation, Accommodation.course_id == Homework.course_id)
+    | _has_own(Disclosure, Disclosure.homework_id == Homework.id),
+)
+
+
+class Outline(NamedTuple):
+    """The assignment files, and which kinds of record are worth asking for. Most students have none of the three."""
+
+    # By the homework's id.
+    texts: dict[int, str]
+    may_have_hand_marks: bool = True
+    may_have_overrides: bool = True
+    may_have_own_terms: bool = True
+
+
 @dataclass(frozen=True)
 class Records:
     """What marks are calculated from, in some homework: for some users or, with None, for everyone."""
@@ -72,9 +96,13 @@ class Records:
     homework_ids: Collection[int]
     user_ids: Collection[int] | None
 
-    def current_texts(self) -> dict[int, str]:
-        """Each homework's assignment file, by the homework's id."""
-        return dict(self._rows(_CURRENT_TEXTS, homework=list(self.homework_ids)))
+    def outline(self) -> Outline:
+        """For one student, as after each upload, this one query mostly saves three."""
+        if self.user_ids is None or len(self.user_ids) != 1:
+            return Outline(dict(self._rows(_CURRENT_TEXTS, homework=list(self.homework_ids))))
+        [user_id] = self.user_ids
+        rows = self._rows(_OUTLINE, homework=list(self.homework_ids), user=user_id)
+        return Outline({row[0]: row[1] for row in rows}, *(any(row[column] for row in rows) for column in (2, 3, 4)))
 
     def attempts(self) -> Sequence[Any]:
         """Each submission that can count, with its grade's id and score. Oldest first."""

@@ -34,19 +34,22 @@ class Standings:
         user_ids = among if user_id is None else [user_id]
         self._homework = {one.id: one for one in homework}
         self.records = Records(session, list(self._homework), user_ids)
-        self._points = {key: task_points(text) for key, text in self.records.current_texts().items()}
+        outline = self.records.outline()
+        self._points = {key: task_points(text) for key, text in outline.texts.items()}
         self._manual_tasks = {key: tuple(points.by_hand) for key, points in self._points.items()}
-        self._terms = ClassTerms(session, homework, user_ids)
+        self._terms = ClassTerms(session, homework, user_ids if outline.may_have_own_terms else ())
         # By submission, and then by task. A manual task's has its points and what the marker had seen.
         self._adjustments: dict[int, dict[str, Adjustment]] = defaultdict(dict)
         self._manual_points: dict[int, list[tuple[str, float, int]]] = defaultdict(list)
         self._attempts: dict[Key, list[Attempt]] = defaultdict(list)
         self._manual_marks: dict[Key, dict[str, ManualMark]] = defaultdict(dict)
         self._overrides: dict[Key, SetMark | None] = {}
-        self._load_hand_marks()
+        if outline.may_have_hand_marks:
+            self._load_hand_marks()
         self._load_attempts()
         self._pass_over_work_sent_again()
-        self._load_overrides()
+        if outline.may_have_overrides:
+            self._load_overrides()
         self.marks = Marks(session, homework, user_ids)
 
     def of(self, homework: Homework, user_id: int) -> Standing:

@@ -5,7 +5,7 @@ import re
 import secrets
 from functools import cache
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 from werkzeug.security import check_password_hash, generate_password_hash
 
@@ -262,10 +262,13 @@ def revoke_token(session: Session, user: User, token: ApiToken) -> None:
     audit.record(session, user, None, "token", f"Revoked the API token “{token.name}” of {user.login}")
 
 
+# This runs for every request to the API, so it is built once.
+_WITH_LIVE_TOKEN = select(User, ApiToken).join(ApiToken).filter_by(token_hash=bindparam("hash"), revoked_at=None)
+
+
 def bearer_of_token(session: Session, token: str) -> Bearer | None:
     """None for a token that is unknown or revoked."""
-    live = (ApiToken.token_hash == token_hash(token), ApiToken.revoked_at.is_(None))
-    found = session.execute(select(User, ApiToken).join(ApiToken).where(*live)).first()
+    found = session.execute(_WITH_LIVE_TOKEN, {"hash": token_hash(token)}).first()
     if found is None:
         return None
     user, stored = found

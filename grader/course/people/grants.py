@@ -8,8 +8,8 @@ import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, or_, select, union
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import ColumnElement, bindparam, or_, select, union
+from sqlalchemy.orm import Session, aliased, lazyload
 
 from grader.course.models.people import AccessGrant, Course, Enrolment, Identity, Role, User
 
@@ -86,12 +86,19 @@ def _grant_opens(session: Session, held: AccessGrant, member: Enrolment) -> bool
     return teaches(session, held.holder_id, member.course_id)
 
 
+# This runs for every request, so it is built once. The user is loaded already.
+_ACTIVE_MEMBER = (
+    select(Enrolment)
+    .filter_by(course_id=bindparam("course"), user_id=bindparam("user"), active=True)
+    .options(lazyload(Enrolment.user))
+)
+
+
 def role_in(session: Session, course_id: int, bearer: Bearer) -> Role | None:
     """The role that a sign-in has in a course. An administrator is an instructor everywhere."""
     if bearer.is_admin:
         return Role.INSTRUCTOR
-    enrolled = (Enrolment.course_id == course_id, Enrolment.user_id == bearer.user.id, Enrolment.active)
-    member = session.scalar(select(Enrolment).where(*enrolled))
+    member = session.scalar(_ACTIVE_MEMBER, {"course": course_id, "user": bearer.user.id})
     return Role(member.role) if member and opens(session, bearer, member) else None
 
 

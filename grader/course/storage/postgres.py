@@ -26,6 +26,9 @@ _OVERDUE_SECONDS = 2
 _REMEMBER_SECONDS = 2
 # The last three notice a host that has vanished, which by default takes a quarter of an hour.
 _TIMEOUTS = {"connect_timeout": 3, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 20_000}
+# Connections are kept, and the one that was used last goes first: a new one costs the server more than a whole upload,
+# and has none of the prepared statements.
+_POOL: dict[str, Any] = {"pool_size": 15, "max_overflow": 0, "pool_use_lifo": True}
 # What each statement still gets once patience has run out, so that work which is only late is finished.
 _GRACE_SECONDS = 1
 _CANCEL_SECONDS = 0.3
@@ -49,7 +52,7 @@ def patience(seconds: float) -> Iterator[None]:
 
 def engine_for(url: URL, idle_transaction_seconds: int | None, **options: Any) -> Engine:
     """Its connections are watched, and refuse a database without an encoding."""
-    engine = create_engine(url, pool_pre_ping=True, **options)
+    engine = create_engine(url, pool_pre_ping=True, **_POOL, **options)
     _, parameters = engine.dialect.create_connect_args(url)
     server = _Server(dict(parameters))
 

@@ -12,7 +12,7 @@ from grader.course.errors import CourseError
 from grader.course.file_names import distinct_names
 from grader.course.homework.deadlines import Terms, local_time
 from grader.course.homework.terms import terms_of
-from grader.course.homework.variants import ensure_numbers, lock_variant
+from grader.course.homework.variants import lock_numbers_for_upload
 from grader.course.models import Homework, Submission, SubmittedFile, User
 from grader.course.people.enrolment_locks import hold_for_upload
 from grader.course.submissions import confirming, quotas, repeats
@@ -52,8 +52,7 @@ def submit(
     submission.practice = practice
     hold_for_upload(session, homework.course_id, user)
     submission.numbers = sent_before_as.numbers if sent_before_as else None
-    ensure_numbers(session, homework, user.id)
-    lock_variant(session, homework.id, user.id)
+    lock_numbers_for_upload(session, homework, user.id)
     earlier = sent_already(session, submission, request_key)
     if earlier:
         return earlier
