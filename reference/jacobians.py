@@ -126,3 +126,8 @@ def _differentiate(function: Callable[[Array], Array], q: Array, joint: int) -> 
     moved = q.astype(complex)
     moved[joint] += 1j * h
     return np.asarray(function(moved).imag / h)
+
+
+def rotated(jacobian: Array, rotation: Array) -> Array:
+    """The Jacobian with both halves rotated: diag(R, R) J."""
+    return np.concatenate([rotation @ jacobian[..., :3, :], rotation @ jacobian[..., 3:, :]], axis=-2)

@@ -43,12 +43,12 @@ class ArrayAnswer(Answer):
 
 
 def squeezed(stack: Array) -> Array:
-    """A stack without the axes of length 1 after its first."""
+    """A stack of values (K, ...) without the axes of length 1 after its first."""
     return stack.reshape(len(stack), *without_ones(stack.shape[1:]))
 
 
 def without_ones(shape: tuple[int, ...]) -> tuple[int, ...]:
-    """A shape in which a row, a column and a vector are the same."""
+    """A shape without its sides of length 1, so that a row, a column and a vector are alike."""
     return tuple(side for side in shape if side != 1)
 
 

@@ -9,12 +9,12 @@ from reference.batch import Array
 
 
 def inward(values: Array, layout: Layout, conventions: Conventions) -> Array:
-    """A student's stack of values (K, ...), in any shape. One that cannot be the answer's is left as it is."""
+    """A student's stack of values (K, ...) in radians and with v before ω. A wrong shape is left as it is."""
     return _converted(values, layout, conventions, direction=1)
 
 
 def outward(values: Array, layout: Layout, conventions: Conventions) -> Array:
-    """The reverse of `inward`."""
+    """A stack of values in the assignment's conventions: the reverse of `inward`."""
     return _converted(values, layout, conventions, direction=-1)
 
 

@@ -25,7 +25,7 @@ def make_scope(problem: Problem, q: Array, dq: Array | None = None, ddq: Array |
 
 
 def scope_at(states: Sequence[str], problem: Problem) -> Scope:
-    """At the problem's values of the inputs that are named for q, dq and ddq."""
+    """What a formula's symbols stand for at the problem's values of the inputs that are named for q, dq and ddq."""
     tables = [np.atleast_2d(problem.inputs[name]) for name in states]
     return make_scope(problem, *np.broadcast_arrays(*tables))
 
@@ -64,7 +64,7 @@ def _at_hidden_states(task: Question, problem: Problem, formula: Formula) -> Arr
 
 
 def at_configurations(task: Question, problem: Problem, formula: Formula, q: Array) -> ArrayAnswer:
-    """A value for each row of `q`, or a single one if they are all the same."""
+    """A formula's value for each row of `q`, or a single one if they are all the same."""
     values = squeezed(formula.evaluate(make_scope(problem, q)))
     if _same(values, values[:1]):
         values = values[:1]
@@ -72,7 +72,7 @@ def at_configurations(task: Question, problem: Problem, formula: Formula, q: Arr
 
 
 def hidden_configurations(problem: Problem, own: Array) -> Array:
-    """Every angle visits each twelfth of the circle, so that a formula that is right in some quadrants only fails."""
+    """Joint values to test a formula at. Each angle visits every twelfth of the circle, and so every quadrant."""
     random = _seeded_by(own)
     twelfths = random.permuted(np.tile(np.arange(HIDDEN), (len(own), 1)), axis=1).T
     spread = 2 * (twelfths + random.uniform(0.1, 0.9, twelfths.shape)) / HIDDEN - 1

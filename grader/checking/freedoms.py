@@ -15,7 +15,7 @@ _MOST_ROWS_TO_PAIR = 200
 
 
 class UpTo(Expected):
-    """Uses each freedom to bring a student's values as near as it can. Whole turns are the form's `periodic`."""
+    """A comparison that first uses each freedom to bring the values near. Whole turns are the spec's `periodic`."""
 
     def __init__(self, answers: Array, tolerance: float, spec: ArraySpec, freedoms: Collection[Freedom]) -> None:
         super().__init__(answers, tolerance, spec)

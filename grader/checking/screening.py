@@ -1,4 +1,4 @@
-"""The checks that every answer goes through before its own kind judges it."""
+"""The tests that every array goes through before its own kind checks it."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _NOT_REAL = "There is an imaginary part in {}. Look for a square root or an inve
 
 
 def screen(submitted: ArrayAnswer, spec: ArraySpec) -> Verdict | None:
-    """Why the answer cannot be judged, if it is not made of real numbers or varies where it must not."""
+    """Why the answer cannot be checked, if it is not made of real numbers or varies where it must not."""
     sizes = np.abs(submitted.values)
     not_finite = sizes > _LARGEST if spec.may_be_nan else ~(sizes <= _LARGEST)
     if not_finite.any():

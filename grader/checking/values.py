@@ -35,18 +35,22 @@ class OneValue(Question):
 
 
 def right_answers(task: OneValue, submitted: ArrayAnswer) -> Expected:
-    """The right value at each of the attempt's configurations."""
+    """The right value at each of the answer's configurations."""
     problem = submitted.problem
     answers = task.solve(problem)
     return task.expect(problem, answers if submitted.varies else answers[None], array_spec_of(task, problem))
 
 
 def check_value(task: OneValue, submitted: ArrayAnswer) -> Verdict:
-    """Right if every entry is within the tolerance."""
+    """The verdict on an array: it is right if every entry is within the tolerance."""
     right = right_answers(task, submitted)
     seen = _compare(right.as_asked(submitted.values), right)
     if not seen.correct and not submitted.values.any():
-        return replace(seen, message="This is all zeros, and the answer is not.", settled=True)
+        return replace(
+            seen,
+            message="Every entry is 0, but the right answer is not all zeros. Check that you filled it in.",
+            settled=True,
+        )
     return seen
 
 

@@ -1,4 +1,4 @@
-"""What judging says of one answer."""
+"""What checking and diagnosis say of one answer."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -13,7 +13,7 @@ _MOST_POSITIONS = 1000
 
 
 def a_shape(shape: Sequence[int]) -> str:
-    """`a single number`, `a vector of 3`, `a 6×3 matrix`"""
+    """A shape in words: `a single number`, `a vector of 3`, `a 6×3 matrix`"""
     sides = [side for side in shape if side != 1]
     if not sides:
         return "a single number"
@@ -29,7 +29,7 @@ def wrong_shape(wanted: str, given: Sequence[int]) -> Verdict:
 
 
 def listed(items: Iterable[object]) -> str:
-    """`a`, `a and b`, `a, b and c`"""
+    """A list in words: `a`, `a and b`, `a, b and c`"""
     words = [str(item) for item in items]
     if len(words) == 1:
         return words[0]
@@ -39,12 +39,12 @@ def listed(items: Iterable[object]) -> str:
 
 
 def capitalised(text: str) -> str:
-    """As the start of a sentence, with names such as L1 left as they are."""
+    """A text as the start of a sentence, with names such as L1 left as they are."""
     return text[0].upper() + text[1:]
 
 
 def numbered(noun: str, flags: ArrayLike) -> str:
-    """`row 2`, `entries 1 and 3`"""
+    """The flagged places in words: `row 2`, `entries 1 and 3`"""
     numbers = np.flatnonzero(flags) + 1
     if len(numbers) == 1:
         return f"{noun} {numbers[0]}"
@@ -67,6 +67,6 @@ def places(wrong: Array) -> str:
 
 
 def positions(wrong: Array) -> tuple[tuple[int, int], ...]:
-    """Zero-based (row, column), a vector being one row."""
+    """The flagged entries as (row, column), counted from 0. A vector is one row."""
     pairs = np.argwhere(np.atleast_2d(wrong))[:_MOST_POSITIONS].tolist()
     return tuple((row, column) for row, column in pairs)

@@ -112,23 +112,23 @@ class Task(ReleasedNames, Diagnosable):
 
 
 class OnRows(Section):
-    """Concerns some rows of the Jacobian."""
+    """The field `rows`, for a kind that is about some rows of the Jacobian."""
 
     rows: Rows = ROW_NAMES
 
     @property
     def row_numbers(self) -> list[int]:
-        """Counted from 0, in [v; ω]."""
+        """The task's rows of [v; ω], counted from 0."""
         return row_numbers(self.rows)
 
 
 def frame_errors(field: str, frame: Frame, setting: Setting) -> FileErrors:
-    """For a field that names a frame of the arm."""
+    """The errors in a field that names a frame of the arm."""
     if isinstance(frame, int) and frame > setting.chain.n:
         yield (field,), f"A frame is a number from 0 (the base) to {setting.chain.n}, or tool."
 
 
 def limit_errors(setting: Setting) -> FileErrors:
-    """For a kind that needs joint limits."""
+    """The error of a kind that needs joint limits, if the robot has none."""
     if not setting.has_limits:
         yield ("kind",), "This needs joint limits. Give `robot.limits`."

@@ -15,7 +15,7 @@ from grader.kinds.base import Task
 
 
 def kinds_among(candidates: Iterable[object]) -> dict[str, type[Task]]:
-    """By the name that an assignment file uses. Raises TypeError for a kind that lacks a part, or has a taken name."""
+    """The kinds among some objects, by name. Raises TypeError for one that lacks a hook, or has a taken name."""
     found: dict[str, type[Task]] = {}
     for candidate in candidates:
         if not (inspect.isclass(candidate) and issubclass(candidate, Task)):

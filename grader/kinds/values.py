@@ -67,6 +67,6 @@ def slides(problem: Problem) -> Array:
 
 
 def joints_spec(problem: Problem, *rows: int | None) -> ArraySpec:
-    """Of a configuration, or of a table with one in each of so many rows."""
+    """The answer spec of a configuration, or of a table with one in each of so many rows."""
     shape = (*rows, problem.chain.n)
     return ArraySpec(shape, lengths=slides(problem), angles=problem.chain.revolute, sample_axis=0 if rows else None)

@@ -44,7 +44,7 @@ def fingerprints_of_formulas(assignment: Assignment, variant: Variant) -> dict[s
 
 
 def fingerprints_of_builds(assignment: Assignment, variant: Variant) -> dict[str, Array]:
-    """The same for a formula whose lengths are symbols. It tells only how the arm is built, which several may share."""
+    """Fingerprints for a formula whose lengths are symbols. They tell only how the arm is built."""
     example = example_problem(assignment)
     if example is None or not any(variant.arm_choices):
         return {}

@@ -52,7 +52,7 @@ def _seconds_a_seed(assignment: Assignment) -> float:
 
 
 def find_problems(assignment: Assignment, seeds: int) -> list[FieldError]:
-    """As `self_check`, with the field of each problem."""
+    """The problems that `self_check` finds, each with its field in the file."""
     problems: dict[object, FieldError] = {}
     started = time.thread_time()
     for seed in range(seeds):

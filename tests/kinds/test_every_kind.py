@@ -1,19 +1,28 @@
 """What must hold for each registered kind."""
 
 import re
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from grader.answers.array_spec import ArraySpec, spec_of
 from grader.assignments import build_kit, pose_problem, solve
 from grader.kinds.registry import KINDS
 from grader.marking import grade
 from grader.marking.validation import as_upload
+from grader.reading import Numbers
 from grader.rendering.worksheet import Worksheet
 from tests.kinds.examples import example_of
 
-JUDGED = [name for name, kind in KINDS.items() if not kind.marked_by_hand]
+AUTOMATIC = [name for name, kind in KINDS.items() if not kind.marked_by_hand]
+
+
+def has_another_type_of_answer(kind):
+    """Whether the kind's answer is no array."""
+    assignment, variant, task = example_of(kind)
+    return not isinstance(task.answer_spec(pose_problem(assignment, variant)), ArraySpec)
 
 
 def result_with(kind, change):
@@ -25,21 +34,23 @@ def result_with(kind, change):
     return next(result for result in report.tasks if result.name == task.name)
 
 
-@pytest.mark.parametrize("kind", JUDGED)
+@pytest.mark.parametrize("kind", AUTOMATIC)
 def test_the_solvers_answer_has_the_declared_shape(kind):
+    if has_another_type_of_answer(kind):
+        return
     assignment, variant, task = example_of(kind)
     problem = pose_problem(assignment, variant)
-    form, shape = task.answer_spec(problem), task.solve(problem).shape
-    assert all(declared in (side, None) for declared, side in zip(form.shape, shape, strict=True))
-    assert form.fits(shape)
+    spec, shape = task.answer_spec(problem), task.solve(problem).shape
+    assert all(declared in (side, None) for declared, side in zip(spec.shape, shape, strict=True))
+    assert spec.fits(shape)
 
 
-@pytest.mark.parametrize("kind", JUDGED)
+@pytest.mark.parametrize("kind", AUTOMATIC)
 def test_the_solvers_answer_passes_at_four_decimals(kind):
-    assert result_with(kind, lambda answer: answer.round(4)).status == "correct"
+    assert result_with(kind, lambda answer: answer.round(4) if answer.dtype == float else answer).status == "correct"
 
 
-@pytest.mark.parametrize("kind", JUDGED)
+@pytest.mark.parametrize("kind", AUTOMATIC)
 @pytest.mark.parametrize(
     "spoil",
     [
@@ -52,8 +63,24 @@ def test_the_solvers_answer_passes_at_four_decimals(kind):
 )
 def test_nonsense_earns_nothing_and_is_told_why(kind, spoil):
     result = result_with(kind, spoil)
-    assert (result.status, result.score) == ("wrong", 0)
+    assert (result.status, result.score) == ("unreadable" if has_another_type_of_answer(kind) else "wrong", 0)
     assert result.message or result.diagnoses
+
+
+@pytest.mark.parametrize("kind", AUTOMATIC)
+def test_checking_runs_no_code_of_diagnosis(kind):
+    """Such code would be outside the one call that cannot cost a grade."""
+    assignment, variant, task = example_of(kind)
+    problem, answer, files = pose_problem(assignment, variant), solve(assignment, variant)[task.name], set()
+    spec = spec_of(task, problem)
+    spoiled = [answer + 0.05, answer.T, np.atleast_1d(answer)[1:]] if answer.dtype == float else []
+    sys.setprofile(lambda frame, event, argument: files.add(frame.f_code.co_filename))
+    try:
+        for given in [Numbers(np.nan_to_num(one)) for one in spoiled if one.size]:
+            task.check(spec.parse(given, task, problem))
+    finally:
+        sys.setprofile(None)
+    assert [file for file in files if "/grader/diagnosis/" in file] == []
 
 
 @pytest.mark.parametrize("kind", KINDS)

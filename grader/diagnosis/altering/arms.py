@@ -21,6 +21,7 @@ from grader.diagnosis.slip import Hypothesis
 from reference import Chain, ChainError, Dynamics
 from reference.batch import Array
 from reference.chain import Frame
+from reference.jacobians import rotated
 
 _STEP = 1e-6
 _MAX_REMEMBERED = 8
@@ -231,11 +232,6 @@ def at_point(screws: Array, point: Array) -> Array:
     angular = screws[..., 3:, :]
     linear = screws[..., :3, :] + cross(angular.mT, point[..., None, :]).mT
     return np.concatenate(np.broadcast_arrays(linear, angular), axis=-2)
-
-
-def rotated(jacobian: Array, rotation: Array) -> Array:
-    """The Jacobian with both halves rotated: diag(R, R) J."""
-    return np.concatenate([rotation @ jacobian[..., :3, :], rotation @ jacobian[..., 3:, :]], axis=-2)
 
 
 def christoffel_symbols(slopes: Array) -> Array:

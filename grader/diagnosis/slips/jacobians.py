@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import at_point, rotated
+from grader.diagnosis.altering.arms import at_point
 from grader.diagnosis.slip import Slip, WrongAnswers
 from grader.diagnosis.slips.joints import joint_sign
 from grader.diagnosis.slips.units import other_length_unit
 from grader.problem.problem import Problem
 from reference.batch import Array
+from reference.jacobians import rotated
 
 TOOL_FRAME = Slip(
     "tool_frame",

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from grader.diagnosis.altering.arms import rotated
 from grader.diagnosis.slip import Slip, WrongAnswers
 from grader.diagnosis.slips.jacobians import INVERSE_ROTATION
 from reference import Chain
 from reference.batch import Array, wrap_angle
 from reference.chain import Frame
+from reference.jacobians import rotated
 from reference.rotations import euler_angles, euler_rate_map
 
 ANALYTIC_JACOBIAN = Slip(

@@ -47,7 +47,7 @@ $$\theta = \operatorname{atan2}(w_y, w_x) - \operatorname{atan2}(l_2 \sin\beta,\
 
 
 class AllSolutions(InverseTask):
-    """A solution in each row, in any order."""
+    """Asks for every solution of the inverse kinematics for one target: one in each row, in any order."""
 
     kind: Literal["all_solutions"]
 
@@ -90,21 +90,26 @@ class AllSolutions(InverseTask):
         if q.ndim != 2 or q.shape[1] != n or len(q) > MAX_SOLUTIONS:
             return wrong_shape(f"a table of {n} columns, with a solution in each row", submitted.shape)
         faults = self.faults(problem, q)
+        if not faults.any() and not self._lacks_some(problem, q):
+            return CORRECT
+        message = faults.astray_message(self.target) or "A solution is missing, or is outside the joint limits."
+        return Verdict(message=message, wrong_entries=faults.entries(n))
+
+    def _row_by_row(self, problem: Problem, q: Array) -> Verdict:
+        """What is wrong with each row, and the share of the solutions that was found."""
+        faults = self.faults(problem, q)
         is_right = ~faults.astray & ~faults.outside
         good = q[is_right]
-        lacks_some = self._lacks_some(problem, good)
-        if not faults.any() and not lacks_some:
-            return CORRECT
         diagnoses = rows_outside_limits(faults.outside)
         distinct = _count_distinct(problem.chain, good)
-        if lacks_some:
+        if self._lacks_some(problem, good):
             diagnoses += too_few_solutions(distinct)
         all_reach = not faults.astray.any()
         seen = Verdict(
             message=faults.astray_message(self.target),
             diagnoses=tuple(diagnoses),
             explained=all_reach,
-            wrong_entries=faults.entries(n),
+            wrong_entries=faults.entries(problem.chain.n),
             settled=all_reach,
         )
         # Each row that misses counts against the others, so that guesses do not pay.
@@ -113,6 +118,9 @@ class AllSolutions(InverseTask):
 
     def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, q = submitted.problem, self._rows(submitted)
+        seen = self._row_by_row(problem, q)
+        if seen.settled:
+            return seen
         found = explain_property(submitted, q, self._passes, history)
         is_complete = _count_distinct(problem.chain, q) == len(self.solve(problem))
         if not found and is_complete:

@@ -27,7 +27,7 @@ from reference.batch import Array
 
 
 class ExpectedCoriolis(Expected):
-    """Many matrices give the same torque C·dq. With `any_matrix`, each of them is right."""
+    """The comparison for C. Any matrix with the right torque C·dq passes, unless the task says `christoffel`."""
 
     def __init__(self, answers: Array, spec: ArraySpec, task: "Coriolis", problem: Problem) -> None:
         super().__init__(answers, task.tolerance, spec)
@@ -66,7 +66,7 @@ class ExpectedCoriolis(Expected):
 
 
 class Coriolis(DynamicsTask):
-    """Any C with the right product C·dq, or with `christoffel` the matrix of the Christoffel symbols only."""
+    """Asks for C(q, q̇), n×n: any with the right product C·dq, or with `christoffel` only the Christoffel matrix."""
 
     kind: Literal["coriolis"]
     velocity: JointInput = "dq"
@@ -109,7 +109,7 @@ class Coriolis(DynamicsTask):
         return super().diagnose(submitted, seen, history)
 
     def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
-        """From the student's own formula for M."""
+        """The C that follows from the student's own formula for M."""
         n = problem.chain.n
         for submitted in history.wrong:
             if isinstance(submitted.task, MassMatrix) and submitted.varies and submitted.shape == (n, n):

@@ -18,7 +18,7 @@ from reference.batch import Array
 
 
 class Determinant(FromJacobian):
-    """det J"""
+    """Asks for det J, where J is as many rows of the Jacobian as the arm has joints."""
 
     kind: Literal["determinant"]
 

@@ -48,7 +48,7 @@ class NoTable(ValueError):
 
 
 class DhTableTask(Task):
-    """The table must give the arm's joint axes and the tool's origin at every q."""
+    """Asks for a DH table. It must give the arm's joint axes and the tool's origin at every q."""
 
     kind: Literal["dh_table"]
     convention: Literal["standard", "modified"] = "standard"
@@ -73,7 +73,7 @@ class DhTableTask(Task):
 
     @property
     def column_names(self) -> tuple[str, ...]:
-        """In the order in which the student writes them."""
+        """The table's columns, in the order in which the student writes them."""
         return self.columns or _USUAL_COLUMNS[self.convention]
 
     @property
@@ -93,7 +93,7 @@ class DhTableTask(Task):
         )
 
     def own_table(self, problem: Problem) -> DhTable:
-        """The solver's."""
+        """The solver's DH table."""
         return self._assigned(problem)[0]
 
     def _assigned(self, problem: Problem) -> tuple[DhTable, Array]:
@@ -230,7 +230,7 @@ class DhTableTask(Task):
 
 
 def sliding_symbols(formula: Formula, problem: Problem) -> Formula:
-    """With the joint's own name for d3, where the third joint slides and no length is called that."""
+    """The formula with the joint's own name for d3, if the third joint slides and no length is called d3."""
     chain = problem.chain
     taken = {folded(name) for name in (*chain.parameters, *chain.joints)}
     slides = {f"d{number}": joint for number, joint in enumerate(chain.joints, 1) if not chain.revolute[number - 1]}
@@ -257,7 +257,7 @@ def _named_joints(submitted: ArrayAnswer, order: list[int]) -> dict[int, tuple[i
         ]
         if not fits or fits[0][0] in named:
             raise NoTable(
-                f"In row {row + 1}, {COLUMNS[column]} must be a constant, or the row's own joint variable plus one."
+                f"In row {row + 1}, {COLUMNS[column]} must be a constant, or the row's joint variable plus an offset."
             )
         joint, sign = fits[0]
         if column != (THETA if chain.revolute[joint] else D):

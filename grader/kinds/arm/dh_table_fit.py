@@ -13,7 +13,7 @@ from reference.dh_frames import DhTable
 
 
 class Fault(NamedTuple):
-    """The first `good_rows` rows can be part of a right table, and the next cannot."""
+    """What is wrong with a DH table. The first `good_rows` rows can be part of a right table, and the next cannot."""
 
     good_rows: int
     message: str
@@ -44,7 +44,9 @@ class _Skeleton(NamedTuple):
 
 
 def first_fault(table: DhTable, arm: Chain, tolerance: float, *, in_base_frame: bool, to_tool: bool) -> Fault | None:
-    """Unless `in_base_frame`, the table's frame 0 may be anywhere. Unless `to_tool`, so may its last origin."""
+    """The first thing that is wrong with a DH table, if any.
+
+    Unless `in_base_frame`, the table's frame 0 may be anywhere. Unless `to_tool`, so may its last origin."""
     at_home = np.zeros(arm.n)
     wanted = _Skeleton(*arm.joint_axes(at_home), arm.fk(at_home)[:3, 3])
     poses = table.poses(at_home)

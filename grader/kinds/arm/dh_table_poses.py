@@ -1,4 +1,4 @@
-"""`dh_pose`: a link's transform or the tool's pose in the student's own DH frames, judged against their table."""
+"""`dh_pose`: a link's transform or the tool's pose in the student's own DH frames, checked against their table."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -42,7 +42,7 @@ class DhPose(AtConfiguration):
     base: Frame = 0
 
     _table_task: DhTableTask = PrivateAttr()
-    # Set on a copy of the task, to judge one student.
+    # Set on a copy of the task, to check one student.
     _their_table: DhTable | None = PrivateAttr(None)
 
     def linked(self, setting: Setting, earlier: Mapping[str, Task]) -> Self:
@@ -85,7 +85,7 @@ class DhPose(AtConfiguration):
         theirs = self._in_their_frames(submitted)
         if theirs is None:
             verdict = check_value(self, submitted)
-            advice = f"This is judged in the frames of your {self.table}, so hand in that table too."
+            advice = f"This is checked in the frames of your {self.table}, so hand in that table too."
             return verdict if verdict.correct else Verdict(message=advice, settled=True)
         task, on_their_table, fault = theirs
         verdict = check_value(task, on_their_table)
@@ -112,7 +112,7 @@ class DhPose(AtConfiguration):
         return seen
 
     def _in_their_frames(self, submitted: ArrayAnswer) -> tuple[Self, ArrayAnswer, Fault | None] | None:
-        """The task and the attempt with the student's table in place of the solver's, and that table's fault."""
+        """The task and the answer with the student's table in place of the solver's, and that table's fault."""
         their_table = submitted.earlier.get(self._table_task.name)
         if not isinstance(their_table, ArrayAnswer):
             return None

@@ -29,7 +29,7 @@ from reference.bodies import evaluate_bodies
 
 
 class DynamicsTask(AtConfiguration):
-    """Needs the robot's bodies."""
+    """A task about the arm's dynamics, which needs `robot.bodies`."""
 
     @property
     def traits(self) -> Traits:
@@ -41,7 +41,7 @@ class DynamicsTask(AtConfiguration):
 
 
 class SumOverLinks(DynamicsTask):
-    """Follows through from the student's own Jacobians of the links' masses."""
+    """A value that is a sum over the links. An error in a link's Jacobian is carried forward into it."""
 
     @abstractmethod
     def share(self, problem: Problem, link: int, jacobian: Array) -> Array:
@@ -78,7 +78,7 @@ class SumOverLinks(DynamicsTask):
 
 
 class MassMatrix(SumOverLinks):
-    """M(q)"""
+    """Asks for the mass matrix M(q), n×n."""
 
     kind: Literal["mass_matrix"]
 
@@ -124,7 +124,7 @@ $$M = \sum_i m_i J_{v,i}^T J_{v,i} + J_{\omega,i}^T R_i I_i R_i^T J_{\omega,i}$$
 
 
 class Gravity(SumOverLinks):
-    """g(q)"""
+    """Asks for the gravity torques g(q), one for each joint."""
 
     kind: Literal["gravity"]
 
@@ -156,12 +156,12 @@ That is the sum of the upward parts of the $J_{v,i}$, each times $m_i g_0$.""")
 
 
 def torque_spec(problem: Problem) -> ArraySpec:
-    """Of a torque for each joint that turns, and a force for each that slides."""
+    """The answer spec of a torque for each joint that turns, and a force for each that slides."""
     return ArraySpec((problem.chain.n,), lengths=2 - slides(problem))
 
 
 def inertia_spec(problem: Problem) -> ArraySpec:
-    """Of a matrix that turns the joints' rates into torques."""
+    """The answer spec of a matrix that turns the joints' rates into torques."""
     lengths = 2 - slides(problem)[:, None] - slides(problem)
     return ArraySpec(lengths.shape, lengths=lengths)
 

@@ -17,7 +17,7 @@ from reference.batch import Array
 
 
 class FromJacobian(AtConfiguration, OnRows):
-    """Follows through from the student's own Jacobian."""
+    """A value that is made from the Jacobian. An error in the student's Jacobian is carried forward into it."""
 
     @abstractmethod
     def made_from(self, rows: Array, problem: Problem) -> Array:

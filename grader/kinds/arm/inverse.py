@@ -23,7 +23,7 @@ from reference.batch import Array
 
 
 class Inverse(InverseTask):
-    """A configuration in each row."""
+    """Asks for one solution of the inverse kinematics for each target, in a row of its own."""
 
     kind: Literal["inverse"]
 
@@ -51,6 +51,12 @@ class Inverse(InverseTask):
         faults = self.faults(submitted.problem, q)
         if not faults.any():
             return CORRECT
+        message = faults.astray_message("its target") or "A row is outside the joint limits, or is left as NaN."
+        return Verdict(message=message, wrong_entries=faults.entries(shape[1]))
+
+    def _row_by_row(self, problem: Problem, q: Array) -> Verdict:
+        """What is wrong with each row, and the share of the rows that is right."""
+        faults = self.faults(problem, q)
         all_reach = not faults.astray.any()
         solved = (np.isfinite(q).all(axis=1) & ~faults.astray).sum()
         message = faults.astray_message("its target")
@@ -60,7 +66,7 @@ class Inverse(InverseTask):
             message=message,
             diagnoses=(*rows_outside_limits(faults.outside), *rows_given_up(faults.given_up)),
             explained=bool(all_reach and solved >= faults.given_up.sum()),
-            wrong_entries=faults.entries(shape[1]),
+            wrong_entries=faults.entries(problem.chain.n),
             settled=all_reach,
         )
         # A row that is rightly NaN took no work, and counts neither way.
@@ -70,6 +76,9 @@ class Inverse(InverseTask):
 
     def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         q = self._rows(submitted)
+        seen = self._row_by_row(submitted.problem, q)
+        if seen.settled:
+            return seen
         found = explain_property(submitted, q, self._passes, history)
         found = found or self.carried_over(submitted.problem, q, history)
         is_complete = 2 * np.isfinite(q).all(axis=1).sum() >= len(q)

@@ -7,7 +7,7 @@ import numpy as np
 
 from grader.answers.array_spec import ArraySpec
 from grader.answers.traits import Traits
-from grader.diagnosis.altering.arms import at_point, rotated
+from grader.diagnosis.altering.arms import at_point
 from grader.diagnosis.history import History
 from grader.diagnosis.search.earlier import as_function, derivative
 from grader.diagnosis.slip import WrongAnswers
@@ -23,7 +23,7 @@ from grader.rendering.blocks import equations, inline, name_tex, numbers_tex, pr
 from grader.rendering.worksheet import Working, Worksheet
 from reference.amounts import Values
 from reference.batch import Array
-from reference.jacobians import Method
+from reference.jacobians import Method, rotated
 
 ROW_LABELS = ("vx", "vy", "vz", "ωx", "ωy", "ωz")
 NEEDS_MASSES = "This needs masses. Give `robot.bodies`, one for each link."
@@ -49,7 +49,7 @@ revolute joint, and $[z_k;\ 0]$ for a prismatic one.""",
 
 
 class Jacobian(AtConfiguration, OnRows):
-    """[v; ω] = J q̇, for `point` of `link`, along the axes of `frame`."""
+    """Asks for the geometric Jacobian, 6×n, with [v; ω] = J q̇, for `point` of `link`, along the axes of `frame`."""
 
     kind: Literal["jacobian"]
     link: Frame = "tool"
@@ -185,7 +185,7 @@ class Jacobian(AtConfiguration, OnRows):
 
 
 def jacobian_spec(problem: Problem, rows: Sequence[int]) -> ArraySpec:
-    """Of a matrix that has these rows of [v; ω] and a column for each joint."""
+    """The answer spec of a matrix that has these rows of [v; ω] and a column for each joint."""
     is_angular = np.array(rows)[:, None] // 3
     lengths = 1 - is_angular - slides(problem)
     return ArraySpec(lengths.shape, lengths=lengths, blocks=is_angular, twist_axes=(0,), twist_rows=tuple(rows))

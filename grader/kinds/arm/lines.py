@@ -1,6 +1,7 @@
 """What `path` and `centred_path` share: joint values that move the tool along a line, with a row for each waypoint."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated
 
@@ -32,7 +33,7 @@ STEP_TEX = r"q_k = q_{k-1} + J^+ (p_k - p(q_{k-1}))"
 
 
 class LineTask(Task):
-    """From the tool's position at `start` to that at `end`."""
+    """Asks for joint values that move the tool in a straight line, from its position at `start` to that at `end`."""
 
     start: JointInput = "q_start"
     end: JointInput = "q_end"
@@ -60,7 +61,7 @@ class LineTask(Task):
         return cached_path(problem.chain, start, end, self.space, self.steps, gain, corrections)
 
     def rejection_reason(self, problem: Problem) -> str | None:
-        """Judged on the roughest method that must pass, one feedback step for each waypoint, with room to spare."""
+        """Why the line is unsuitable. One feedback step for each waypoint must follow it with room to spare."""
         path = self.follow_line(problem, self.null_space_gain)
         if np.linalg.norm(path.waypoints[-1] - path.waypoints[0]) < self.steps * self.max_error:
             return "The line is too short for its number of steps."
@@ -81,9 +82,8 @@ class LineTask(Task):
     def check(self, submitted: ArrayAnswer) -> Verdict:
         shape, q = (self.steps + 1, submitted.problem.chain.n), self.rows_of(submitted)
         if q.shape != shape:
-            if self._lacks_only_the_start(submitted):
-                return Verdict(diagnoses=(START_ROW_MISSING.diagnosis(start=self.start),), settled=True)
-            return wrong_shape(f"{a_shape(shape)}, with {self.start} and then a row for each step", submitted.shape)
+            wanted = f"{a_shape(shape)}, with {self.start} and then a row for each step"
+            return replace(wrong_shape(wanted, submitted.shape), settled=False)
         fault = self._fault(submitted.problem, q, 0.0)
         return Verdict(message=fault) if fault else CORRECT
 
@@ -96,6 +96,14 @@ class LineTask(Task):
         return self._passes(problem, np.vstack([problem.inputs[self.start], later_rows]), 0.0)
 
     def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        if self.rows_of(submitted).shape == (self.steps + 1, submitted.problem.chain.n):
+            return self._diagnose_path(submitted, seen, history)
+        if self._lacks_only_the_start(submitted):
+            return Verdict(diagnoses=(START_ROW_MISSING.diagnosis(start=self.start),))
+        return seen
+
+    def _diagnose_path(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+        """Why a path of the right shape is wrong."""
         q = self.rows_of(submitted)
         found = explain_property(submitted, q, self._passes, history)
         return found or self._carried_over(submitted.problem, q, history) or self._other_step_rule(submitted) or seen

@@ -25,7 +25,7 @@ MAX_DRIFT = 0.015
 
 
 class Path(LineTask):
-    """The minimum-norm path."""
+    """Asks for the path along a line that takes the smallest joint steps, by the pseudoinverse."""
 
     kind: Literal["path"]
 
@@ -97,11 +97,11 @@ class CentredPath(LineTask):
             "minimum-norm path. Check the null-space term and its gain."
         )
 
-    def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
+    def _diagnose_path(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         problem, q = submitted.problem, self.rows_of(submitted)
         if self.errors(problem, q).max() <= 10 * self.max_error and climbs(problem.chain, self.space, q):
             return Verdict(message=seen.message, diagnoses=(WRONG_DIRECTION.diagnosis(),))
-        return super().diagnose(submitted, seen, history)
+        return super()._diagnose_path(submitted, seen, history)
 
     def working(self, sheet: Worksheet) -> Working:
         def path_with(gain: float) -> Array:

@@ -30,7 +30,7 @@ _AXES = {"xy": "xy", "xya": "xya", "xyz": "xyz", "xyza": "xyza", "pose": "xyzφ�
 
 
 class FromFrames(AtConfiguration):
-    """Needs only forward kinematics."""
+    """A value that needs only forward kinematics, and no Jacobian."""
 
     @property
     def traits(self) -> Traits:
@@ -104,9 +104,9 @@ class Position(FromFrames):
 
 
 def near_gimbal_lock(problem: Problem, at: str) -> str | None:
-    """The flaw of a configuration at which the tool's Bryant angles are ill defined."""
+    """The reason to reject a configuration at which the tool's Bryant angles are ill defined."""
     first, second, third = np.abs(pose_vector(problem.chain, problem.inputs[at])[3:])
-    # An angle that is always ±π, as for a tool that points down, is no flaw of the draw.
+    # An angle that is always ±π, as for a tool that points down, is no reason to draw again.
     if second > 1.3 or any(2.6 < angle < np.pi - 1e-6 for angle in (first, third)):
         return "The Bryant angles are close to where they jump or lock."
     return None
@@ -122,7 +122,7 @@ def earlier_coordinates(history: History, problem: Problem, space: Space) -> Ite
 
 
 def earlier_formulas(history: History, problem: Problem, space: Space) -> Iterator[tuple[str, Function]]:
-    """Of `earlier_coordinates`, those that hold at any configuration, by the name of their task."""
+    """The formulas among `earlier_coordinates`, which hold at any configuration, by the name of their task."""
     for submitted, coordinates in earlier_coordinates(history, problem, space):
         if submitted.varies:
             yield submitted.task.name, coordinates

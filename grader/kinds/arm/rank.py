@@ -28,7 +28,7 @@ from reference.singularities import usual_rank
 
 
 class Rank(Task, OnRows):
-    """A whole number for each row of the input `at`."""
+    """Asks for the Jacobian's rank at each configuration in the input `at`."""
 
     kind: Literal["rank"]
     at: Annotated[str, Reads("rows of joint values")] = "q_probe"
@@ -80,7 +80,7 @@ A small determinant alone proves nothing.""")
 
 
 def unclear_rank(problem: Problem, at: str, rows: Sequence[int]) -> str | None:
-    """The flaw of a configuration at which programs may disagree on the rank."""
+    """The reason to reject a configuration at which programs may disagree on the rank."""
     if not has_clear_rank(problem, problem.inputs[at], rows).all():
         return f"The Jacobian at {at} is nearly singular but not exactly, so its rank is unclear."
     return None

@@ -18,7 +18,7 @@ from reference.batch import Array
 
 
 class InAnyOrder(Expected):
-    """The student's values are sorted, largest first, before they are compared."""
+    """A comparison in any order: the student's values are sorted, largest first, before they are compared."""
 
     def errors(self, values: Array) -> Array:
         return np.asarray(np.sort(values)[..., ::-1] - self.answers)
@@ -37,7 +37,7 @@ class InAnyOrder(Expected):
 
 
 class SingularValues(FromJacobian):
-    """The diagonal of Σ in J = U Σ Vᵀ."""
+    """Asks for the diagonal of Σ in J = U Σ Vᵀ."""
 
     kind: Literal["singular_values"]
 

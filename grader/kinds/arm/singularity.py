@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -38,7 +39,9 @@ from reference.singularities import close_distance
 
 
 class Singularity(Task):
-    """A formula such as [q1, q2, q3, q4, 0, q6] must be singular whatever its joint variables are.
+    """Asks for a configuration at which the arm is singular.
+
+    A formula such as [q1, q2, q3, q4, 0, q6] must be singular whatever its joint variables are.
 
     The joints in `pinned` must have the student's own values, those of the input `at`.
     """
@@ -113,13 +116,9 @@ class Singularity(Task):
         moved = self._moved(submitted.problem, submitted.values.reshape(-1, chain.n))
         if moved:
             return Verdict(message=f"Keep {listed(moved)} as in your own {self.at}. Only the other joints may change.")
-        miss = self._first_miss(submitted)
-        if miss is None:
+        if self._first_miss(submitted) is None:
             return CORRECT
-        given, distance = miss
-        is_near = self.tell_near and distance <= NEAR
-        seen = what_it_is(*_measured(submitted.problem, given), self.type, is_near, self.tolerance)
-        return Verdict(diagnoses=seen, one_error=seen)
+        return Verdict(message="This configuration is not the singularity that is asked for.")
 
     def _moved(self, problem: Problem, q: Array, slack: float = 0.0) -> list[str]:
         """The pinned joints that are not at the student's own values, in any row of `q`."""
@@ -130,9 +129,12 @@ class Singularity(Task):
         return [joint for joint in problem.chain.joints if joint in self.pinned and is_off[joint]]
 
     def _first_miss(self, submitted: ArrayAnswer) -> tuple[Array, float] | None:
-        """The first of the attempt's configurations that is not singular, and how far it is from being so."""
-        for given in submitted.values.reshape(-1, submitted.problem.chain.n):
-            distance = self._distance(submitted.problem, given)
+        """The first of the answer's configurations that is not singular, and how far it is from being so."""
+        problem = submitted.problem
+        for given in submitted.values.reshape(-1, problem.chain.n):
+            distance = problem.remember(
+                ("distance", self.name, given.tobytes()), partial(self._distance, problem, given)
+            )
             if distance > self.tolerance:
                 return given, distance
         return None
@@ -150,13 +152,13 @@ class Singularity(Task):
     def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         if self._moved(submitted.problem, submitted.values.reshape(-1, submitted.problem.chain.n)):
             return self._explain_moved(submitted, seen, history)
-        if submitted.varies:
-            miss = self._first_miss(submitted)
-            assert miss is not None
-            given, cause = miss[0], None
-        else:
-            given = submitted.values.ravel()
-            cause = explain_property(submitted, given, self._passes, history)
+        miss = self._first_miss(submitted)
+        assert miss is not None
+        given, distance = miss
+        is_near = self.tell_near and distance <= NEAR
+        described = what_it_is(*_measured(submitted.problem, given), self.type, is_near, self.tolerance)
+        seen = Verdict(diagnoses=described, one_error=described)
+        cause = None if submitted.varies else explain_property(submitted, given, self._passes, history)
         if not seen.has(OTHER_SINGULARITY.code):
             cause = cause or self._carried_over(submitted.problem, given, history)
         elif cause and cause.has(EXAMPLE_INPUTS.code):

@@ -41,7 +41,7 @@ _SUBSPACES = {
 
 
 class Subspace(Task, OnRows):
-    """A matrix with a vector of the basis in each column.
+    """Asks for a basis of one of the Jacobian's four subspaces, with a vector of the basis in each column.
 
     A formula must also hold at other values of the joints that it names, wherever the rank stays the same.
     """
@@ -111,7 +111,7 @@ class Subspace(Task, OnRows):
         fault = self._fault_elsewhere(submitted)
         if fault:
             return Verdict(message=fault, settled=True)
-        return Verdict(diagnoses=(TRANSPOSED.diagnosis(),), settled=True) if is_transposed else CORRECT
+        return Verdict(message="Put each vector of the basis in a column, not in a row.") if is_transposed else CORRECT
 
     def _fault_elsewhere(self, submitted: ArrayAnswer) -> str | None:
         """Why a formula that is right at the student's own configuration is not so at the hidden ones."""
@@ -131,6 +131,8 @@ class Subspace(Task, OnRows):
     def diagnose(self, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict:
         columns, is_transposed = _columns(submitted.values[0], len(self.solve(submitted.problem)))
         rounding = _rounding(submitted)
+        if self._fault(self.solve(submitted.problem), columns, rounding) is None:
+            return Verdict(diagnoses=(TRANSPOSED.diagnosis(),))
 
         def passes(problem: Problem, columns: Array, slack: float) -> bool:
             return self._fault(self.solve(problem), columns, rounding, 3 * slack) is None

@@ -33,7 +33,7 @@ _LEAST_SCALE = 0.5
 
 
 class Faults(NamedTuple):
-    """Flags for the rows of an answer."""
+    """Which rows of a table of inverse kinematics solutions are wrong, and how."""
 
     astray: Array  # misses its target
     outside: Array  # reaches it outside the limits
@@ -69,7 +69,7 @@ class InverseTask(Task):
         return None
 
     def targets(self, problem: Problem) -> Array:
-        """One in each row."""
+        """The task's targets, one in each row."""
         return np.atleast_2d(problem.inputs[self.target])
 
     def solutions(self, problem: Problem, row: int) -> Array:
@@ -80,7 +80,7 @@ class InverseTask(Task):
         return cached_ik_solutions(problem.chain, tuple(target), problem.space_of(self.target))
 
     def faults(self, problem: Problem, q: Array, slack: float = 0.0) -> Faults:
-        """`slack` is how far each joint value may be off besides the tolerance."""
+        """What is wrong with each row of `q`. `slack` is how far a joint value may be off besides the tolerance."""
         chain = problem.chain
         is_blank = np.ravel(np.isnan(q).all(axis=1))
         numbers = np.nan_to_num(q)

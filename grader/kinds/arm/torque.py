@@ -25,7 +25,7 @@ _TERMS: dict[type, str] = {MassMatrix: "M", Coriolis: "C", Gravity: "g"}
 
 
 class Torque(DynamicsTask):
-    """τ = M q̈ + C q̇ + g"""
+    """Asks for the joint torques τ = M q̈ + C q̇ + g"""
 
     kind: Literal["torque"]
     velocity: JointInput = "dq"
@@ -61,7 +61,7 @@ class Torque(DynamicsTask):
         return torques_with_other_terms(self._terms(problem), [problem.inputs[name] for name in self.states])
 
     def follow_ons(self, problem: Problem, history: History) -> WrongAnswers:
-        """From the student's own M, C and g."""
+        """The torques that follow from the student's own M, C and g."""
         terms = self._terms(problem)
         names = []
         for submitted in history.wrong:

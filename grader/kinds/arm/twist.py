@@ -34,7 +34,7 @@ _HIDDEN_TIMES = np.array([0.37, 1.13, 2.71, 4.3]) / 4.5
 
 
 class Twist(ValueTask, OnRows):
-    """J(q(t)) q̇(t), where `trajectory` has a formula in t for each joint."""
+    """Asks for the twist J(q(t)) q̇(t), where `trajectory` has a formula in t for each joint."""
 
     kind: Literal["twist"]
     times: Annotated[str, Reads("times")] = "t"

@@ -27,7 +27,7 @@ from reference.batch import Array
 
 
 class Velocity(FromJacobian):
-    """J·dq"""
+    """Asks for the tool's velocity J·dq, in the base frame."""
 
     kind: Literal["velocity"]
     velocity: JointInput = "dq"
@@ -62,7 +62,7 @@ class Velocity(FromJacobian):
 
 
 class LinearisationError(AtConfiguration):
-    """X(q + dq) − X(q) − J·dq, where X is the position followed by the Bryant angles."""
+    """Asks for X(q + dq) − X(q) − J·dq, where X is the position followed by the Bryant angles."""
 
     kind: Literal["linearisation_error"]
     velocity: JointInput = "dq"

@@ -42,7 +42,9 @@ _MOST_PLOTTED = 2500
 
 
 class Workspace(Task):
-    """The solver's own cloud has `grid` values of each joint, or, if those are too many, `samples` random points."""
+    """Asks for points that fill the arm's workspace.
+
+    The solver's own cloud has `grid` values of each joint, or, if those are too many, `samples` random points."""
 
     kind: Literal["workspace"]
     space: PointSpace = "xy"

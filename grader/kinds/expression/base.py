@@ -47,8 +47,8 @@ def foreseen_mistakes(mistakes: Sequence[Mistake]) -> dict[str, ForeseenMistake]
     return {mistake_code(i): ForeseenMistake(one.message, one.credit) for i, one in enumerate(mistakes)}
 
 
-class ExpressedTask(Task):
-    """Its expressions may name parameters, inputs, definitions and earlier tasks."""
+class ExpressionTask(Task):
+    """A task that is written in expressions. They may name parameters, inputs, definitions and earlier tasks."""
 
     times: Name | None = None
     # The value sums up the whole motion, as the peak of a torque does, and so has no row for each time.
@@ -61,7 +61,7 @@ class ExpressedTask(Task):
 
     @abstractmethod
     def authors_expressions(self) -> Iterator[AuthorsExpression]:
-        """Each with its field, and the names that it may use besides the assignment's."""
+        """The task's expressions, each with its field and the names that it may use besides the assignment's."""
 
     @property
     def written(self) -> Written | None:
@@ -86,7 +86,7 @@ class ExpressedTask(Task):
         times = setting.inputs.get(self.times or "")
         if self.times and not (isinstance(times, Times | Fixed) and len(times.shape(0)) == 1):
             raise FieldError(("times",), f"{self.times} must be an input of kind times, or a plain list.")
-        expressed = {name: task for name, task in earlier.items() if isinstance(task, ExpressedTask)}
+        expressed = {name: task for name, task in earlier.items() if isinstance(task, ExpressionTask)}
         # What sums up all the times must not be worked out again at each single one.
         summaries = {name for name, task in expressed.items() if task.all_times}
         written = {name: task.written for name, task in expressed.items() if task.written and name not in summaries}
@@ -111,7 +111,7 @@ class ExpressedTask(Task):
 
     @cached_property
     def traits(self) -> Traits:
-        """Worked out once, since they depend on those of the earlier tasks."""
+        """The traits are worked out once, since they depend on those of the earlier tasks."""
         return self._find_traits()
 
     def _find_traits(self) -> Traits:
@@ -156,7 +156,7 @@ class ExpressedTask(Task):
         return scope_for(problem, definitions | dict(theirs), swap_twists=swap_twists)
 
     def value_of(self, expression: Expression, problem: Problem, scope: ExpressionScope | None = None) -> Array:
-        """With its batch axis, and with a row for each time if the task has times. Raises ExpressionError."""
+        """An expression's value, with a batch axis and a row for each of any times. Raises ExpressionError."""
         definition = Written(expression, self.times_of(expression)).definition
         if scope is None and expression.is_costly:
             definition = Remembered.of(definition, dependencies(expression, self.links.of_names), problem)
@@ -185,7 +185,7 @@ class ExpressedTask(Task):
         return FieldError(path, str(error))
 
     def with_their_choices(self, submitted: ArrayAnswer) -> ArrayAnswer:
-        """Where an earlier task has many right answers and the student gave one of them, this one builds on theirs."""
+        """The answer on a problem that has the student's own right answers to earlier tasks with many of them."""
         chosen = {}
         for name, earlier in submitted.earlier.items():
             task = self.links.earlier[name]
@@ -221,7 +221,7 @@ _ROLES: dict[str, Role] = {"angle": "angle", "length": "length", "joints": "q"}
 
 
 def _times_of(task: object) -> str | None:
-    return task.written.times if isinstance(task, ExpressedTask) and task.written else None
+    return task.written.times if isinstance(task, ExpressionTask) and task.written else None
 
 
 def _as_definition(submitted: ArrayAnswer, problem: Problem) -> Definition | None:
@@ -231,5 +231,5 @@ def _as_definition(submitted: ArrayAnswer, problem: Problem) -> Definition | Non
         return None
     if submitted.formula is None or not submitted.varies:
         return students_numbers(value, _times_of(task), problem)
-    links = task.links if isinstance(task, ExpressedTask) else Links(inputs=task.states, states=task.states)
+    links = task.links if isinstance(task, ExpressionTask) else Links(inputs=task.states, states=task.states)
     return students_formula(submitted, links, problem, value.shape[1:] if _times_of(task) else value.shape)

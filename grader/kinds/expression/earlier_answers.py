@@ -21,7 +21,7 @@ _COST_OF_SOLVING = 500
 
 
 def solvers_answer(task: Question, problem: Problem) -> Definition:
-    """For a task of a built-in kind, or a property. It is solved again wherever its inputs take other values."""
+    """The solver's answer to an earlier task that is no formula. It is solved again for other inputs."""
     specs = problem.assignment.inputs
     names = frozenset(name for name in task.inputs if not isinstance(specs[name], Times))
     return Provided(names, partial(_solved, task, problem, names), uses_arm=bool(problem.chain.n))
@@ -50,12 +50,12 @@ def _solved(task: Question, problem: Problem, names: frozenset[str], scope: Expr
 
 
 def in_authors_order(values: Array, spec: ArraySpec, problem: Problem) -> Array:
-    """An expression works in radians, but with the assignment's own order of a twist."""
+    """Values as an expression has them: in radians, but with the assignment's own order of a twist."""
     return outward(values, spec, problem.assignment.conventions.model_copy(update={"angles": "radians"}))
 
 
 def units_of_spec(spec: ArraySpec, problem: Problem) -> Units:
-    """The units of an earlier answer, as far as its form tells them."""
+    """The units of an earlier answer, as far as its spec tells them."""
     shape = tuple(side or 1 for side in spec.shape)
     lengths = 0 if spec.lengths is None else spec.lengths
     units = np.broadcast_to(LENGTH * np.asarray(lengths) + ANGLE * np.asarray(spec.angles), shape)

@@ -21,7 +21,7 @@ from grader.diagnosis.slips.layout import rows_swapped
 from grader.diagnosis.slips.units import other_angle_unit
 from grader.expressions import ExpressionError, ExpressionScope, ResultType, parse, result_type
 from grader.kinds.base import UndetectedMistake
-from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, foreseen_mistakes, mistake_code
+from grader.kinds.expression.base import MAX_MISTAKES, ExpressionTask, Mistake, foreseen_mistakes, mistake_code
 from grader.kinds.expression.earlier_answers import in_its_shape
 from grader.kinds.expression.formula_slips import MOST_WORK_ON_ARMS, edited_values, explain_as_built_in, slip_over_time
 from grader.kinds.expression.free_symbols import at_hidden_inputs
@@ -47,13 +47,13 @@ _FREEDOMS = {
 
 
 class WrongValue(Mistake):
-    """A slip, by the value that it gives."""
+    """A mistake that the author foresees, described by the value that it gives."""
 
     value: ExpressionText
 
 
-class FormulaTask(ExpressedTask, ValueTask):
-    """With a `times` input, the value is written for one time and has a row for each."""
+class FormulaTask(ExpressionTask, ValueTask):
+    """Asks for an expression's value. With `times`, that is written for one time and has a row for each."""
 
     kind: Literal["formula"]
     value: ExpressionText
@@ -94,7 +94,7 @@ class FormulaTask(ExpressedTask, ValueTask):
         )
 
     def answer_spec(self, problem: Problem) -> ArraySpec:
-        """Raises FieldError if the value cannot be worked out."""
+        """The shape and units of the value. Raises FieldError if it cannot be worked out."""
         try:
             return problem.remember(("spec of the value", self.name), lambda: self._find_spec(problem))
         except ExpressionError as error:
@@ -115,11 +115,11 @@ class FormulaTask(ExpressedTask, ValueTask):
         return replace(spec, periodic=spec.angles if np.any(spec.angles) else np.full(np.shape(spec.angles), True))
 
     def compute(self, problem: Problem) -> Array:
-        """Raises ExpressionError, which is a ValueError, where the expression has no value."""
+        """The expression's value. Raises ExpressionError, which is a ValueError, where it has none."""
         return self._answer(self.value, problem)
 
     def compute_on_arms(self, problem: Problem, count: int) -> Array:
-        """(count, ...), where the problem's chain stands for so many arms. Raises ValueError if that cannot be done."""
+        """The value on each of `count` arms at once, (count, ...). Raises ValueError if that cannot be done."""
         scope = self.scope(problem)
         scope.context.arms = count
         scope.context.max_work = MOST_WORK_ON_ARMS
@@ -147,7 +147,7 @@ class FormulaTask(ExpressedTask, ValueTask):
             yield diagnosis, value.reshape(right.shape)
 
     def rejection_reason(self, problem: Problem) -> str | None:
-        """A mistake that no other numbers would mend is raised as a FieldError."""
+        """Why these numbers give no value. An error that no other numbers would mend is raised as a FieldError."""
         for _, text, _ in self.authors_expressions():
             try:
                 shape = self._answer(text, problem).shape
@@ -246,7 +246,7 @@ class FormulaTask(ExpressedTask, ValueTask):
         return None
 
     def _versions(self, submitted: ArrayAnswer) -> Iterator[ArrayAnswer]:
-        """The attempt on each problem whose answer is right: from the student's own choices first, and with `also`."""
+        """The answer on each problem that counts: with the student's own choices first, and with each of `also`."""
         theirs = self.with_their_choices(submitted)
         for version in dict.fromkeys([theirs, submitted]):
             if not self._is_defined(version.problem) and version is not submitted:

@@ -18,7 +18,7 @@ from grader.expressions import Defined, ExpressionError, ExpressionScope, parse
 from grader.expressions.registry import Function
 from grader.kinds.arm.jacobian import Jacobian
 from grader.kinds.arm.pose import Pose, Position
-from grader.kinds.expression.base import ExpressedTask
+from grader.kinds.expression.base import ExpressionTask
 from grader.kinds.expression.links import Written
 from grader.kinds.values import ValueTask
 from grader.problem.problem import Problem
@@ -34,7 +34,7 @@ _MAX_DEFINITIONS = 3
 _BUILT_IN: dict[str, type[ValueTask]] = {"pose": Pose, "position": Position, "jacobian": Jacobian}
 
 
-def edited_values(task: ExpressedTask, text: str, problem: Problem) -> WrongAnswers:
+def edited_values(task: ExpressionTask, text: str, problem: Problem) -> WrongAnswers:
     """The value after each edit of the expression `text`, and of the definitions behind it, with a batch axis."""
     expression, scope = parse(text), task.scope(problem)
     if any(function.name == "atan2" for function in task.links.functions):
@@ -61,7 +61,7 @@ def edited_values(task: ExpressedTask, text: str, problem: Problem) -> WrongAnsw
                 yield diagnosis, task.value_of(expression, problem, changed)
 
 
-def slip_over_time(task: ExpressedTask, submitted: ArrayAnswer, given: Array, right: Array) -> Diagnosis | None:
+def slip_over_time(task: ExpressionTask, submitted: ArrayAnswer, given: Array, right: Array) -> Diagnosis | None:
     """For a table with a row for each time. `given` and `right` are at the student's own numbers."""
     if not task.links.times or given.size != right.size:
         return None
@@ -70,7 +70,9 @@ def slip_over_time(task: ExpressedTask, submitted: ArrayAnswer, given: Array, ri
     return timing_slip(times, given.reshape(len(times), -1), right.reshape(len(times), -1), rounding)
 
 
-def explain_as_built_in(task: ExpressedTask, submitted: ArrayAnswer, seen: Verdict, history: History) -> Verdict | None:
+def explain_as_built_in(
+    task: ExpressionTask, submitted: ArrayAnswer, seen: Verdict, history: History
+) -> Verdict | None:
     """The cause that a built-in kind finds, if the formula's value is the one that this kind asks for.
 
     An author may write the tool's pose in closed form, or as a product of earlier answers. Altering the arm then does
@@ -93,18 +95,18 @@ def explain_as_built_in(task: ExpressedTask, submitted: ArrayAnswer, seen: Verdi
     return None
 
 
-def _own_functions(task: ExpressedTask) -> list[Function]:
+def _own_functions(task: ExpressionTask) -> list[Function]:
     """The functions that the task's value calls directly, and not through the names that it uses."""
     assert task.written
     return [call.function for call in task.written.expression.calls.values()]
 
 
-def _definitions(task: ExpressedTask, problem: Problem) -> list[str]:
+def _definitions(task: ExpressionTask, problem: Problem) -> list[str]:
     used = [name for name in problem.assignment.definitions if name in task.links.names]
     return used[::-1][:_MAX_DEFINITIONS]
 
 
-def _names_alike(task: ExpressedTask, scope: ExpressionScope) -> SameShapeNames:
+def _names_alike(task: ExpressionTask, scope: ExpressionScope) -> SameShapeNames:
     by_shape = defaultdict(list)
     for name in sorted(task.links.names):
         # Some names have a value only within a loop.

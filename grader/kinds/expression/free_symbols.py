@@ -46,7 +46,7 @@ def formula_at(formula: Formula, links: Links, problem: Problem, values: Mapping
 def at_hidden_inputs(
     task: Question, links: Links, problem: Problem, formula: Formula, is_defined: Callable[[Problem], bool]
 ) -> ArrayAnswer:
-    """`is_defined` says whether the task has an answer on a problem, which it may not at some hidden values."""
+    """A formula's values at the student's own inputs and at hidden ones, of those at which the task `is_defined`."""
     own = {name: problem.inputs[name][None] for name in links.inputs}
     names = _left_as_symbols(formula, links, problem, own)
     hidden = problem.remember(("hidden", task.name, names), lambda: _hidden_problem(names, links, problem, is_defined))

@@ -22,7 +22,7 @@ _STATE_NAMES: dict[Role, tuple[str, ...]] = {
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """Found by `find_links`. Everything here counts what is reached through definitions and earlier tasks too."""
+    """What a task's expressions depend on, directly or through definitions and earlier tasks."""
 
     # The parameters, inputs, definitions and tasks that the expressions depend on.
     names: frozenset[str] = frozenset()
@@ -74,7 +74,9 @@ def find_links(
     summaries: Collection[str],
     named_times: str | None,
 ) -> Links:
-    """`written_tasks` are the earlier tasks that are expressions, and `summaries` those that sum up all the times."""
+    """The links of some expressions.
+
+    `written_tasks` are the earlier tasks that are expressions, and `summaries` those that sum up all the times."""
     written = {name: Written(parse(text)) for name, text in setting.definitions.items()} | dict(written_tasks)
     of_names = {name: frozenset(task.inputs) for name, task in earlier.items() if name not in written}
     for name in summaries:

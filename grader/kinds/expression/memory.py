@@ -1,4 +1,4 @@
-"""Keeps the last few simulations, which drawing, solving and judging would each run afresh."""
+"""Keeps the last few simulations, which drawing, solving and checking would each run afresh."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -19,7 +19,7 @@ class Remembered:
 
     @classmethod
     def of(cls, definition: Definition, depends_on: frozenset[str], problem: Problem) -> "Remembered":
-        """`depends_on` are the names that it depends on, through other definitions too."""
+        """A definition that keeps its value. `depends_on` are the names that it uses, through other definitions too."""
         inputs = {name: value for name, value in problem.inputs.items() if name in depends_on}
         numbers = tuple((name, value.shape, value.tobytes()) for name, value in inputs.items())
         return cls(definition, (problem.assignment, problem.chain, numbers))

@@ -20,7 +20,7 @@ from grader.diagnosis.slips.follow_through import follow_through
 from grader.expressions import Definition, Expression, ExpressionError, evaluate, parse, units
 from grader.expressions.usage import dependencies
 from grader.kinds.base import FileErrors, UndetectedMistake
-from grader.kinds.expression.base import MAX_MISTAKES, ExpressedTask, Mistake, foreseen_mistakes, mistake_code
+from grader.kinds.expression.base import MAX_MISTAKES, ExpressionTask, Mistake, foreseen_mistakes, mistake_code
 from grader.kinds.expression.free_symbols import at_hidden_inputs
 from grader.kinds.expression.links import Written
 from grader.kinds.expression.specs import traced_units
@@ -49,7 +49,7 @@ Side = Annotated[Annotated[int, Field(ge=1, le=MAX_ROWS)] | None, BeforeValidato
 
 
 class Condition(Section):
-    """With a `message`, a student is told that and never sees the expression."""
+    """Something that must hold of the answer. A student sees its `message` if it has one, and else its expression."""
 
     that: ExpressionText
     message: Annotated[str, Field(max_length=1000)] = ""
@@ -61,7 +61,7 @@ class Condition(Section):
 
 
 class WrongProperty(Mistake):
-    """A slip, by a condition that holds of the answers that have it."""
+    """A mistake that the author foresees, described by a condition that such answers meet."""
 
     when: ExpressionText
 
@@ -76,8 +76,8 @@ class _ExactShape(ArraySpec):
         return is_laid_out or any(ArraySpec(other).fits(shape) for other in self.other_shapes)
 
 
-class Property(ExpressedTask):
-    """A condition with many entries must hold in every one."""
+class Property(ExpressionTask):
+    """Asks for any array that meets some conditions. A condition with many entries must hold in every one."""
 
     kind: Literal["property"]
     shape: Annotated[tuple[Side, ...], Field(max_length=3)]
@@ -183,7 +183,7 @@ class Property(ExpressedTask):
         return None
 
     def rejection_reason(self, problem: Problem) -> str | None:
-        """A mistake that no other numbers would mend is raised as a FieldError."""
+        """Why these numbers have no solution. An error that no other numbers would mend is raised as a FieldError."""
         try:
             solution = self._solutions(problem)
             for mistake in self.mistakes:
@@ -224,7 +224,7 @@ class Property(ExpressedTask):
         if values is None:
             return wrong_shape(self._wanted(), submitted.shape)
         if max(values.shape) > MAX_ROWS:
-            return Verdict(message=f"Give at most {MAX_ROWS:,} rows. Keep every tenth, say.", settled=True)
+            return Verdict(message=f"Give at most {MAX_ROWS:,} rows. For example, keep every tenth row.", settled=True)
         theirs = self.with_their_choices(submitted)
         failure = self._failure(theirs.problem, values)
         if failure is None or (theirs is not submitted and self._failure(submitted.problem, values) is None):

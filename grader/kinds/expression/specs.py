@@ -1,4 +1,4 @@
-"""The form of an expression's value: which of its entries are of like units, and which are angles."""
+"""The answer spec of an expression's value: which of its entries are of like units, and which are angles."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from grader.answers.array_spec import ArraySpec, array_spec_of
 from grader.expressions import Defined, ExpressionError, ExpressionScope, OverTimes, units
 from grader.expressions.scope import Definition
 from grader.expressions.tracing import units_of
-from grader.kinds.expression.base import ExpressedTask
+from grader.kinds.expression.base import ExpressionTask
 from grader.kinds.expression.earlier_answers import units_of_spec
 from grader.kinds.expression.links import Written
 from grader.problem.fields import MAX_JOINTS
@@ -18,8 +18,8 @@ from reference.batch import Array
 _POSE_BLOCKS = np.array([[0, 0, 0, 1]] * 3 + [[2, 2, 2, 2]])
 
 
-def spec_of_value(task: ExpressedTask, written: Written, problem: Problem, value: Array) -> ArraySpec:
-    """`value` is the expression's on this problem."""
+def spec_of_value(task: ExpressionTask, written: Written, problem: Problem, value: Array) -> ArraySpec:
+    """The answer spec for an expression, whose value on this problem is `value`."""
     if task.batch_size(problem):
         value = value[0]
     is_open = _has_their_rows(task, written, problem)
@@ -40,7 +40,7 @@ def spec_of_value(task: ExpressedTask, written: Written, problem: Problem, value
     )
 
 
-def _has_their_rows(task: ExpressedTask, written: Written, problem: Problem) -> bool:
+def _has_their_rows(task: ExpressionTask, written: Written, problem: Problem) -> bool:
     """Whether the value has a row for each row, or each step, of a table whose length the student picks."""
     names = task.open_tables(problem)
     if not names or written.times:
@@ -53,12 +53,12 @@ def _has_their_rows(task: ExpressedTask, written: Written, problem: Problem) -> 
     return any(length > MAX_JOINTS and rows in ((length,), (length - 1,), (length - 2,)) for length in lengths)
 
 
-def _at_own_numbers(task: ExpressedTask, problem: Problem) -> Problem:
+def _at_own_numbers(task: ExpressionTask, problem: Problem) -> Problem:
     own = {name: problem.inputs[name][0] for name in task.inputs if is_batch(problem, name)}
     return problem.changed(inputs=own) if own else problem
 
 
-def traced_units(task: ExpressedTask, written: Written, problem: Problem, shape: tuple[int, ...]) -> Array:
+def traced_units(task: ExpressionTask, written: Written, problem: Problem, shape: tuple[int, ...]) -> Array:
     """The units of a value of this shape, or of one row if it is a table. Raises ExpressionError.
 
     They are the same for every student, and tracing them costs an evaluation, so they are kept with the links.
@@ -82,7 +82,7 @@ def traced_units(task: ExpressedTask, written: Written, problem: Problem, shape:
 class _Tracing:
     """Follows names back through definitions and earlier tasks."""
 
-    def __init__(self, task: ExpressedTask, problem: Problem, scope: ExpressionScope) -> None:
+    def __init__(self, task: ExpressionTask, problem: Problem, scope: ExpressionScope) -> None:
         self.task, self.problem, self.scope = task, problem, scope
         self._known: dict[str, units.Units] = {}
 
@@ -103,7 +103,7 @@ class _Tracing:
         links, givens = self.task.links, self.problem.assignment.givens
         if name in links.earlier:
             earlier = links.earlier[name]
-            if isinstance(earlier, ExpressedTask) and name in links.definitions and not earlier.unit:
+            if isinstance(earlier, ExpressionTask) and name in links.definitions and not earlier.unit:
                 return self._of_written(name)
             return units_of_spec(array_spec_of(earlier, self.problem), self.problem)
         if name in links.definitions:

@@ -8,7 +8,7 @@ import numpy as np
 from grader.answers.array_spec import array_spec_of
 from grader.expressions import Expression
 from grader.expressions.evaluation import Evaluation
-from grader.kinds.expression.base import ExpressedTask
+from grader.kinds.expression.base import ExpressionTask
 from grader.rendering import plots
 from grader.rendering.blocks import equations, figure, numbers_tex, prose
 from grader.rendering.worksheet import Working, Worksheet
@@ -18,7 +18,7 @@ _MOST_STEPS = 8
 _LARGEST_SHOWN = 49
 
 
-def show_expression(task: ExpressedTask, expression: Expression, sheet: Worksheet) -> Working:
+def show_expression(task: ExpressionTask, expression: Expression, sheet: Worksheet) -> Working:
     """The definitions that it builds on, the expression itself, and the value of each call in it."""
     definitions = sheet.problem.assignment.definitions
     lines = [f"{name} = {text}" for name, text in definitions.items() if name in task.links.names]
@@ -64,7 +64,7 @@ def _outer_parts(node: ast.expr, expression: Expression) -> list[ast.expr]:
     return [*parts, node]
 
 
-def show_table(task: ExpressedTask, sheet: Worksheet, times: Array | None = None) -> Working:
+def show_table(task: ExpressionTask, sheet: Worksheet, times: Array | None = None) -> Working:
     """A plot of each column of the answer, over `times` or else over the rows' numbers."""
     answer = task.solve(sheet.problem)
     spec = array_spec_of(task, sheet.problem)
