@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from grader.checking.null_space import null_part
 from grader.checking.verdict import Diagnosis
 from grader.diagnosis.slip import Slip
 from grader.diagnosis.slips.dynamics import WRONG_TERMS
@@ -74,9 +75,3 @@ def climbs(chain: Chain, space: Space, path: Array) -> bool:
     along = np.vdot(moves, uphill)
     is_large = along > 0.03 * np.vdot(uphill, uphill)
     return bool(is_large and along > 0.9 * np.linalg.norm(moves) * np.linalg.norm(uphill))
-
-
-def null_part(chain: Chain, space: Space, q: Array, vectors: Array) -> Array:
-    """(I − J⁺J) v, for each row of `q` and of `vectors`."""
-    jacobians = chain.jacobian(q)[:, space_rows(space)]
-    return np.asarray(vectors - (pseudo_inverse(jacobians) @ (jacobians @ vectors[..., None]))[..., 0])

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from grader.answers.arrays import ArrayAnswer
+from grader.checking.null_space import null_part
 from grader.checking.verdict import Verdict
 from grader.diagnosis.history import History
-from grader.diagnosis.slips.paths import WRONG_DIRECTION, climbs, null_part
+from grader.diagnosis.slips.paths import WRONG_DIRECTION, climbs
 from grader.kinds.arm.lines import STEP_TEX, LineTask
 from grader.kinds.base import FileErrors, limit_errors
 from grader.problem.fields import Number
