@@ -26,7 +26,7 @@ def worked_entries(right: Expected, problem: Problem) -> Array:
 
 
 def share_right(wrong: Array, right: Expected, problem: Problem) -> float:
-    """Of the numbers that take work, the share that is right. A number that recurs counts once, as in a symmetric M.
+    """The share of the calculated numbers that are right. A number that recurs, as in a symmetric M, counts once.
 
     An entry that takes no work earns nothing, but counts against the answer if it is wrong.
     """

@@ -47,7 +47,7 @@ class History:
         return self._told_once(verdict, name)
 
     def _counts(self, submitted: ArrayAnswer, verdict: Verdict) -> bool:
-        # Solving for a path or an inverse is dear, and nothing is made from one but by a task that names it.
+        # Solving for a path or an inverse is slow, and only a task that names one can follow from it.
         is_named = any(submitted.task.name in later.task.follows for later in self.all_wrong)
         if not (submitted.task.traits.may_vary or is_named):
             return True

@@ -36,8 +36,6 @@ class Slip:
     title: str
     # The share of a task's points that an answer with this slip earns, unless the assignment sets another.
     credit: float
-    # One sentence for instructors, in the table of docs/diagnoses.md.
-    summary: str
     # For the student: one cause, and what to do next. `diagnosis` fills in its {fields}.
     message: str = "{finding}"
 

@@ -62,7 +62,7 @@ def test_every_slip_is_given_to_some_answer():
 
 @pytest.mark.slow
 def test_a_slip_that_no_answer_gets_is_noticed():
-    unreachable = Slip("unreachable", title="Unreachable", credit=0.5, summary="No search finds this")
+    unreachable = Slip("unreachable", title="Unreachable", credit=0.5)
     try:
         assert "unreachable" in slips_never_given()
     finally:
@@ -70,9 +70,9 @@ def test_a_slip_that_no_answer_gets_is_noticed():
 
 
 def test_the_manual_lists_every_slip_as_it_is_defined():
-    rows = re.findall(r"^\| `(\w+)` \| (.*) \| (.*) \| ([\d.]+) \|$", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
-    listed = {code: (title, summary, float(credit)) for code, title, summary, credit in rows}
-    assert listed == {code: (slip.title, slip.summary, slip.credit) for code, slip in known_slips().items()}
+    rows = re.findall(r"^\| `(\w+)` \| (.*) \| .* \| ([\d.]+) \|$", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
+    listed = {code: (title, float(credit)) for code, title, credit in rows}
+    assert listed == {code: (slip.title, slip.credit) for code, slip in known_slips().items()}
 
 
 def test_no_two_slips_share_a_title():
@@ -82,7 +82,7 @@ def test_no_two_slips_share_a_title():
 def test_no_two_slips_share_a_code():
     known_slips()
     with pytest.raises(TypeError, match="Two slips have the code transposed"):
-        Slip("transposed", title="Again", credit=0.5, summary="Again")
+        Slip("transposed", title="Again", credit=0.5)
 
 
 @pytest.mark.parametrize(

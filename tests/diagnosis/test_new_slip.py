@@ -32,7 +32,6 @@ HANGING = Slip(
     "hanging",
     title="Arm hangs from the ceiling",
     credit=0.2,
-    summary="The base is below its mount",
     message="Your arm hangs below its mount. Put the first link above it.",
     wrong_problem=with_hanging_base,
     kinds=("position", "inverse"),

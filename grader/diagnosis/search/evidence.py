@@ -1,4 +1,4 @@
-"""How strongly a student's answers bear out a hypothesis that reproduces one of them.
+"""How strongly a student's answers support a hypothesis that reproduces one of them.
 
 A search tries hundreds of hypotheses, and one of them will match a few digits by chance. So each must account for more
 digits than it is rare, must not be contradicted by the right answers, and gains by explaining other wrong ones.

@@ -51,7 +51,7 @@ class Accumulations(ArmBatch):
 
 @lru_cache(maxsize=64)
 def _tables(structure: ArmStructure) -> _AccumulationTables:
-    # Of the slips that come to the same steps, the first speaks for all.
+    # When several slips come to the same steps, only the first is kept.
     found: dict[tuple[tuple[int, int, int], ...], Hypothesis] = {}
     for bounds in _groupings(structure):
         for hypothesis, steps in _slips(structure, list(pairwise(bounds))):

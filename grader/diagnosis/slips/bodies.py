@@ -18,14 +18,12 @@ MASS_POSITION = Slip(
     "mass_position",
     title="Centre of mass misplaced",
     credit=0.25,
-    summary="A link's centre of mass is in the wrong place",
     message="{finding}. Check where the task puts the centres of mass, and in which frame.",
 )
 INERTIA_FRAME = Slip(
     "inertia_frame",
     title="Inertia in the wrong frame",
     credit=0.5,
-    summary="An inertia is not rotated into the base frame, or is rotated wrongly",
     message="Your inertias are {finding}. When Jω is in the base frame, use R·I·Rᵀ as the link's inertia.",
 )
 

@@ -17,7 +17,6 @@ WRONG_FUNCTION = Slip(
     "wrong_function",
     title="Wrong function or convention",
     credit=0.25,
-    summary="A `formula` task is solved with another function, convention or order of arguments",
 )
 ATAN_FOR_ATAN2 = WRONG_FUNCTION.diagnosis(
     finding="You use atan(y/x), which puts an angle in the wrong quadrant. Use atan2(y, x)."

@@ -57,7 +57,7 @@ def _tables(structure: ArmStructure) -> dict[str, _ChainTables]:
         RARER_TYPOS: [edit for edit in singles if edit.hypothesis.rarity > UNUSUAL and edit.typo],
         IN_PAIRS: list(_pairs(singles, structure)),
     }
-    # Of the edits that give one and the same chain, the likeliest speaks for all.
+    # When several edits give the same chain, only the likeliest is kept.
     seen = {Product(structure.links)}
     found = {}
     for batch, edits in batches.items():

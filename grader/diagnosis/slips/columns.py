@@ -21,7 +21,6 @@ FRAME_OFF_BY_ONE = Slip(
     "frame_off_by_one",
     title="Frame index off by one",
     credit=0.5,
-    summary="A column takes its axis or origin from a neighbouring joint or frame",
     message="{finding}. Column i needs the axis of joint i and a point on that axis, both in the base frame. Check "
     "which frame your index picks.",
 )
@@ -29,14 +28,12 @@ WRONG_JOINT_AXIS = Slip(
     "wrong_joint_axis",
     title="Wrong joint axis in a column",
     credit=0.5,
-    summary="A column uses the wrong axis of a frame, or one that is not rotated into the base frame",
     message="{finding}. Use the axis of joint i in column i, expressed in the base frame.",
 )
 WRONG_JOINT_ORIGIN = Slip(
     "wrong_joint_origin",
     title="Wrong lever arm in a column",
     credit=0.5,
-    summary="The vector p − o in a column starts or ends at the wrong point",
     message="{finding}. In column i, use the lever arm p − o from the axis of joint i to the point whose velocity is "
     "asked for.",
 )
@@ -44,7 +41,6 @@ LATER_JOINTS_KEPT = Slip(
     "later_joints_kept",
     title="Columns for later joints not zero",
     credit=0.5,
-    summary="A link's Jacobian has columns for joints that come after the link",
     message="Your Jacobian of a link has columns for joints that come after that link. Those joints do not move it, "
     "so set their columns to zero.",
 )

@@ -10,7 +10,6 @@ EXAMPLE_INPUTS = Slip(
     "example_inputs",
     title="Used the worked example's numbers",
     credit=0.0,
-    summary="The answer is right for the worked example, not for the student's own numbers",
     message="This is the answer for the worked example's {what}. Every student has their own: take yours from the "
     "task page or the starter kit.",
 )
@@ -18,7 +17,6 @@ OTHER_CONFIGURATION = Slip(
     "other_configuration",
     title="Evaluated at other inputs",
     credit=0.25,
-    summary="The answer is right for another input of the assignment, or for joint values in the student's file",
     message="You seem to have used {used} in place of {asked}. Use {asked} exactly as it is given to you.",
 )
 # Later answers on the same numbers are no follow-through, or a whole copied sheet would earn half its points.

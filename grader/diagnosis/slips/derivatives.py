@@ -15,7 +15,6 @@ ROTATION_NOT_UNDONE = Slip(
     "rotation_not_undone",
     title="ω read wrongly from dR/dq",
     credit=0.5,
-    summary="ω is read from dR/dq without multiplying by Rᵀ correctly",
     message="You read ω from {what}. Read it from the matrix product (dR/dq)·Rᵀ, where R is the rotation of the whole "
     "chain.",
 )
@@ -23,7 +22,6 @@ WRONG_DERIVATIVE = Slip(
     "wrong_derivative",
     title="Wrong derivative of a transform",
     credit=0.5,
-    summary="The derivative of a joint's transform is wrong",
     message="{finding}. Differentiate each entry of the joint's matrix with respect to the joint variable. A constant "
     "entry gives 0.",
 )
@@ -31,7 +29,6 @@ FINITE_DIFFERENCES = Slip(
     "finite_differences",
     title="Finite-difference step too large",
     credit=0.5,
-    summary="A derivative is taken by finite differences with too large a step",
     message="You used {which} differences with a step of {step:g}, which is not accurate enough. Differentiate "
     "exactly, or use central differences with a step near 1e-6.",
 )

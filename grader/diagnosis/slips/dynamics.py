@@ -18,7 +18,6 @@ GRAVITY_SIGN = Slip(
     "gravity_sign",
     title="Gravity term has the wrong sign",
     credit=0.5,
-    summary="The vector g has the wrong sign",
     message="The gravity term has the wrong sign. Take g as the gradient of the potential energy m·g0·h, which grows "
     "with the height h.",
 )
@@ -26,7 +25,6 @@ ROTATION_ENERGY_MISSING = Slip(
     "rotation_energy_missing",
     title="Rotational energy missing",
     credit=0.25,
-    summary="The links are treated as point masses",
     message="You treated the links as point masses. Add each link's rotational energy, which is the term "
     "Jωᵀ·R·I·Rᵀ·Jω of M.",
 )
@@ -34,7 +32,6 @@ CHRISTOFFEL_HALF_MISSING = Slip(
     "christoffel_half_missing",
     title="½ missing from the Christoffel symbols",
     credit=0.5,
-    summary="The factor ½ of the Christoffel symbols is left out",
     message="The factor ½ is missing from your Christoffel symbols. Use c_ijk = ½ (∂M_ij/∂q_k + ∂M_ik/∂q_j − "
     "∂M_jk/∂q_i).",
 )
@@ -42,7 +39,6 @@ NOT_SYMMETRIC = Slip(
     "not_symmetric",
     title="Mass matrix not symmetric",
     credit=0.0,
-    summary="A mass matrix is not symmetric",
     message="Your mass matrix is not symmetric, as every mass matrix must be. Check the transposes in JᵀJ and in "
     "R·I·Rᵀ.",
 )
@@ -50,7 +46,6 @@ NOT_POSITIVE_DEFINITE = Slip(
     "not_positive_definite",
     title="Mass matrix not positive definite",
     credit=0.0,
-    summary="A mass matrix is not positive definite",
     message="Your mass matrix is not positive definite, so some motion would have no kinetic energy. Check that you "
     "add every link's term, with a plus sign.",
 )
@@ -59,13 +54,11 @@ WRONG_TERMS = Slip(
     "wrong_terms",
     title="Wrong term in a formula",
     credit=0.25,
-    summary="A term of a formula is left out, has the wrong sign or has a wrong factor",
 )
 CORIOLIS_VECTOR = Slip(
     "coriolis_vector",
     title="C·dq instead of C",
     credit=0.5,
-    summary="The vector C·dq is given instead of the matrix C",
     message="This is the vector C·dq, and it is right. Hand in the matrix C itself.",
 )
 

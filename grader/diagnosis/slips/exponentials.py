@@ -19,7 +19,6 @@ WRONG_EXPONENTIAL = Slip(
     "wrong_exponential",
     title="Mistake in the product of exponentials",
     credit=0.25,
-    summary="A screw axis, its matrix exponential or the adjoint is wrong",
 )
 
 # R = I + a [ω] + b [ω]², and p = (c I + d [ω] + e [ω]²) v. Each of a to e is a mix of 1, θ, sin θ and cos θ.

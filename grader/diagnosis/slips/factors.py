@@ -18,35 +18,30 @@ WRONG_AXIS = Slip(
     "wrong_axis",
     title="Transform uses the wrong axis",
     credit=0.25,
-    summary="A rotation or translation acts on the wrong one of x, y and z",
     message="{finding}. Check {where} against the description of the arm.",
 )
 FACTOR_ORDER = Slip(
     "factor_order",
     title="Multiplied in the wrong order",
     credit=0.25,
-    summary="Transforms or other matrices are multiplied in the wrong order",
     message="{finding}. Multiply from the base to the tool, with each new transform on the right.",
 )
 FACTOR_COUNT = Slip(
     "factor_count",
     title="Transform missing or repeated",
     credit=0.25,
-    summary="A link's transform is left out of the product, or used twice",
     message="{finding}. Check that your product has each transform exactly once.",
 )
 WRONG_ANGLE = Slip(
     "wrong_angle",
     title="Wrong fixed angle",
     credit=0.25,
-    summary="A fixed angle of the arm, or a joint's offset, is wrong or missing",
     message="{finding}. Check your fixed angles and joint offsets against the description of the arm.",
 )
 TOOL_OFFSET_MISSING = Slip(
     "tool_offset_missing",
     title="Tool offset missing",
     credit=0.5,
-    summary="The arm ends at its last joint instead of at the tool",
     message="Your arm ends at its last joint, not at the tool. Add the missing offset: {offset}.",
 )
 

@@ -10,7 +10,6 @@ FOLLOW_THROUGH = Slip(
     "follow_through",
     title="Error carried forward",
     credit=0.5,
-    summary="The answer follows correctly from the student's own wrong earlier answer",
     message="The error is carried over from your {earlier}. Fix it there, then work this answer out again.",
 )
 

@@ -12,19 +12,16 @@ MISSING_SOLUTIONS = Slip(
     "missing_solutions",
     title="Solutions missing",
     credit=0.5,
-    summary="Some solutions are given, but not all. With fewer than half, the credit shrinks in proportion",
 )
 OUTSIDE_LIMITS = Slip(
     "outside_limits",
     title="Outside the joint limits",
     credit=0.5,
-    summary="The answer is right, except that it breaks the joint limits",
 )
 WRONG_TARGET = Slip(
     "wrong_target",
     title="Solved for a mixed-up target",
     credit=0.25,
-    summary="The joint values reach the target with two coordinates swapped, or with a wrong sign",
     message="Your joint values reach the target with {finding}. Check how its coordinates enter your equations.",
 )
 

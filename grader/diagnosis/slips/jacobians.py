@@ -14,28 +14,24 @@ TOOL_FRAME = Slip(
     "tool_frame",
     title="Expressed in the moving frame",
     credit=0.5,
-    summary="v and ω are expressed in the moving frame instead of the one that is asked for",
     message="Your v and ω are expressed in the moving frame. Rotate both into the frame that the task asks for.",
 )
 BASE_FRAME = Slip(
     "base_frame",
     title="Left in the base frame",
     credit=0.25,
-    summary="v and ω are left in the base frame, where another frame is asked for",
     message="Your v and ω are still in the base frame. Rotate both into the frame that the task asks for.",
 )
 INVERSE_ROTATION = Slip(
     "inverse_rotation",
     title="R and Rᵀ mixed up",
     credit=0.25,
-    summary="A rotation is applied the wrong way round",
     message="You rotated the wrong way. To go from the base frame into a link's frame, multiply by Rᵀ, not by R.",
 )
 SPACE_TWIST = Slip(
     "space_twist",
     title="Space twist instead of tool velocity",
     credit=0.5,
-    summary="The linear part is the velocity of the point at the base's origin",
     message="This is the space twist, whose linear part is the velocity of the point at the base's origin. Give the "
     "velocity of the tool point instead: z × (o_tool − o_i).",
 )
@@ -43,7 +39,6 @@ CROSS_ORDER = Slip(
     "cross_order",
     title="Cross product reversed",
     credit=0.5,
-    summary="The linear part is (p − o) × z instead of z × (p − o)",
     message="The linear part of every revolute joint's column has the wrong sign. Use z × (o_tool − o_i), in that "
     "order.",
 )

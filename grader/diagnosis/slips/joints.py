@@ -15,27 +15,23 @@ JOINT_SIGN = Slip(
     "joint_sign",
     title="Joint moves the wrong way",
     credit=0.25,
-    summary="A joint's direction is reversed. The student is told which joint",
     message="{joints_move} the wrong way. Check the direction of the joint's axis, and the signs in its transform.",
 )
 WRONG_JOINT_VALUE = Slip(
     "wrong_joint_value",
     title="Wrong joint value",
     credit=0.5,
-    summary="A joint uses another joint's value, a mistyped value, or none",
     message="{finding}. Check which entry of q goes into each transform.",
 )
 JOINT_TYPE = Slip(
     "joint_type",
     title="Revolute and prismatic mixed up",
     credit=0.25,
-    summary="A prismatic joint is treated as revolute, or the reverse",
 )
 ABSOLUTE_ANGLES = Slip(
     "absolute_angles",
     title="Absolute and relative angles mixed up",
     credit=0.25,
-    summary="A joint angle is measured from the base instead of from the previous link, or the reverse",
 )
 
 
@@ -90,7 +86,7 @@ def _values(structure: ArmStructure) -> Iterator[ChainEdit]:
     names, n = structure.joints, len(structure.joints)
 
     def taking(sources: dict[int, int], finding: str, rarity: float = UNUSUAL) -> ChainEdit:
-        """Each joint in `sources` takes the value of another."""
+        """The edit in which each joint in `sources` takes the value of another."""
         places = {structure.joint_places[joint]: names[source] for joint, source in sources.items()}
         links = structure.replaced({place: renamed(structure.factors[place], name) for place, name in places.items()})
         return ChainEdit(WRONG_JOINT_VALUE.hypothesis(rarity, finding=finding), links)

@@ -15,28 +15,24 @@ TRANSPOSED = Slip(
     "transposed",
     title="Transposed",
     credit=0.5,
-    summary="The rows and columns are swapped",
     message="Your rows are where the columns should be. Transpose the matrix.",
 )
 ROWS_SWAPPED = Slip(
     "rows_swapped",
     title="Linear and angular parts swapped",
     credit=0.5,
-    summary="v and ω are in the other order",
     message="Your linear and angular parts are swapped. Reorder them so that {order}.",
 )
 LINEAR_ROWS_ONLY = Slip(
     "linear_rows_only",
     title="Angular part missing",
     credit=0.5,
-    summary="The rows for ω are left out",
     message="Your answer has only the linear part. Add the rows for the angular velocity ω.",
 )
 TOO_FEW_DIGITS = Slip(
     "too_few_digits",
     title="Rounded too much",
     credit=0.5,
-    summary="The numbers are right, but rounded so far that they miss the tolerance",
     message="Your numbers are rounded too much to be accepted. Hand in more digits: use `format long` in MATLAB, or "
     "let the starter script save the values.",
 )

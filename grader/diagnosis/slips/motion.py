@@ -17,7 +17,6 @@ WRONG_TRAJECTORY = Slip(
     "wrong_trajectory",
     title="Wrong trajectory",
     credit=0.5,
-    summary="A joint's value or velocity along a trajectory is wrong",
     message="{finding}. Check your q(t) and its derivative, including the inner factors of the chain rule.",
 )
 # The bound on the work: so many of a formula's numbers are taken to be mistyped.

@@ -14,7 +14,6 @@ ANALYTIC_JACOBIAN = Slip(
     "analytic_jacobian",
     title="Analytic instead of geometric Jacobian",
     credit=0.5,
-    summary="Rates of Euler angles are given instead of ω",
     message="Your angular rows are the rates of the {angles}, as in the analytic Jacobian. Give the angular velocity "
     "ω instead: for a revolute joint, its column is the joint's axis.",
 )
@@ -22,7 +21,6 @@ OTHER_FRAME = Slip(
     "other_frame",
     title="Wrong link or frame",
     credit=0.5,
-    summary="The answer is right for another link, or in another frame",
     message="{finding}. Check which frame the task asks for, and whether your list of frames counts from 0 or from 1.",
 )
 

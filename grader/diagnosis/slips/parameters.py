@@ -15,21 +15,18 @@ WRONG_LENGTH = Slip(
     "wrong_length",
     title="Wrong length",
     credit=0.25,
-    summary="A length is left out, negated, swapped with another, or has another value",
     message=_MESSAGE,
 )
 WRONG_MASS = Slip(
     "wrong_mass",
     title="Wrong mass",
     credit=0.25,
-    summary="A link has the wrong mass or inertia, or one mass is used for every link",
     message=_MESSAGE,
 )
 WRONG_GRAVITY = Slip(
     "wrong_gravity",
     title="Wrong gravity",
     credit=0.5,
-    summary="Gravity has the wrong size or direction",
     message=_MESSAGE,
 )
 

@@ -14,7 +14,6 @@ WRONG_DIRECTION = Slip(
     "wrong_direction",
     title="Null-space term has the wrong sign",
     credit=0.25,
-    summary="The null-space term drives the joints toward their limits",
     message="Your null-space term increases φ, which drives the joints toward their limits. Make its gain negative, "
     "so that each step goes down the gradient.",
 )
@@ -22,7 +21,6 @@ START_ROW_MISSING = Slip(
     "start_row_missing",
     title="First row of the path missing",
     credit=0.75,
-    summary="A path is right, except that its start is left out",
     message="Your rows are right, but the first one is missing. Add {start} as the first row.",
 )
 TRANSPOSE_FOR_INVERSE = WRONG_TERMS.diagnosis(
@@ -32,7 +30,6 @@ NO_FEEDBACK = Slip(
     "no_feedback",
     title="Path drifts without feedback",
     credit=0.5,
-    summary="A path's steps ignore where the tool really is, so that errors add up",
     message="Your steps ignore where the tool really is, so their small errors add up. Aim each step from the tool's "
     "current position to the next waypoint.",
 )

@@ -13,7 +13,6 @@ NEAR_SINGULAR = Slip(
     "near_singular",
     title="Close to singular",
     credit=0.25,
-    summary="The configuration is within 0.1 rad of the singularity. A task turns this off with `tell_near: false`",
     # It gives no distance, since a few tries would then lead to a right answer.
     message="This is close to {asked}, but it must be within {tolerance:g} rad of it. Work out the exact condition, "
     "and include every offset of the arm.",
@@ -22,7 +21,6 @@ NOT_SINGULAR = Slip(
     "not_singular",
     title="Not singular",
     credit=0.0,
-    summary="The Jacobian has full rank at the configuration",
     message="The Jacobian has full rank at this configuration, so it is not singular. Look for one where the smallest "
     "singular value is zero.",
 )
@@ -30,7 +28,6 @@ OTHER_SINGULARITY = Slip(
     "other_singularity",
     title="Another singularity",
     credit=0.0,
-    summary="The configuration is singular, but not in the way that is asked for",
     message="This configuration is singular, but {finding}. Look for {asked}.",
 )
 

@@ -20,28 +20,24 @@ SIGN_FLIPPED = Slip(
     "sign_flipped",
     title="Wrong sign",
     credit=0.5,
-    summary="The answer, or some of its entries, has the wrong sign",
     message="The sign is wrong in {where}, but the sizes are right. Look for a lost minus sign.",
 )
 WRONG_ORDER = Slip(
     "wrong_order",
     title="Entries in the wrong order",
     credit=0.5,
-    summary="The right rows, columns or entries are in another order",
     message="{lines} have the right values, but in the wrong order. Check your indices.",
 )
 WRONG_FACTOR = Slip(
     "wrong_factor",
     title="Off by a constant factor",
     credit=0.25,
-    summary="Every wrong entry is off by the same factor",
     message="A constant factor makes {where} too {size}. Check the constants that you multiply or divide by.",
 )
 WRONG_OFFSET = Slip(
     "wrong_offset",
     title="Off by an added constant",
     credit=0.25,
-    summary="The same number is added to every entry",
     message="The same number is added to every entry. Look for a place where you add a single number to a matrix or "
     "vector.",
 )
@@ -50,35 +46,30 @@ ENTRIES_MISSING = Slip(
     "entries_missing",
     title="Entries left at zero",
     credit=0.5,
-    summary="Some entries are left at zero, and the rest is right",
     message="You have zero in {where}, and the rest is right. Check that your program fills in every entry.",
 )
 SINGLE_ENTRY = Slip(
     "single_entry",
     title="One entry wrong",
     credit=0.75,
-    summary="Only one entry is wrong",
     message="Everything is right except {where}{fault}. Work that entry out again.",
 )
 SINGLE_COLUMN = Slip(
     "single_column",
     title="One column wrong",
     credit=0.5,
-    summary="Only one column is wrong",
     message="Everything is right except {where}. Work that column out again.",
 )
 SINGLE_ROW = Slip(
     "single_row",
     title="One row wrong",
     credit=0.5,
-    summary="Only one row is wrong",
     message="Everything is right except {where}. Work that row out again.",
 )
 PARTLY_RIGHT = Slip(
     "partly_right",
     title="Partly right",
     credit=0.5,
-    summary="No cause was found, but most of the answer is right",
     message="{finding} Check the rest.",
 )
 

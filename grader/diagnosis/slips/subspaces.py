@@ -9,14 +9,12 @@ OTHER_SUBSPACE = Slip(
     "other_subspace",
     title="Wrong subspace",
     credit=0.25,
-    summary="The basis spans another of the Jacobian's four subspaces",
     message="This is a basis of the {found}. Take the columns of the SVD that span the {asked} instead.",
 )
 ROWS_FOR_COLUMNS = Slip(
     "rows_for_columns",
     title="Rows of the SVD instead of columns",
     credit=0.5,
-    summary="Rows of U or V are given instead of columns",
     message="These are rows of {factor} from the SVD. Take its columns instead.{hint}",
 )
 NUMPY_HINT = " The third result of numpy's `svd` is Vᵀ, not V."

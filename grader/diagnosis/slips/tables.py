@@ -10,7 +10,6 @@ DH_CONVENTION = Slip(
     "dh_convention",
     title="DH table misread",
     credit=0.25,
-    summary="A DH table is read in the other convention, or its columns or rows are mixed up",
 )
 _CONVENTIONS = {"dh": "standard", "modified_dh": "modified"}
 

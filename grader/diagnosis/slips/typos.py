@@ -31,20 +31,17 @@ NOT_A_ROTATION = Slip(
     "not_a_rotation",
     title="Not a rotation matrix",
     credit=0.25,
-    summary="A rotation matrix is not orthonormal. The student is told which entry, if that can be found",
 )
 MATRIX_ENTRY = Slip(
     "matrix_entry",
     title="Typo in a transform matrix",
     credit=0.25,
-    summary="An entry of a transform is mistyped, outside its 3×3 rotation",
     message="{finding} Check the function that builds that matrix.",
 )
 ELEMENTWISE_PRODUCT = Slip(
     "elementwise_product",
     title="Element-wise product",
     credit=0.25,
-    summary="Matrices are multiplied entry by entry",
     message="{finding} entry by entry. For a matrix product, write A @ B in numpy, or A * B (with no dot) in MATLAB.",
 )
 _CHECK = "so it is not a rotation. Check that RᵀR is the identity."

@@ -18,13 +18,11 @@ DEGREES = Slip(
     "degrees",
     title="Degrees and radians mixed up",
     credit=0.25,
-    summary="An angle is in degrees where radians are needed, or the reverse",
 )
 MILLIMETRES = Slip(
     "millimetres",
     title="Wrong unit of length",
     credit=0.5,
-    summary="Lengths are in millimetres where metres are needed, or the reverse",
     message="Your lengths are in {used}. Convert them to {asked}.",
 )
 # These two are worded to hold whichever unit the assignment gives its angles in.

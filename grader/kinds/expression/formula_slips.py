@@ -62,7 +62,7 @@ def edited_values(task: ExpressionTask, text: str, problem: Problem) -> WrongAns
 
 
 def slip_over_time(task: ExpressionTask, submitted: ArrayAnswer, given: Array, right: Array) -> Diagnosis | None:
-    """For a table with a row for each time. `given` and `right` are at the student's own numbers."""
+    """The diagnosis of a table with a row for each time. `given` and `right` are at the student's own numbers."""
     if not task.links.times or given.size != right.size:
         return None
     times = np.atleast_2d(submitted.problem.inputs[task.links.times])[0]
