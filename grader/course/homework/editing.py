@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import lru_cache
 
-from sqlalchemy import bindparam, delete, exists, select, update
+from sqlalchemy import bindparam, delete, exists, select
 from sqlalchemy.orm import Session, joinedload
 
 from grader.assignments import Assignment, AssignmentError, builtin_ids, builtin_text, parse_assignment
@@ -15,9 +15,7 @@ from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.homework.deadlines import local_time
 from grader.course.homework.extensions import extend as extend
-from grader.course.locks import lock
 from grader.course.marks import rubric_edits
-from grader.course.marks.storing import Cause, store_marks
 from grader.course.models import (
     Counted,
     Course,
@@ -100,14 +98,14 @@ def assignment_of(session: Session, homework: Homework) -> Assignment:
 
 
 def versions_of(session: Session, homework: Homework) -> Sequence[HomeworkVersion]:
-    """Newest first."""
+    """Every saved version of a homework, newest first."""
     query = select(HomeworkVersion).where(HomeworkVersion.homework_id == homework.id)
     return session.scalars(query.options(joinedload(HomeworkVersion.author)).order_by(HomeworkVersion.id.desc())).all()
 
 
 @lru_cache(maxsize=32)  # a file is previewed, and then added
 def validated(text: str) -> Assignment:
-    """Every stored version has passed the self-check, so any of them can be published."""
+    """Parse an assignment file and run its self-check. Every stored version has passed this."""
     try:
         assignment = parse_assignment(text)
         problems = [] if _is_builtin(text) else self_check(assignment)
@@ -137,7 +135,7 @@ def add_homework(session: Session, actor: User | None, course: Course, text: str
 
 
 def add_checked_homework(session: Session, actor: User | None, course: Course, text: str) -> Homework:
-    """For a file that has passed the self-check before."""
+    """Add an assignment file that has passed the self-check before."""
     assignment = parse_assignment(text)
     homework = Homework(course=course, version=1, title=assignment.title, max_score=assignment.max_score)
     session.add(homework)
@@ -149,7 +147,7 @@ def add_checked_homework(session: Session, actor: User | None, course: Course, t
 
 
 def delete_draft(session: Session, actor: User, homework: Homework) -> None:
-    """Only one that holds nobody's work or marks."""
+    """Delete a draft, unless it holds somebody's work or marks."""
     holders = (Submission, Override)
     if homework.published or any(
         session.scalar(select(exists().where(one.homework_id == homework.id))) for one in holders

@@ -158,7 +158,7 @@ def last_change(session: Session, homework_id: int, user_id: int) -> StoredVaria
 
 
 def user_ids_with_numbers(session: Session, homework: Homework) -> set[int]:
-    """Those who have seen their own numbers."""
+    """The ids of the students who have seen their own numbers."""
     seen = select(StoredVariant.user_id).where(StoredVariant.homework_id == homework.id, ~StoredVariant.provisional)
     return set(session.scalars(seen))
 

@@ -7,6 +7,7 @@ from grader.course.models import State
 from grader.course.models.regrades import Result
 from grader.course.regrades.cases import Case
 from grader.course.submissions.grading import Outcome, grade_columns
+from grader.diagnosis.titles import title_of
 
 
 class Finding(NamedTuple):
@@ -27,6 +28,7 @@ class Finding(NamedTuple):
 
 
 def compare(case: Case, outcome: Outcome) -> Finding:
+    """What to note in an item, given how grading it again came out."""
     if outcome.state is not State.GRADED or outcome.report is None:
         return _without_grade(case, outcome)
     grade = grade_columns(outcome.report, outcome.version)
@@ -56,10 +58,10 @@ def _differences(old_report: dict[str, Any], new_report: dict[str, Any]) -> Iter
 
 
 def _verdicts(report: dict[str, Any]) -> dict[str, str]:
-    """Each task as "partial 1/2 (transposed)"."""
+    """Each task as "partial 1/2 (Rounded too much)"."""
     verdicts = {}
     for task in report["tasks"]:
-        codes = ", ".join(found["code"] for found in task["diagnoses"])
+        causes = ", ".join(title_of(found["code"]) for found in task["diagnoses"])
         points = f"{task['score']:g}/{task['max_score']:g}"
-        verdicts[task["name"]] = f"{task['status']} {points} ({codes})" if codes else f"{task['status']} {points}"
+        verdicts[task["name"]] = f"{task['status']} {points} ({causes})" if causes else f"{task['status']} {points}"
     return verdicts

@@ -10,7 +10,7 @@ from grader.course.regrades.runs import ITEM_SUBMISSION
 
 
 def count(session: Session, homework_id: int) -> int:
-    """Those that staff have kept in a regrade with this grader, as with "never lower a grade", are left out."""
+    """How many grades of a homework come from an older grader, apart from those that staff kept in a regrade."""
     was_regraded = exists().where(
         ITEM_SUBMISSION,
         RegradeItem.regrade_id == Regrade.id,

@@ -210,7 +210,7 @@ def running_ids(session: Session) -> Sequence[int]:
 
 
 def latest(session: Session, course_id: int | None = None, *, limit: int = 50) -> Sequence[Regrade]:
-    """Newest first: those of one course or, by default, all."""
+    """The latest regrades, newest first: those of one course or, by default, all."""
     query = select(Regrade) if course_id is None else select(Regrade).where(Regrade.course_id == course_id)
     names = map(joinedload, (Regrade.course, Regrade.homework, Regrade.user, Regrade.author))
     return session.scalars(query.options(*names).order_by(Regrade.id.desc()).limit(limit)).all()

@@ -45,15 +45,17 @@ def upgrade_grader(monkeypatch):
 def judged(room, monkeypatch):
     """The names of the tasks that are judged after Ada's upload has been graded."""
     room.hand_in("ada", BOTH)
-    names, check = [], pipeline._Judging.check
-    monkeypatch.setattr(pipeline._Judging, "check", lambda self, task: names.append(task.name) or check(self, task))
+    names, check = [], pipeline.Marker.verdict
+    monkeypatch.setattr(
+        pipeline.Marker, "verdict", lambda self, name, key: names.append(name) or check(self, name, key)
+    )
     return names
 
 
 def test_points_credit_and_wording_only_rescore(room, judged, monkeypatch):
     change(room, lambda document: document["tasks"][0].update(points=5, prompt="Other words."))
     change(room, lambda document: document.update(title="New", credit={"transposed": 0.1}))
-    monkeypatch.setattr(pipeline, "Answers", Mock(side_effect=AssertionError("the files were read")))
+    monkeypatch.setattr(pipeline, "find_values", Mock(side_effect=AssertionError("the files were read")))
     assert Run(room).finish().do(applying.apply).progress.failed == 0
     assert (room.marks("ada"), judged) == ([7], [])
 
@@ -147,6 +149,6 @@ def test_grades_of_an_older_grader_are_counted_until_a_regrade_has_dealt_with_th
     assert count() == 0
     run.do(applying.undo)
     assert count() == 1
-    monkeypatch.setattr(pipeline, "Answers", Mock(side_effect=ValueError))
+    monkeypatch.setattr(pipeline, "find_values", Mock(side_effect=ValueError))
     assert Run(room, afresh=True).finish().do(applying.apply).progress.failed == 3
     assert count() == 0
