@@ -5,9 +5,8 @@ they hand in before then is still graded on the numbers that they made it for.
 """
 
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, select, update
@@ -18,6 +17,7 @@ from grader.course.errors import CourseError
 from grader.course.homework.comparing import difference
 from grader.course.homework.editing import assignment_of, version_text
 from grader.course.homework.refitting import changed_names, refit
+from grader.course.homework.versions import Versions
 from grader.course.marks import classmates
 from grader.course.models import Homework, StoredVariant, Submission, now
 from grader.course.storage.database import insert_if_absent
@@ -62,7 +62,7 @@ def variant_of(
     if stored.version == homework.version:
         return Variant(stored.seed, stored.inputs)
     with _explaining_failure(homework):
-        variant = in_version(stored, homework.version, partial(parsed_version, session, homework.id))
+        variant = in_version(stored, homework.version, Versions(session, homework.id))
     if not preview:
         _store_as_seen(session, homework, stored, variant)
     return variant
@@ -97,15 +97,15 @@ def parsed_version(session: Session, homework_id: int, number: int) -> Assignmen
     return parse_assignment(version_text(session, homework_id, number))
 
 
-def in_version(stored: StoredVariant, number: int, parsed: Callable[[int], Assignment]) -> Variant:
-    """What a student's stored numbers become in another version. `parsed` gives a version by its number."""
-    wanted, variant = parsed(number), Variant(stored.seed, stored.inputs)
-    if difference(parsed(stored.version), wanted).is_none:
+def in_version(stored: StoredVariant, number: int, versions: Versions) -> Variant:
+    """What a student's stored numbers become in another version."""
+    wanted, variant = versions[number], Variant(stored.seed, stored.inputs)
+    if difference(versions[stored.version], wanted).is_none:
         return variant
     for earlier_number, inputs in (stored.earlier_inputs or {}).items():
-        if difference(parsed(int(earlier_number)), wanted).is_none:
+        if difference(versions[int(earlier_number)], wanted).is_none:
             return Variant(stored.seed, inputs)
-    return refit(parsed(stored.version), wanted, variant)
+    return refit(versions[stored.version], wanted, variant)
 
 
 def _store_as_seen(session: Session, homework: Homework, stored: StoredVariant, variant: Variant) -> None:

@@ -2,12 +2,12 @@
 
 import zlib
 from datetime import timedelta
-from functools import partial
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from grader.course.homework.variants import ensure_numbers, in_version, parsed_version
+from grader.course.homework.variants import ensure_numbers, in_version
+from grader.course.homework.versions import Versions
 from grader.course.models import Homework, StoredVariant, WorkedSolution, now
 from grader.course.storage.database import insert_if_absent
 from grader.solutions import solution_page
@@ -37,10 +37,10 @@ def build(session: Session, solution_id: int) -> None:
     solution = session.get(WorkedSolution, solution_id)
     if solution is None or solution.compressed_page:
         return
-    parsed = partial(parsed_version, session, solution.homework_id)
+    versions = Versions(session, solution.homework_id)
     own = select(StoredVariant).filter_by(homework_id=solution.homework_id, user_id=solution.user_id)
     if stored := session.scalar(own):
-        page = solution_page(parsed(solution.version), in_version(stored, solution.version, parsed))
+        page = solution_page(versions[solution.version], in_version(stored, solution.version, versions))
         solution.compressed_page = zlib.compress(page.encode())
 
 

@@ -10,7 +10,8 @@ import sqlalchemy
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from grader.course.homework.variants import OF_ITS_STUDENT, Numbers, parsed_version
+from grader.course.homework.variants import OF_ITS_STUDENT, Numbers
+from grader.course.homework.versions import Versions
 from grader.course.models import Grade, Homework, StoredVariant, Submission, SubmittedFile
 from grader.course.models.regrades import Regrade, RegradeItem, RegradePart
 from grader.course.models.work import StoredVerdicts
@@ -87,7 +88,7 @@ class Cases:
         self._session = session
         rows = session.connection().execute(_CASES.where(RegradeItem.id.in_(item_ids)))
         self._cases = [Case._make(row) for row in rows]
-        self._parsed = cache(partial(parsed_version, session))
+        self._versions = cache(partial(Versions, session))
         # The last case's work, by what it depends on. The next case is mostly the same student's.
         self._last: tuple[object, Work] | None = None
 
@@ -98,7 +99,7 @@ class Cases:
         """Enough to score the stored verdicts again, if they still hold."""
         key = (case.homework_id, case.version, case.numbers)
         if self._last is None or self._last[0] != key:
-            self._last = key, work_on(case.numbers, case.version, partial(self._parsed, case.homework_id))
+            self._last = key, work_on(case.numbers, case.version, self._versions(case.homework_id))
         stored = Verdicts.from_json(case.stored_verdicts) if case.stored_verdicts else None
         return replace(self._last[1], assigned=case.assigned, stored=stored)
 

@@ -1,16 +1,16 @@
 """Finds the students whose numbers an edit changes, for its preview. Their numbers change when they next look."""
 
 import time
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Iterator
 
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from grader.assignments import Assignment, AssignmentError
+from grader.assignments import AssignmentError
 from grader.course.homework.comparing import difference
 from grader.course.homework.refitting import changed_names
-from grader.course.homework.variants import in_version, parsed_version
+from grader.course.homework.variants import in_version
+from grader.course.homework.versions import Versions
 from grader.course.models import StoredVariant
 from grader.course.models.regrades import RegradePart
 
@@ -55,16 +55,16 @@ def _tried(
     session: Session, part: RegradePart, source: int | None, target: int, *, after_id: int = 0
 ) -> Iterator[tuple[StoredVariant, list[str]]]:
     """Each student, and what changes from one version to another. A `source` of None is the one they last saw."""
-    parsed = cache(partial(parsed_version, session, part.homework_id))
-    if source and difference(parsed(source), parsed(target)).is_none:
+    versions = Versions(session, part.homework_id)
+    if source and difference(versions[source], versions[target]).is_none:
         return
     seen = select(StoredVariant).filter_by(homework_id=part.homework_id, provisional=False)
     for stored in session.scalars(seen.where(StoredVariant.id > after_id).order_by(StoredVariant.id)).all():
-        yield stored, _changed(stored, source or stored.version, target, parsed)
+        yield stored, _changed(stored, source or stored.version, target, versions)
 
 
-def _changed(stored: StoredVariant, source: int, target: int, parsed: Callable[[int], Assignment]) -> list[str]:
+def _changed(stored: StoredVariant, source: int, target: int, versions: Versions) -> list[str]:
     try:
-        return changed_names(in_version(stored, source, parsed), in_version(stored, target, parsed))
+        return changed_names(in_version(stored, source, versions), in_version(stored, target, versions))
     except AssignmentError as error:
         return [f"none can be drawn: {error}"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from sqlalchemy import bindparam, insert, select, update
@@ -12,7 +11,8 @@ from grader import marking
 from grader.assignments import Assignment, Variant
 from grader.course.homework import disclosures, practice_marking
 from grader.course.homework.refitting import as_they_were
-from grader.course.homework.variants import Numbers, numbers_of_submission, parsed_version, variant_of
+from grader.course.homework.variants import Numbers, numbers_of_submission, variant_of
+from grader.course.homework.versions import Versions
 from grader.course.marks import classmates
 from grader.course.models import Grade, GradeSource, State, Submission, now
 from grader.course.submissions import confirming, earlier_numbers, repeats, stored_verdicts
@@ -60,12 +60,12 @@ class Outcome:
 def load_work(session: Session, submission: Submission) -> Work:
     """It may draw the student's first numbers, so commit afterwards."""
     homework = submission.homework
-    parsed = partial(parsed_version, session, homework.id)
+    versions = Versions(session, homework.id)
     if submission.practice:
         own_numbers = variant_of(session, homework, submission.user_id, preview=True)
-        work = Work(parsed(homework.version), homework.version, own_numbers, (), {})
+        work = Work(versions[homework.version], homework.version, own_numbers, (), {})
     else:
-        work = work_on(numbers_of_submission(session, submission), homework.version, parsed)
+        work = work_on(numbers_of_submission(session, submission), homework.version, versions)
     return replace(
         work,
         uploads=uploads_of(session, submission.id),
@@ -75,15 +75,17 @@ def load_work(session: Session, submission: Submission) -> Work:
     )
 
 
-def work_on(numbers: Numbers, version: int, parsed: Callable[[int], Assignment]) -> Work:
-    """How a version grades work that was made for these numbers. `parsed` gives a version by its number."""
-    assignment = parsed(version)
+def work_on(numbers: Numbers, version: int, versions: Versions) -> Work:
+    """How a version grades work that was made for these numbers."""
+    assignment, as_seen = versions[version], versions[numbers.version]
     if numbers.version == version:
         return Work(assignment, version, numbers.variant, (), {})
-    as_seen = parsed(numbers.version)
-    fitting = as_they_were(as_seen, assignment, numbers.variant)
-    if fitting:
+    if fitting := as_they_were(as_seen, assignment, numbers.variant):
         return Work(assignment, version, fitting, (), {})
+    # The newest version that suits the numbers has any corrections that were made since the student looked.
+    for number in versions.adopted:
+        if number > numbers.version and (fitting := as_they_were(as_seen, versions[number], numbers.variant)):
+            return Work(versions[number], version, fitting, (), {}, points_of=assignment)
     return Work(as_seen, version, numbers.variant, (), {}, points_of=assignment)
 
 

@@ -101,3 +101,14 @@ def test_the_task_page_and_practice_follow_and_the_student_is_told(world):
     assert "Some of your numbers changed" in student.get("/assignments/1").text
     with desk.acting() as (session, _, homework):
         assert len(practice.numbers_of(session, homework, user_id).inputs["q"]) == 3
+
+
+def test_old_work_keeps_a_correction_that_was_applied_after_the_student_last_looked(sessions):
+    course = SmallCourse.holding(sessions, arm(TWO_JOINTS.replace("0.4", "0.9")))
+    course.answer("ada", position(course.look("ada")["q"]))
+    course.propose(arm(TWO_JOINTS))
+    course.apply()
+    assert course.propose(arm(TWO_JOINTS.replace("0.4", "0.7"))), "and this one is replaced, so it must play no part"
+    course.propose(arm(THREE_JOINTS))
+    course.apply()
+    assert course.shown("ada") == "5/5"

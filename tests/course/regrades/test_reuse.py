@@ -31,7 +31,7 @@ def no_self_check(monkeypatch):
 def change(room, edit):
     with room.sessions.begin() as session:
         homework = session.get(Homework, room.homework_id)
-        document = yaml.safe_load(editing.version_text(session, homework.id, homework.version))
+        document = yaml.safe_load(editing.version_text(session, homework.id, proposals.newest_version(homework)))
         text = yaml.safe_dump(edit(document) or document, sort_keys=False)
         proposals.propose(session, None, homework, text)
 
