@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import select
+from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from grader.course.lms import changes
@@ -15,6 +15,13 @@ def record(session: Session, actor: User | None, course_id: int | None, action: 
         # Whatever staff change in a course may change a mark that its LMS shows.
         changes.note_course(session, course_id)
     session.add(AuditEvent(actor_id=actor.id if actor else None, course_id=course_id, action=action, summary=summary))
+
+
+def record_links(session: Session, actor: User, course_id: int, summaries: Sequence[str]) -> None:
+    """Add a line for each of a class's invitations, in one statement. They change no mark, so the LMS is not told."""
+    rows = [{"actor_id": actor.id, "course_id": course_id, "action": "link", "summary": one} for one in summaries]
+    if rows:
+        session.connection().execute(insert(AuditEvent), rows)
 
 
 def trail(

@@ -26,12 +26,21 @@ class DeadlineMove(NamedTuple):
     new: str
 
 
+class MergedMark(NamedTuple):
+    """The mark of an account that a merge removes, and the mark that the person has afterwards."""
+
+    name: str
+    login: str
+    move: Move
+
+
 @dataclass
 class Effects:
     """The moves of one or more staff actions."""
 
     marks: list[Move] = field(default_factory=list)
     deadlines: list[DeadlineMove] = field(default_factory=list)
+    merged_marks: list[MergedMark] = field(default_factory=list)
     # What else staff should know before they confirm, in whole sentences.
     notes: list[str] = field(default_factory=list)
     # Why it cannot be undone. Empty if it can.

@@ -50,11 +50,14 @@ def listed(session: Session, effects: Effects) -> Listing:
     user_ids = {move.user_id for move in effects.marks}.union(*(move.user_ids for move in effects.deadlines))
     homework_ids = {move.homework_id for move in effects.marks} | {move.homework_id for move in effects.deadlines}
     is_named = User.id.in_(bindparam("ids", list(user_ids), literal_execute=True))
+    homework_ids |= {merged.move.homework_id for merged in effects.merged_marks}
     people = {one.id: one for one in session.execute(select(User.id, User.name, User.login).where(is_named))}
     titles = dict(session.execute(select(Homework.id, Homework.title).where(Homework.id.in_(homework_ids))).all())
     marks = []
     for homework_id, user_id, old, new in effects.marks:
         marks.append(ListedMark(people[user_id].name, people[user_id].login, titles[homework_id], old, new))
+    for name, login, (homework_id, _, old, new) in effects.merged_marks:
+        marks.append(ListedMark(name, login, titles[homework_id], old, new))
     deadlines = []
     for move in effects.deadlines:
         names = sorted((people[user_id].name for user_id in move.user_ids), key=str.casefold)

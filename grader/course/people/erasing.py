@@ -15,7 +15,7 @@ from grader.course.people.grants import Bearer
 
 _NAME = "Erased person"
 # The ways in which a line of the trail names the person whom it is about.
-_AS_SUBJECT = r"\({login}\)|for {login}(:|$| to )|^(Updated|Answered) {login}|^{login} asked"
+_AS_SUBJECT = r"\({login}\)|(for|of) {login}(:|$| to | on )|^(Updated|Answered) {login}|^{login} asked"
 # A shorter login or name would also match marks and everyday words.
 _SHORTEST_DETAIL = 4
 _RENAMED = re.compile(r"Updated (?P<old>\S+): (?:.*; )?login → (?P<new>[^\s;]+)")
@@ -90,7 +90,9 @@ def _scrub_trail(session: Session, member: Enrolment) -> None:
     subject = re.compile(_AS_SUBJECT.format(login=_any_of(logins - taken)))
     for event in events:
         if not subject.search(event.summary):
-            event.summary = mention.sub("an erased person", event.summary)
+            # Whatever the wording, what follows a colon is about those who are named before it.
+            heading = event.summary.partition(": ")[0]
+            event.summary = mention.sub("an erased person", heading if mention.search(heading) else event.summary)
         elif event.actor_id == member.user_id:
             session.delete(event)
         else:

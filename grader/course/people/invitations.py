@@ -73,7 +73,7 @@ def mail_links(
     if again:
         under_way = [one for one in under_way if one.state == MailState.PENDING]
     mailed = {(one.user_id, one.address) for one in under_way}
-    mailing = Mailing()
+    mailing, summaries = Mailing(), []
     visible = links.members_whose_link_may_be_seen(session, actor, members)
     addresses = [member.email if member in visible else accounts.own_address(member.user) for member in members]
     for member, address in zip(members, addresses, strict=True):
@@ -82,10 +82,10 @@ def mail_links(
         elif (member.user_id, address) in mailed:
             mailing.mailed_before.append(member)
         else:
-            # A class's mail is then written in a few statements, while uploads wait.
-            with session.no_autoflush:
-                _queue_invitation(session, actor.user, member, address)
+            _queue_invitation(session, actor.user, member, address)
             mailing.queued.append(member)
+            summaries.append(f"Mailed a sign-in link for {member.user.login} to {address}")
+    audit.record_links(session, actor.user, course_id, summaries)
     return mailing
 
 
@@ -97,7 +97,6 @@ def _queue_invitation(session: Session, inviter: User, member: Enrolment, addres
         f"\n\nYour login is {user.login}. Set up your sign-in here:"
     )
     outbox.queue_link(session, user, member.course_id, address, f"{title}: your Kinegrade account", text)
-    audit.record(session, inviter, member.course_id, "link", f"Mailed a sign-in link for {user.login} to {address}")
 
 
 def mail_reset(session: Session, typed: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, insert, select, update
 from sqlalchemy.orm import Session
 
 from grader.course import audit
@@ -45,29 +45,35 @@ def members_whose_link_may_be_seen(session: Session, actor: Bearer, members: Seq
     return {member for member in ordinary if member.needs_grant or member.user.id not in protected}
 
 
-def issue_to_show(session: Session, holder: Bearer, member: Enrolment, *, is_reset: bool) -> IssuedLink:
-    """A link that a member of staff passes on. The caller has checked `may_see_link`."""
-    link = AccessLink(
-        user=member.user, course_id=member.course_id, holder=holder.user, holder_was_owner=holder.is_owner
-    )
-    summary = f"Made {'a reset' if is_reset else 'an invitation'} link for {member.user.login}"
-    # So that a class's links are written together.
-    with session.no_autoflush:
-        audit.record(session, holder.user, member.course_id, "link", summary)
-    return _issue(session, link, is_reset)
+def issue_to_show(
+    session: Session, holder: Bearer, members: Sequence[Enrolment], *, is_reset: bool
+) -> list[IssuedLink]:
+    """A link for each of some members of one course, which staff pass on. The caller has checked `may_see_link`."""
+    if not members:
+        return []
+    course_id, expires_at = members[0].course_id, _expiry(is_reset)
+    issued = [IssuedLink(secrets.token_urlsafe(32), expires_at) for _ in members]
+    held = insert(AccessLink).values(course_id=course_id, holder_id=holder.user.id, holder_was_owner=holder.is_owner)
+    rows = [
+        {"user_id": member.user_id, "token_hash": accounts.token_hash(link.token)}
+        for member, link in zip(members, issued, strict=True)
+    ]
+    session.connection().execute(held.values(expires_at=expires_at), rows)
+    kind = "a reset" if is_reset else "an invitation"
+    audit.record_links(session, holder.user, course_id, [f"Made {kind} link for {one.user.login}" for one in members])
+    return issued
 
 
 def issue_to_mail(session: Session, user: User, address: str, *, is_reset: bool) -> IssuedLink:
     """A link that only the reader of this address sees."""
-    return _issue(session, AccessLink(user=user, address=address), is_reset)
+    link = IssuedLink(secrets.token_urlsafe(32), _expiry(is_reset))
+    token_hash = accounts.token_hash(link.token)
+    session.add(AccessLink(user=user, address=address, token_hash=token_hash, expires_at=link.expires_at))
+    return link
 
 
-def _issue(session: Session, link: AccessLink, is_reset: bool) -> IssuedLink:
-    token = secrets.token_urlsafe(32)
-    link.token_hash = accounts.token_hash(token)
-    link.expires_at = now() + (RESET_LIFETIME if is_reset else INVITATION_LIFETIME)
-    session.add(link)
-    return IssuedLink(token, link.expires_at)
+def _expiry(is_reset: bool) -> datetime:
+    return now() + (RESET_LIFETIME if is_reset else INVITATION_LIFETIME)
 
 
 def spend_those_held_elsewhere(session: Session, member: Enrolment) -> None:

@@ -23,6 +23,11 @@ class AccountStatus(NamedTuple):
     max_attempts: int | None
 
     @property
+    def has_mark(self) -> bool:
+        """Whether it has a score or an excusal."""
+        return self.mark.score is not None or self.mark.is_excused
+
+    @property
     def mark_in_words(self) -> str:
         """Such as "4 / 10"."""
         if self.mark.is_excused:
@@ -53,8 +58,7 @@ def describe_move(
 ) -> list[str]:
     """What a merge changes for the account that goes. The staff action itself lists the kept account's moves."""
     sentences = []
-    has_own_mark = duplicate.mark.score is not None or duplicate.mark.is_excused
-    if has_own_mark:
+    if duplicate.has_mark:
         sentences.append(
             f"The mark of {duplicate_login} is {duplicate.mark_in_words}, and the other account's is "
             f"{kept.mark_in_words}. After the merge it is {merged.mark_in_words}."

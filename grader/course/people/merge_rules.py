@@ -69,6 +69,8 @@ def combine_marks_by_hand(session: Session, homework: Homework, duplicate_id: in
     work = {one.id: one for one in session.scalars(select(Submission).where(*is_theirs, ~Submission.is_check))}
     if len({one.user_id for one in work.values()}) < 2:
         return []
+    if session.scalar(select(HandMark.id).where(HandMark.submission_id.in_(work)).limit(1)) is None:
+        return []
     standing = standing_of(session, homework, kept_id)
 
     def worth(mark: HandMark) -> float:

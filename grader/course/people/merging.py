@@ -4,10 +4,12 @@ from sqlalchemy import Column, ColumnElement, Select, UniqueConstraint, delete, 
 from sqlalchemy.orm import Session
 
 from grader.course import audit
+from grader.course.actions.effects import MergedMark
 from grader.course.actions.recording import make_final, staff_action
 from grader.course.errors import CourseError
 from grader.course.homework import variants
 from grader.course.homework.editing import homework_of
+from grader.course.marks.storing import Move
 from grader.course.models import (
     AuditEvent,
     ClassmateMatch,
@@ -48,7 +50,7 @@ def merge(session: Session, actor: Bearer, duplicate: Enrolment, kept: Enrolment
 def move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -> None:
     """`merge`, for a caller that knows the two to be one person."""
     enrolment_locks.lock_members(session, duplicate, kept)
-    course, login = kept.course, duplicate.user.login
+    course, name, login = kept.course, duplicate.user.name, duplicate.user.login
     homework = homework_of(session, course.id)
     before = [merge_preview.statuses_of(session, homework, member) for member in (duplicate, kept)]
     can_enter = grants.who_can_enter(session, course.id)
@@ -66,8 +68,11 @@ def move(session: Session, actor: User, duplicate: Enrolment, kept: Enrolment) -
             f"They can sign in as {login} but not yet as {kept.user.login}, so invite them afterwards."
         )
     after = merge_preview.statuses_of(session, homework, kept)
-    for one, chosen, *statuses in zip(homework, choices, *before, after, strict=True):
-        sentences = merge_preview.describe_move(login, *statuses) + chosen
+    for one, chosen, of_duplicate, of_kept, merged in zip(homework, choices, *before, after, strict=True):
+        if of_duplicate.has_mark and merged.mark.has_moved_from(of_duplicate.mark):
+            mark_move = Move(one.id, duplicate.user_id, of_duplicate.mark, merged.mark)
+            effects.merged_marks.append(MergedMark(name, login, mark_move))
+        sentences = merge_preview.describe_move(login, of_duplicate, of_kept, merged) + chosen
         if sentences:
             effects.notes.append(f"“{one.title}”: {' '.join(sentences)}")
 

@@ -1,8 +1,9 @@
 """Finds a person's rows by following the tables' foreign keys, so that a new table is covered from its first day."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from functools import cache
 
-from sqlalchemy import Column, ColumnElement, Table, delete, select, update
+from sqlalchemy import Column, ColumnElement, Table, delete, exists, select, update
 from sqlalchemy.orm import Session
 
 from grader.course.models import Base, User
@@ -12,12 +13,11 @@ SUBJECT_COLUMNS = frozenset({"user_id", "classmate_id"})
 AUTHOR_COLUMNS = frozenset({"author_id", "actor_id", "holder_id", "answered_by_id", "uploader_id", "marker_id"})
 
 
-def references_to(table_name: str) -> Iterator[Column[int]]:
+@cache
+def references_to(table_name: str) -> Sequence[Column[int]]:
     """Every column that refers to a table, those of dependent tables last."""
-    for table in Base.metadata.sorted_tables:
-        for column in table.columns:
-            if any(key.column.table.name == table_name for key in column.foreign_keys):
-                yield column
+    columns = [column for table in Base.metadata.sorted_tables for column in table.columns]
+    return [column for column in columns if any(key.column.table.name == table_name for key in column.foreign_keys)]
 
 
 def subject_columns() -> list[Column[int]]:
@@ -40,6 +40,8 @@ def in_course(table: Table, course_id: int) -> ColumnElement[bool] | None:
 
 def delete_rows(session: Session, table: Table, condition: ColumnElement[bool]) -> None:
     """Delete rows with all that depends on them. A row that merely mentions one stays."""
+    if not session.scalar(select(exists().select_from(table).where(condition))):
+        return  # the usual case, which spares a statement for each dependent table
     for column in references_to(table.name):
         refers = column.in_(select(table.c.id).where(condition))
         if column.nullable:

@@ -156,6 +156,8 @@ def test_erasing_leaves_no_trace_and_no_harm(each_world):
         user, homework = session.merge(world.user("mdove")), session.get(Homework, HOMEWORK)
         runs.start(session, None, course=homework.course, homework=homework, user=user)
         audit.record(session, None, COURSE, "extension", "Gave Mo Dove and Test student two days")
+        audit.record(session, None, COURSE, "request", "Answered the regrade request of mdove on “J”: Was in hospital")
+        audit.record(session, None, COURSE, "request", "Wrote to Mo Dove, in some new wording: Was in hospital")
         audit.record(session, None, COURSE, "override", "“Jacobian” for mdove: 2 → 7. Was in hospital")
     assert world.visitor("instructor").post(f"{page_of(world, 1, 'mdove')}/erase", login="m").status_code == 422
     assert erase(world, "mdove").status_code == 303

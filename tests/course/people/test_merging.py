@@ -53,7 +53,7 @@ def test_the_preview_shows_both_accounts_and_changes_nothing(world):
     fields = {"into": world.user("classmate").id, "ask_first": "1"}
     page = html.unescape(instructor.post(url, **fields).text)
     assert "student is 4 / 10, and the other account's is 7 / 10. After the merge it is 7 / 10" in page
-    assert "is final" in page
+    assert ("is final" in page, "1 mark: 0 down, 1 up" in page) == (True, True)
     assert score(world, "student") == 4
     confirmed = re.search(r'name="confirmed_preview" value="(\w+)"', page)[1]
     assert instructor.post(url, **fields, confirmed_preview=confirmed).status_code == 303

@@ -48,7 +48,7 @@ def link(course_id: int, user_id: int) -> ResponseReturnValue:
     if not links.may_see_link(db(), bearer(), member):
         raise CourseError(f"{member.user.name} is in other courses too, so only an administrator can make this link.")
     is_reset = not invitations.waiting(db(), services().settings, [member])
-    issued = links.issue_to_show(db(), bearer(), member, is_reset=is_reset)
+    [issued] = links.issue_to_show(db(), bearer(), [member], is_reset=is_reset)
     db().commit()
     return member_page(member, link=issued)
 
@@ -61,11 +61,11 @@ def invite_everyone(course_id: int) -> ResponseReturnValue:
     if "mail" in request.form:
         return _mail_links(course_id, waiting, again=False)
     rows = [["Name", "Login", "Email", "Link", "Expires"]]
-    shown = links.members_whose_link_may_be_seen(db(), bearer(), waiting)
+    shown = list(links.members_whose_link_may_be_seen(db(), bearer(), waiting))
+    link_of = dict(zip(shown, links.issue_to_show(db(), bearer(), shown, is_reset=False), strict=True))
     for member in waiting:
         invitation = ["Has an account of their own: ask an administrator", ""]
-        if member in shown:
-            issued = links.issue_to_show(db(), bearer(), member, is_reset=False)
+        if issued := link_of.get(member):
             invitation = [access_url(issued.token), local_time(issued.expires_at, course.zone)]
         rows.append([member.user.name, member.user.login, member.email or "", *invitation])
     db().commit()

@@ -40,7 +40,7 @@ def merge_member(course_id: int, user_id: int) -> ResponseReturnValue:
         kept=pair[1] if pair else None,
         others=sorted(others, key=lambda one: -len(own_words & name_words(one.user.name))),
         waiting=invitations.waiting(db(), services().settings, pair),
-        homework=homework,
+        assignments=homework,
         statuses=[merge_preview.statuses_of(db(), homework, one) for one in pair],
     )
     return page, form_status()
