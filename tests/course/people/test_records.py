@@ -28,7 +28,7 @@ OF_AN_ACCOUNT = {"api_tokens", "identities", "saved_forms"}
 WITHOUT_A_KEY = {"audit_events", "submission_zips", "zipped_files"}
 OF_NOBODY = {
     *("users", "courses", "homework", "homework_versions", "rubric_items", "rubric_starts", "secrets", "chore_leases"),
-    *("ended_sessions", "pending_wipes", "regrade_parts"),
+    *("ended_sessions", "pending_wipes"),
     *("lms_keys", "lms_platforms", "lms_courses", "lms_activities"),
     "lms_launches",  # emptied on use, and gone within hours
 }
