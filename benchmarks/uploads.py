@@ -101,10 +101,10 @@ def _waits(stack: Stack, sessions: Sessions, requests: Sequence[Request], rate: 
 def _part_of_service(process_id: int, stack: Stack, own_ids: Collection[int]) -> str | None:
     command = Path(f"/proc/{process_id}/cmdline").read_bytes()
     if b"redis-server" in command or b"valkey-server" in command:
-        return "the broker"
+        return "Redis"
     if process_id in own_ids:
         if b"reading.isolation" in command:
-            return "the readers of MAT-files and PDFs"
+            return "the isolated readers"
         return "the portal" if b"web.server" in command else "the worker and the sweeper"
     database = make_url(stack.settings.database_url or "sqlite://").database
     return "PostgreSQL's connections" if database and f" {database} ".encode() in command else None

@@ -30,6 +30,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Chore:
+    """A kind of background work, which is done in short rounds."""
+
     # One cheap query. It must be false while everything that is left waits for a later retry.
     is_due: Callable[[Session], bool]
     # Does a few seconds' worth and commits as it goes. It is called again for as long as the chore is due.
@@ -46,13 +48,13 @@ CHORES: dict[str, Chore] = {
 
 
 def due(session: Session) -> list[str]:
-    """The names of the chores that have work to do, and that no process is at."""
+    """The names of the chores that have work to do, and that no process has claimed."""
     taken = set(session.scalars(select(ChoreLease.name).where(ChoreLease.ends_at > now())))
     return [name for name, chore in CHORES.items() if name not in taken and chore.is_due(session)]
 
 
 def do_round(sessions: Sessions, settings: Settings, name: str) -> bool:
-    """Do one round of a chore, unless another process is at it. Returns whether a further round should follow."""
+    """Do one round of a chore, unless another process has claimed it. Returns whether a further round should follow."""
     chore = CHORES.get(name)
     if chore is None or not _take_lease(sessions, name, chore):
         return False

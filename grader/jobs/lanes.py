@@ -40,7 +40,7 @@ LANES = (QUICK, SLOW, SIDE)
 
 
 def waiting(session: Session, queue: Queue) -> Sequence[int | str]:
-    """What the database says is to be done in this queue and nobody is at, as the arguments of its task."""
+    """What the database says is to be done in this queue and is not claimed, as the arguments of its task."""
     match queue:
         case Queue.SUBMISSION:
             return claims.waiting(session, tries.QUICK, limit=_MOST_IN_A_SWEEP)

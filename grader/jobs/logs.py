@@ -1,4 +1,4 @@
-"""One log format for every server process: a line an event on standard error, with secrets blanked."""
+"""One log format for every server process: one line for each event, on standard error, with secrets blanked."""
 
 import json
 import logging

@@ -50,7 +50,9 @@ class Publisher:
             try:
                 self._send(queue, subject)
             except Exception as error:  # kombu passes on the errors of redis, of the socket and its own
-                _log.warning("The broker did not take %s %s: %s", queue, subject, error)
+                _log.warning(
+                    "The broker did not accept %s %s. The sweeper will queue it later: %s", queue, subject, error
+                )
                 self._resting_until = time.monotonic() + _REST_SECONDS
                 self._disconnect()
                 return False

@@ -35,11 +35,13 @@ def run(sessions: Sessions, broker: Broker, publisher: Publisher, stop: Event) -
             sweep(sessions, broker, publisher)
         except (*STORAGE_ERRORS, RedisError) as error:
             if not in_trouble:
-                _log.warning("Sweeping is put off: %s", logs.cause(error))
+                _log.warning(
+                    "The sweeper cannot reach the database or the broker, and keeps trying: %s", logs.cause(error)
+                )
             in_trouble = True
         else:
             if in_trouble:
-                _log.info("Sweeping again")
+                _log.info("The sweeper can reach the database and the broker again")
             in_trouble = False
             broker.beat(Service.SWEEPER)
         stop.wait(BEAT_SECONDS)

@@ -41,7 +41,7 @@ app.conf.update(
 
 
 @dataclass(frozen=True)
-class _Links:
+class _Connections:
     settings: Settings
     sessions: Sessions
     broker: Broker
@@ -49,71 +49,72 @@ class _Links:
 
 
 @cache
-def _links() -> _Links:
+def _connections() -> _Connections:
     """Made at a process's first task, so no connection crosses a fork."""
     settings = Settings()
     # A process that freezes in a transaction must not keep its rows locked for longer than a task may take.
     engine = connect(settings, idle_transaction_seconds=app.conf.task_seconds)
-    return _Links(settings, session_factory(engine), Broker(str(settings.broker_url)), Publisher(settings))
+    return _Connections(settings, session_factory(engine), Broker(str(settings.broker_url)), Publisher(settings))
 
 
 @contextmanager
-def _working_on(what: str) -> Iterator[_Links]:
+def _working_on(what: str) -> Iterator[_Connections]:
     """Keep the watchdog informed, and leave to the sweeper whatever an outage interrupts."""
     try:
         with app.conf.pulse.task():
-            yield _links()
+            yield _connections()
     except (*STORAGE_ERRORS, OSError, RedisError) as error:
-        _log.warning("%s is put off: %s", what, logs.cause(error))
+        _log.warning("%s could not be finished, and will be tried again: %s", what, logs.cause(error))
 
 
-def _came_back(task: Any) -> bool:
-    """A message comes back when the process that held it has died."""
+def _was_redelivered(task: Any) -> bool:
+    """Whether the message has come again, as it does when the process that held it has died."""
     return bool(task.request.delivery_info.get("redelivered"))
 
 
 def grade_submission(task: Any, submission_id: int) -> None:
-    """The message earns one turn. It goes to the submission at the front of the queue, which may be another."""
+    """Grade the submission at the front of the queue. Students take turns, so it may not be `submission_id`."""
     limits = tries.SLOW if task.name == Queue.SLOW_SUBMISSION else tries.QUICK
-    with _working_on("A submission") as links, postgres.patience(limits.patience_seconds):
-        if _came_back(task):
-            with links.sessions.begin() as session:
+    with _working_on("A submission") as connections, postgres.patience(limits.patience_seconds):
+        if _was_redelivered(task):
+            with connections.sessions.begin() as session:
                 claims.note_crash(session, task.request.id)
-            links.publisher.publish(Queue.SLOW_SUBMISSION, submission_id)
-        set_aside_id = queue.process_next(links.sessions, limits, holder=task.request.id)
+            connections.publisher.publish(Queue.SLOW_SUBMISSION, submission_id)
+        set_aside_id = queue.process_next(connections.sessions, limits, holder=task.request.id)
         if set_aside_id is not None:
-            links.publisher.publish(Queue.SLOW_SUBMISSION, set_aside_id)
+            connections.publisher.publish(Queue.SLOW_SUBMISSION, set_aside_id)
 
 
 def advance_regrade(task: Any, regrade_id: int) -> None:
     """Do one short batch and go to the back of the queue, so that uploads never wait long."""
     own_queue = Queue(task.name)
     limits = tries.SLOW if own_queue == Queue.SLOW_REGRADE else tries.QUICK
-    with _working_on(f"Regrade {regrade_id}") as links, postgres.patience(limits.patience_seconds):
-        if _came_back(task):
-            with links.sessions.begin() as session:
+    with _working_on(f"Regrade {regrade_id}") as connections, postgres.patience(limits.patience_seconds):
+        if _was_redelivered(task):
+            with connections.sessions.begin() as session:
                 batches.note_crash(session, regrade_id, task.request.id)
-        batch = batches.claim(links.sessions, regrade_id, holder=task.request.id, queues=[limits])
+        batch = batches.claim(connections.sessions, regrade_id, holder=task.request.id, queues=[limits])
         if batch is None:
             return
         try:
-            if links.broker.backlog(own_queue) == 0:
-                links.publisher.publish(own_queue, regrade_id)  # for any process that is idle
+            if connections.broker.backlog(own_queue) == 0:
+                connections.publisher.publish(own_queue, regrade_id)  # for any process that is idle
         finally:
-            batches.work_through(links.sessions, batch)
-        links.publisher.publish(own_queue, regrade_id)
+            batches.work_through(connections.sessions, batch)
+        connections.publisher.publish(own_queue, regrade_id)
 
 
 def build_solution(solution_id: int) -> None:
-    with _working_on(f"Solution {solution_id}") as links, links.sessions.begin() as session:
+    """Build one student's worked solution."""
+    with _working_on(f"Solution {solution_id}") as connections, connections.sessions.begin() as session:
         worked_solutions.build(session, solution_id)
 
 
 def do_chore(name: str) -> None:
     """Do one round and go to the back of the queue, so that chores take turns."""
-    with _working_on(f"The chore “{name}”") as links:
-        if chores.do_round(links.sessions, links.settings, name):
-            links.publisher.chore(name)
+    with _working_on(f"The chore “{name}”") as connections:
+        if chores.do_round(connections.sessions, connections.settings, name):
+            connections.publisher.chore(name)
 
 
 def _keep_own_logging(**_details: object) -> None:

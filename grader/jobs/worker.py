@@ -23,7 +23,8 @@ from grader.jobs.consumer import consume
 from grader.jobs.publishing import Publisher
 from grader.jobs.pulse import Pulse
 
-# Looks are counted, not seconds, so that time in which the whole machine stood still is not held against a lane.
+# The watchdog looks at each lane every few seconds. Looks are counted, not seconds,
+# so that time in which the whole machine stood still is not held against a lane.
 _LOOKS_BEFORE_SILENCE = 3
 _LOOKS_BEFORE_REPLACING = 8
 _GRACE_SECONDS = 25
@@ -33,23 +34,23 @@ _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _log = logging.getLogger(__name__)
 
 
-class _Crew:
+class _RunningLane:
     """The processes of one lane, and how they are doing."""
 
     def __init__(self, lane: lanes.Lane, processes: int, broker_url: str) -> None:
         self.lane = lane
         self.pulse = Pulse(lane.task_seconds)
         self.seen_progress = self.pulse.last_progress
-        # Looks in a row that found work waiting, and the lane neither at a task nor any further.
+        # Looks in a row that found work waiting, and the lane idle, with no progress since the last look.
         self.idle_looks = 0
         arguments = (lane, lane.processes(processes), broker_url, self.pulse, os.getpid())
-        self.leader = multiprocessing.get_context("fork").Process(target=consume, args=arguments)
-        self.leader.start()
+        self.main_process = multiprocessing.get_context("fork").Process(target=consume, args=arguments)
+        self.main_process.start()
 
     def kill(self) -> None:
-        """Celery has the leader's children die with it."""
-        self.leader.kill()
-        self.leader.join()
+        """Celery has the main process's children die with it."""
+        self.main_process.kill()
+        self.main_process.join()
 
 
 class _Watchdog:
@@ -58,34 +59,38 @@ class _Watchdog:
         self._sessions: Sessions = session_factory(connect(settings))
         self._broker = Broker(self._url)
         self._publisher = Publisher(settings)
-        self._crews = [_Crew(lane, processes, self._url) for lane in lanes.LANES]
+        self._running = [_RunningLane(lane, processes, self._url) for lane in lanes.LANES]
 
     def look(self) -> None:
         """Replace each lane that has ended or stalled, and beat only if all is well."""
         is_well = True
-        for crew in list(self._crews):
-            self._count_idle_looks(crew)
-            if not crew.leader.is_alive():
-                _log.error("The %s lane ended with status %s. Starting it again.", crew.lane.name, crew.leader.exitcode)
-                self._replace(crew)
+        for running in list(self._running):
+            self._count_idle_looks(running)
+            if not running.main_process.is_alive():
+                _log.error(
+                    "The %s lane ended with status %s. Starting it again.",
+                    running.lane.name,
+                    running.main_process.exitcode,
+                )
+                self._replace(running)
                 is_well = False
-            elif crew.idle_looks >= _LOOKS_BEFORE_REPLACING:
-                _log.error("The %s lane makes no progress while work waits. Replacing it.", crew.lane.name)
+            elif running.idle_looks >= _LOOKS_BEFORE_REPLACING:
+                _log.error("The %s lane makes no progress while work waits. Replacing it.", running.lane.name)
                 self._broker.note_replacement()
-                self._replace(crew)
-            if crew.idle_looks >= _LOOKS_BEFORE_SILENCE:
+                self._replace(running)
+            if running.idle_looks >= _LOOKS_BEFORE_SILENCE:
                 is_well = False
         if is_well:
             self._broker.beat(Service.WORKER)
 
-    def _count_idle_looks(self, crew: _Crew) -> None:
-        if crew.pulse.last_progress != crew.seen_progress:
-            crew.seen_progress, crew.idle_looks = crew.pulse.last_progress, 0
-        elif not crew.pulse.is_busy:
-            crew.idle_looks = crew.idle_looks + 1 if self._offer_work(crew.lane) else 0
+    def _count_idle_looks(self, running: _RunningLane) -> None:
+        if running.pulse.last_progress != running.seen_progress:
+            running.seen_progress, running.idle_looks = running.pulse.last_progress, 0
+        elif not running.pulse.is_busy:
+            running.idle_looks = running.idle_looks + 1 if self._offer_work(running.lane) else 0
 
     def _offer_work(self, lane: lanes.Lane) -> bool:
-        """Whether work waits, the database answers and the broker holds a message. If so, the lane has no excuse."""
+        """Whether work waits, the database answers and the broker holds a message. If so, the lane should be busy."""
         try:
             for queue in lane.queues:
                 with postgres.patience(BEAT_SECONDS), self._sessions() as session:
@@ -98,19 +103,19 @@ class _Watchdog:
             return False
         return False
 
-    def _replace(self, crew: _Crew) -> None:
-        crew.kill()
+    def _replace(self, running: _RunningLane) -> None:
+        running.kill()
         engine_of(self._sessions).dispose()  # an open connection must not cross a fork
-        self._crews[self._crews.index(crew)] = _Crew(crew.lane, self._processes, self._url)
+        self._running[self._running.index(running)] = _RunningLane(running.lane, self._processes, self._url)
 
     def stop(self) -> None:
-        """Let the lanes finish the tasks that they are at."""
-        for crew in self._crews:
-            crew.leader.terminate()
+        """Let the lanes finish their current tasks."""
+        for running in self._running:
+            running.main_process.terminate()
         deadline = time.monotonic() + _GRACE_SECONDS
-        for crew in self._crews:
-            crew.leader.join(max(0, deadline - time.monotonic()))
-            crew.kill()
+        for running in self._running:
+            running.main_process.join(max(0, deadline - time.monotonic()))
+            running.kill()
 
 
 def run(settings: Settings, processes: int, stop: Event) -> None:

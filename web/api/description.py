@@ -15,7 +15,10 @@ _PARAMETER = re.compile(r"<int:(\w+)>")
 _UPLOAD_FIELDS = {
     "files": {"type": "array", "items": {"type": "string", "contentMediaType": "application/octet-stream"}},
     "text": {"type": "string", "description": "Pasted output, instead of files or beside them."},
-    "check": {"type": "boolean", "description": "Only read the files. It is free and gives no verdict."},
+    "check": {
+        "type": "boolean",
+        "description": "Only read the files. It uses no attempt, and does not say what is right.",
+    },
 }
 _ASSIGN_FIELDS = {"^assign:": {"type": "string", "description": "The value to take as that answer."}}
 _IDEMPOTENCY_KEY = {

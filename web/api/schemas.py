@@ -30,7 +30,7 @@ class Assignment(BaseModel):
     closes_at: datetime | None = Field(description="The end of the late days.")
     attempts_left: int | None = Field(description="Null when there is no limit.")
     score: float | None = Field(description="The caller's mark. Null when there is none or it is withheld.")
-    pending: list[str] = Field(description="The tasks that staff have still to mark. `score` is the mark so far.")
+    pending: list[str] = Field(description="The tasks that staff still have to mark. `score` is the mark so far.")
     excused: bool
     submissions: list[int] = Field(description="The ids of the caller's submissions, oldest first.")
 
@@ -87,7 +87,7 @@ class Candidate(BaseModel):
 class Task(BaseModel):
     name: str
     status: Literal["correct", "partial", "wrong", "missing", "unreadable", "read", "pending"] = Field(
-        description="`read`: found, with no verdict shown. `pending`: staff have still to mark it."
+        description="`read`: found, but not shown as right or wrong. `pending`: staff still have to mark it."
     )
     score: float | None
     max_score: float
@@ -119,7 +119,7 @@ class Marks(BaseModel):
     login: str
     name: str
     scores: list[float | None] = Field(description="In the order of `assignment_ids`.")
-    pending: list[int] = Field(description="The ids of the assignments in which staff have still to mark a task.")
+    pending: list[int] = Field(description="The ids of the assignments in which staff still have to mark a task.")
     excused: list[int] = Field(description="The ids of those that the student is excused from.")
 
 

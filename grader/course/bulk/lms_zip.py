@@ -29,7 +29,9 @@ class LmsZip:
         self._members = {path: member for path, member in paths if not _is_clutter(path)}
         self.sizes = {path: member.file_size for path, member in self._members.items()}
         if sum(self.sizes.values()) > MAX_UNPACKED_BYTES:
-            raise CourseError(f"It unpacks to over {MAX_UNPACKED_BYTES // 10**6:,} MB. Split it into several zips.")
+            raise CourseError(
+                f"The zip unpacks to over {MAX_UNPACKED_BYTES // 10**6:,} MB. Split it into several zips."
+            )
 
     def read(self, path: str) -> bytes:
         """One file, and no more of it than its declared size."""
@@ -49,7 +51,7 @@ def _check_member_count(stream: IO[bytes]) -> None:
     """Listing a vast directory is itself slow, so its entries are counted first. Zips inside count too."""
     entries = sum(chunk.count(_DIRECTORY_ENTRY) for chunk in iter(lambda: stream.read(_CHUNK), b""))
     if entries > MAX_MEMBERS:
-        raise CourseError(f"It holds over {MAX_MEMBERS:,} files, with those in students' own zips. Split it up.")
+        raise CourseError(f"The zip holds over {MAX_MEMBERS:,} files, counting those in students' zips. Split it up.")
 
 
 def _path_of(member: zipfile.ZipInfo) -> str:

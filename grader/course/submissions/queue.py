@@ -20,7 +20,9 @@ from grader.course.submissions import by_staff, claims, grading, tries
 _log = logging.getLogger(__name__)
 _STALLED_AFTER = timedelta(seconds=30)
 _RECENT = 100
-_ADVICE = "Your files are stored and no attempt was used. Send only your answers, or tell your instructor."
+_ADVICE = (
+    "Your files are stored and no attempt was used. Try a smaller file with only your answers, or tell your instructor."
+)
 _WITH_HOMEWORK = (
     select(Submission)
     .where(Submission.id == bindparam("submission"))
@@ -73,7 +75,7 @@ def is_stalled(session: Session) -> bool:
 
 
 def process(sessions: Sessions, submission_id: int) -> None:
-    """Bring this submission to its end here and now, unless it has one or another process is at it."""
+    """Grade this submission in this process, unless it is finished or another process has claimed it."""
     with sessions() as session:
         claim = claims.take(session, submission_id, holder=uuid.uuid4().hex)
         if claim:
@@ -93,7 +95,7 @@ def process_next(sessions: Sessions, limits: tries.TimeLimits, holder: str) -> i
 
 
 def _try(session: Session, claim: claims.Claim, limits: tries.TimeLimits) -> bool:
-    """Returns whether the submission has come to its end."""
+    """Returns whether the submission is finished: graded, unreadable or failed."""
     try:
         return _grade_or_fail(session, claim, limits)
     except (*STORAGE_ERRORS, OSError):

@@ -38,7 +38,7 @@ def check_room(session: Session, homework_id: int, user_id: int, size: int, *, i
     if size > SMALL_BYTES and used + size > MAX_BYTES:
         raise CourseError(
             f"Your {what} for this assignment would take over {MAX_BYTES // 10**6} MB. "
-            f"Send only your answers: an upload of up to {SMALL_BYTES // 1000} kB is still taken."
+            f"Send only your answers: an upload of up to {SMALL_BYTES // 1000} kB is still accepted."
         )
 
 

@@ -128,9 +128,9 @@ def is_outage(error: BaseException) -> bool:
 def why_give_up(tries: int, crashes: int) -> str | None:
     """A sentence for people, if the try that has just been claimed is one too many."""
     if crashes >= MAX_CRASHES:
-        return f"The grader stopped {MAX_CRASHES} times on these files."
+        return f"The grader stopped {MAX_CRASHES} times while it was working on these files."
     if tries > MAX_TRIES:
-        return f"The grader stopped {MAX_TRIES} times on these files."
+        return f"The grader stopped {MAX_TRIES} times while it was working on these files."
     return None
 
 
