@@ -4,6 +4,7 @@
 staff action that includes them. So it can show each mark that will move, and Undo only has to exclude them again.
 """
 
+from bisect import insort
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
@@ -137,8 +138,8 @@ class _EarlierWork:
         self.files: dict[int, _Files] = defaultdict(list)
         in_homework = (Submission.homework_id == homework.id, ~Submission.is_check)
         files = select(Submission.id, SubmittedFile.name, SubmittedFile.sha256).join(Submission.files)
-        for submission_id, name, checksum in sorted(map(tuple, session.execute(files.where(*in_homework)))):
-            self.files[submission_id].append((name, checksum))
+        for submission_id, name, checksum in session.execute(files.where(*in_homework)):
+            insort(self.files[submission_id], (name, checksum))
         self._by_student: dict[int, list[tuple[int, datetime, bool]]] = defaultdict(list)
         handed_in = select(Submission.user_id, Submission.id, Submission.received_at, Submission.action_id)
         for user_id, submission_id, at, action_id in session.execute(handed_in.where(*in_homework, IS_HANDED_IN)):

@@ -19,6 +19,7 @@ from grader.course.people import courses
 from grader.course.text_files import decode
 from web.common import bodies, confirming, uploads
 from web.common.access import INSTRUCTORS, get_or_404, homework_for
+from web.common.forms import CourseTimeField
 from web.common.responses import form_status, saved, showing_refusal
 from web.common.security import me
 from web.common.services import db
@@ -111,7 +112,7 @@ def _logins(senders: Sequence[Sender], chosen_before: dict[int, Choice]) -> list
 def _times_form(homework: Homework, senders: Sequence[Sender], chosen_before: dict[int, Choice]) -> forms.ImportForm:
     """The form has a time for everyone who was on time, and a field `time_N` for each late sender."""
     late_numbers = [number for number, sender in enumerate(senders) if sender.is_late]
-    fields = {f"time_{number}": forms.CourseTimeField("Handed in at") for number in late_numbers}
+    fields = {f"time_{number}": CourseTimeField("Handed in at") for number in late_numbers}
     form_class: type[forms.ImportForm] = type("ImportFormWithTimes", (forms.ImportForm,), fields)
     if request.method == "POST":
         return form_class()
