@@ -1,5 +1,6 @@
 """`kinegrade regrade`"""
 
+import gc
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -76,6 +77,7 @@ def command(
         raise Refusal("--afresh goes with a new regrade.")
     settings = load_settings(data)
     logs.configure(settings)
+    gc.freeze()  # or each full collection walks all the libraries' objects
     choices = Choices(never_lower, scale, HandMarks.SCALE if scale else HandMarks.KEEP)
     with open_database(settings) as sessions:
         wait_for = partial(_wait_for, settings, sessions, processes=cores() if processes is None else processes)

@@ -84,17 +84,20 @@ def recorded_moves(session: Session, regrade: Regrade) -> list[Move]:
     """The marks that moved when the regrade was applied."""
     if not runs.parts_of(session, regrade):
         return _reconstructed_moves(session, regrade)
-    history = select(MarkChange).join(RegradePart, RegradePart.action_id == MarkChange.action_id)
-    moves = []
-    for line in session.scalars(history.where(RegradePart.regrade_id == regrade.id)):
-        old, new = Mark(line.old_score, line.old_out_of), Mark(line.score, line.out_of)
-        moves.append(Move(line.homework_id, line.user_id, old, new))
-    return moves
+    history = (
+        select(MarkChange.homework_id, MarkChange.user_id)
+        .add_columns(MarkChange.old_score, MarkChange.old_out_of, MarkChange.score, MarkChange.out_of)
+        .join(RegradePart, RegradePart.action_id == MarkChange.action_id)
+        .where(RegradePart.regrade_id == regrade.id)
+    )
+    return [Move(row[0], row[1], Mark(*row[2:4]), Mark(*row[4:])) for row in session.connection().execute(history)]
 
 
 def _reconstructed_moves(session: Session, regrade: Regrade) -> list[Move]:
     """An earlier release kept no history of marks, so they are worked out from the old grades and the new."""
-    homework = {one.id: one for one in session.scalars(select(Homework).where(Homework.id.in_(runs.homework_ids(regrade))))}
+    homework = {
+        one.id: one for one in session.scalars(select(Homework).where(Homework.id.in_(runs.homework_ids(regrade))))
+    }
     standings = Standings(session, list(homework.values()))
     moves = []
     for (homework_id, user_id), rescores in _rescores(session, regrade, for_undo=False).items():

@@ -1,12 +1,14 @@
 """An edit moves no mark until it is applied, its preview is what then happens, and Undo takes all of it back."""
 
 import pytest
+from sqlalchemy import delete
 
 from grader.course.errors import CourseError
 from grader.course.homework import editing
 from grader.course.marks import by_hand, reviews
 from grader.course.marks.exports import export
 from grader.course.models import Submission
+from grader.course.models.regrades import RegradePart
 from grader.course.people import accounts
 from grader.course.regrades import proposals
 from grader.course.submissions import queue
@@ -173,3 +175,15 @@ def test_a_draft_with_a_waiting_edit_can_be_deleted(course):
     assert course.act(proposals.propose, sums(x=3))
     course.act(editing.delete_draft)
     assert course.act(lambda _, __, homework: homework) is None
+
+
+@on_sqlite
+def test_a_regrade_that_an_earlier_release_applied_can_be_shown_and_undone(course):
+    course.answer("ada", "a = 6\nb = 14")
+    course.answer("bo", "a = 6")
+    course.propose(sums(a=2, b=3))
+    course.apply()
+    course.act(lambda session, *_: session.execute(delete(RegradePart)))  # the releases stored none
+    assert [(one.before, one.after) for one in course.preview().changes] == [(10, 5), (4, 2)]
+    course.undo()
+    assert course.shown("ada", "bo") == "5/5 4/5"
