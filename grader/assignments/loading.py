@@ -34,6 +34,7 @@ _PLAIN_WORDS = {
     "string_pattern_mismatch": "Use up to 64 letters, digits, hyphens, dots and underscores.",
     "float_parsing": "Expected a number.",
     "float_type": "Expected a number.",
+    "string_too_short": "This cannot be empty.",
     "int_from_float": "Expected a whole number.",
     "int_parsing": "Expected a whole number.",
     "union_tag_not_found": "Add a `kind`.",
