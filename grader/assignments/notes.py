@@ -1,8 +1,12 @@
 """What a student is told besides the author's statement: the conventions, and what is special about their own arm."""
 
+import json
+from functools import lru_cache
+
 import numpy as np
 
 from grader.answers.array_spec import ArraySpec
+from grader.answers.base import AnswerSpec
 from grader.assignments.assignment import Assignment
 from grader.problem.problem import pose_problem
 from grader.problem.setting import Variant
@@ -16,8 +20,8 @@ def conventions_for(assignment: Assignment, variant: Variant) -> str:
 
 def prompts_for(assignment: Assignment, variant: Variant) -> dict[str, str]:
     """Each task's prompt in Markdown, with whatever its type of answer adds, such as a choice's options."""
-    problem = pose_problem(assignment, variant)
-    return {task.name: task.answer_spec(problem).full_prompt(task.prompt) for task in assignment.tasks}
+    specs = _specs(assignment, variant)
+    return {task.name: specs[task.name].full_prompt(task.prompt) for task in assignment.tasks}
 
 
 def own_notes(assignment: Assignment, variant: Variant) -> list[str]:
@@ -30,8 +34,8 @@ def own_notes(assignment: Assignment, variant: Variant) -> list[str]:
     in_degrees = names_in_degrees(assignment, variant)
     if in_degrees:
         notes.append(f"The angles and angular rates in {', '.join(f'`{name}`' for name in in_degrees)} are in degrees.")
-    for task in assignment.judged_tasks:
-        notes += task.answer_spec(problem).notes
+    for spec in _specs(assignment, variant).values():
+        notes += spec.notes
     return notes
 
 
@@ -39,7 +43,17 @@ def names_in_degrees(assignment: Assignment, variant: Variant) -> list[str]:
     """The parameters, inputs and answers that have an entry in degrees."""
     if not assignment.conventions.in_degrees:
         return []
-    problem = pose_problem(assignment, variant)
     given = [name for name in assignment.givens.units if assignment.givens.is_angle(name).any()]
-    specs = {task.name: task.answer_spec(problem) for task in assignment.judged_tasks}
+    specs = _specs(assignment, variant)
     return given + [name for name, spec in specs.items() if isinstance(spec, ArraySpec) and np.any(spec.angles)]
+
+
+def _specs(assignment: Assignment, variant: Variant) -> dict[str, AnswerSpec]:
+    return _specs_at(assignment, json.dumps(variant.inputs))
+
+
+@lru_cache(maxsize=32)
+def _specs_at(assignment: Assignment, numbers: str) -> dict[str, AnswerSpec]:
+    """Each task's answer spec. One page asks for them several times, and a formula's takes an evaluation."""
+    problem = pose_problem(assignment, Variant(0, json.loads(numbers)))
+    return {task.name: task.answer_spec(problem) for task in assignment.tasks}
