@@ -113,10 +113,10 @@ def term_of(addend: ast.expr, text: str, sign: int = 1) -> Term:
     node, times = _without_last_number(node, ast.Mult)
     if over == 0:
         raise error_at(addend, text, scalars.NOT_FINITE)
-    name = None
+    name: str | None = None
     match node:
-        case ast.BinOp(left, ast.Mult(), ast.Name(id=name)):
-            node = left
+        case ast.BinOp(left, ast.Mult(), ast.Name() as right):
+            node, name = left, right.id
     match addends(node):
         case [(own_sign, ast.Constant(value=int() | float() as number))]:
             factor = sign * own_sign * _as_float(number) * times / over
