@@ -23,8 +23,7 @@ from grader.course.regrades.runs import NO_SYNC
 from grader.course.storage.database import STORAGE_ERRORS, Sessions
 from grader.course.submissions import tries
 
-# Scoring stored verdicts again is so quick that a smaller batch would spend much of its time on its claim.
-_BATCH_SIZE = 200
+_BATCH_SIZE = 80
 # A batch hands back what is left after this long, since an upload may be waiting for its process.
 _BATCH_SECONDS = 0.9
 _IS_CLAIMED = RegradeItem.result == Result.CLAIMED
