@@ -46,7 +46,7 @@ def test_a_restored_database_has_every_row_and_goes_on_working(saved, room, sett
         with open_database(target) as sessions:
             moved = Classroom(sessions, room.course_id, room.homework_id, room.teacher_id)
             moved.hand_in("dee", BOTH)
-            assert kinegrade(target, "regrade", "--undo", 1).exit_code == 0
+            assert kinegrade(target, "regrade", "--undo", 2).exit_code == 0
             assert moved.marks("ada", "dee") == [2.5, 5]  # 2 of 4, on the present 5 points
 
 
