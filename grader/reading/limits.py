@@ -16,6 +16,10 @@ MAX_BRACKET_DEPTH = 200
 MAX_STRUCT_DEPTH = 20
 MAX_ARCHIVE_DEPTH = 3
 MAX_NAME_LENGTH = 100
+# Of one answer that is typed or pasted, in characters.
+MAX_TYPED_LENGTH = 20_000
+# Of one answer that is stored, in entries and operations.
+MAX_STORED_SIZE = 300_000
 
 
 class Total(Enum):

@@ -71,7 +71,7 @@ class Formula:
         if not self.definitions:
             return run(self.steps, self.entries, scope.resolve(self.symbols), len(scope.q))
         results: dict[Formula, Array | ReadError] = {}
-        for formula in self._in_dependency_order():
+        for formula in self.in_dependency_order():
             try:
                 results[formula] = run(formula.steps, formula.entries, formula._columns(scope, results), len(scope.q))
             except ReadError as error:
@@ -90,7 +90,7 @@ class Formula:
             return False
         return len(self.joint_numbers) == count or 0 in joint_numbers_in(self.symbols)
 
-    def _in_dependency_order(self) -> list["Formula"]:
+    def in_dependency_order(self) -> list["Formula"]:
         """This formula, after the definitions that it rests on. `cse` chains them too deeply for recursion."""
         ordered: dict[Formula, None] = {}
         waiting = [self]
@@ -148,6 +148,8 @@ class Unreadable:
 
 
 Value = Numbers | Formula | Unreadable
+# What an answer on a sheet holds. A string is an answer in words, such as a choice.
+Content = Numbers | Formula | str
 
 
 @dataclass(frozen=True)
@@ -177,6 +179,8 @@ class Found:
     is_assembled: bool = False
     # The value as the student wrote it, if that was a text. An answer in words, such as a choice, is read from this.
     text: str = ""
+    # Why the value may not be what the student meant, in words for them. It is "" if the reader is sure.
+    doubt: str = ""
 
     @property
     def leaf(self) -> str:
