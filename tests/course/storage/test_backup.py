@@ -47,7 +47,7 @@ def test_a_restored_database_has_every_row_and_goes_on_working(saved, room, sett
             moved = Classroom(sessions, room.course_id, room.homework_id, room.teacher_id)
             moved.hand_in("dee", BOTH)
             assert kinegrade(target, "regrade", "--undo", 2).exit_code == 0
-            assert moved.marks("ada", "dee") == [2.5, 5]  # 2 of 4, on the present 5 points
+            assert moved.marks("ada", "dee") == [2, 4]  # both by the version before the edit
 
 
 def made_up_value(column):
