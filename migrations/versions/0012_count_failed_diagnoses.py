@@ -8,6 +8,6 @@ down_revision = "0011"
 
 
 def upgrade() -> None:
-    column = sa.Column("has_failed_diagnosis", sa.Boolean(), nullable=False, server_default=sa.false())
+    column: sa.Column[bool] = sa.Column("has_failed_diagnosis", sa.Boolean(), nullable=False, server_default=sa.false())
     op.add_column("stored_verdicts", column)
     op.create_index(op.f("ix_stored_verdicts_has_failed_diagnosis"), "stored_verdicts", ["has_failed_diagnosis"])

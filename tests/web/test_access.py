@@ -66,6 +66,8 @@ ALLOWED = {
     "GET /courses/<course_id>": STAFF,
     "GET /courses/<course_id>/gradebook": STAFF,
     "GET /courses/<course_id>/requests": STAFF,
+    "GET /courses/<course_id>/changes": STAFF,
+    "POST /changes/<action_id>/undo": INSTRUCTORS,  # an assistant may undo only their own
     "GET /courses/<course_id>/audit": INSTRUCTORS,
     "GET /courses/<course_id>/export/<layout>": INSTRUCTORS,
     "GET POST /courses/<course_id>/assignments/new": INSTRUCTORS,

@@ -11,8 +11,9 @@ from grader.course.actions.recording import staff_action
 from grader.course.actions.snapshots import UNDOABLE, Undoable, Values, stored_values
 from grader.course.errors import CourseError
 from grader.course.homework import editing
+from grader.course.homework.deadlines import local_time
 from grader.course.marks import rubrics
-from grader.course.models import Course, Homework, StaffAction, UndoRow, User, now
+from grader.course.models import Homework, StaffAction, UndoRow, User, now
 from grader.course.models.base import Instant
 
 _CHANGED_SINCE = (
@@ -37,7 +38,7 @@ def undo(session: Session, actor: User | None, action: StaffAction, *, is_instru
 
     The undo is a staff action too, so it has a preview and can be undone in turn.
     """
-    place = action.homework or session.get_one(Course, action.course_id)
+    place = action.homework or action.course
     rows = session.scalars(select(UndoRow).filter_by(action_id=action.id).order_by(UndoRow.id.desc())).all()
     if not is_instructor and any(UNDOABLE[row.table_name].needs_instructor for row in rows):
         raise CourseError("Only an instructor can undo a change to deadlines or rules.")
@@ -61,7 +62,13 @@ def undo(session: Session, actor: User | None, action: StaffAction, *, is_instru
         session.expire_all()
         if isinstance(place, Homework):
             _check_and_complete(session, place, {row.table_name for row in rows})
-        audit.record(session, actor, action.course_id, "undo", f"Undid change {action.id}")
+        audit.record(session, actor, action.course_id, "undo", _summary_of_undo(action))
+
+
+def _summary_of_undo(action: StaffAction) -> str:
+    """For the audit trail. It leaves out the action's reason, which may be about a student who is erased later."""
+    when = local_time(action.at, action.course.zone)
+    return f"Undid the change of {when}" + (f" in “{action.homework.title}”" if action.homework else "")
 
 
 def _check_and_complete(session: Session, homework: Homework, table_names: set[str]) -> None:

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from grader.course.models.base import Base, now
 from grader.course.models.homework import Homework
-from grader.course.models.people import User
+from grader.course.models.people import Course, User
 
 
 class StoredMark(Base):
@@ -78,6 +78,7 @@ class StaffAction(Base):
     why_final: Mapped[str] = mapped_column(default="")
     undone_at: Mapped[datetime | None]
 
+    course: Mapped[Course] = relationship()
     homework: Mapped[Homework | None] = relationship()
     user: Mapped[User | None] = relationship(foreign_keys=user_id)
     actor: Mapped[User | None] = relationship(foreign_keys=actor_id)
