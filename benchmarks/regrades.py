@@ -1,6 +1,6 @@
 """How long a course takes to regrade after each kind of edit, on PostgreSQL, beside release 0.2.0 (e3f98aa).
 
-    python -m benchmarks.regrades --release PATH/bin/python [--submissions 1000] [--brief]
+    python -m benchmarks.regrades --release PATH/bin/python [--submissions 1000] [--attempts mended] [--brief]
 
 Each figure is one `kinegrade regrade --all --apply`, from the start of Python until the marks are stored and the
 changes printed, on all cores and with no service running. Each edit is made to all seven assignments, so it reaches
@@ -13,7 +13,16 @@ from typing import NamedTuple
 
 import click
 
-from benchmarks.service import Cost, Program, release_option, restored, show, stored_course, submissions_option
+from benchmarks.service import (
+    Cost,
+    Program,
+    attempts_option,
+    release_option,
+    restored,
+    show,
+    stored_course,
+    submissions_option,
+)
 from grader.course.settings import Settings
 
 # The targets are for a course of this size. In a smaller one, starting Python is most of the time.
@@ -51,15 +60,16 @@ def _regrade(program: Program, settings: Settings, step: Step, submissions: int)
 
 @click.command()
 @submissions_option
+@attempts_option
 @release_option
 @click.option("--brief", is_flag=True, help="Only the three steps that have a target.")
 @click.option("--prepare", is_flag=True, help="Only make the courses.")
-def main(submissions: int, release: str | None, brief: bool, prepare: bool) -> None:
-    course = stored_course(submissions, release)
-    small_course = None if brief else stored_course(submissions // 10, release)
+def main(submissions: int, attempts: str, release: str | None, brief: bool, prepare: bool) -> None:
+    course = stored_course(submissions, release, attempts)
+    small_course = None if brief else stored_course(submissions // 10, release, attempts)
     if prepare:
         return
-    print(f"Regrades of {submissions:,} submissions")
+    print(f"Regrades of {submissions:,} submissions, with {attempts} attempts")
     ours, peak = Program(), 0.0
     with ExitStack() as stack:
         our_copy = stack.enter_context(restored(course, ours, "postgres"))

@@ -24,6 +24,13 @@ from tests.stack import environment_of, fresh_settings
 _ROOT = Path(__file__).parents[1]
 
 submissions_option = click.option("--submissions", default=10_000, show_default=True, help="The size of the course.")
+attempts_option = click.option(
+    "--attempts",
+    type=click.Choice(["unrelated", "mended"]),
+    default="unrelated",
+    show_default=True,
+    help="How a student's attempts are related: see benchmarks/course.py.",
+)
 release_option = click.option(
     "--release",
     type=click.Path(exists=True, dir_okay=False),
@@ -56,9 +63,11 @@ class Program:
 
     def _run(self, settings: Settings, *arguments: object) -> Cost:
         command = [self.python, "-P", *map(str, arguments)]
+        # As the `kinegrade` command does by itself. Threads only slow down small matrices.
+        environment = environment_of(settings) | {"OPENBLAS_NUM_THREADS": "1"}
         with tempfile.TemporaryFile("w+") as log:
             started = time.perf_counter()
-            process = subprocess.Popen(command, env=environment_of(settings), stdout=log, stderr=log)
+            process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
             _, process.returncode, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - started
             log.seek(0)
@@ -68,19 +77,19 @@ class Program:
         return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output)
 
 
-def stored_course(submissions: int, release: str | None) -> Path:
+def stored_course(submissions: int, release: str | None, attempts: str = "unrelated") -> Path:
     """A backup of the course, made and graded by the release if that is given."""
     recipe = (_ROOT / "benchmarks/course.py").read_bytes()
     if release is None:
         migrations = sorted(_ROOT.glob("migrations/versions/*.py"))
         recipe += b"".join(path.read_bytes() for path in migrations) + GRADER_VERSION.encode()
-    path = _ROOT / "build" / f"course-{submissions}-{hashlib.sha256(recipe).hexdigest()[:8]}.db"
+    path = _ROOT / "build" / f"course-{attempts}-{submissions}-{hashlib.sha256(recipe).hexdigest()[:8]}.db"
     if not path.exists():
         print(f"Making a course of {submissions:,} submissions, once ...", flush=True)
         path.parent.mkdir(exist_ok=True)
         maker = Program(release) if release else Program()
         with tempfile.TemporaryDirectory() as folder, fresh_settings(Path(folder, "data"), "embedded") as settings:
-            maker.course(settings, "make", submissions)
+            maker.course(settings, "make", submissions, attempts)
             maker.kinegrade(settings, "regrade", "--all", "--apply")
             maker.kinegrade(settings, "backup", path)
     return path
