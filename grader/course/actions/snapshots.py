@@ -32,6 +32,7 @@ class Undoable:
 
 
 # To make a new table undoable, list it here. It needs a course_id, a homework_id or a submission_id.
+# If Undo can delete its rows, it also needs IDS_NEVER_REUSED.
 UNDOABLE = {
     one.name: one
     for one in (

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import UniqueConstraint, delete, insert, select, update
+from sqlalchemy import Table, UniqueConstraint, delete, func, insert, select, update
 from sqlalchemy.orm import Session, joinedload
 
 from grader.course import audit
@@ -13,8 +13,9 @@ from grader.course.errors import CourseError
 from grader.course.homework import editing
 from grader.course.homework.deadlines import local_time
 from grader.course.marks import rubrics
-from grader.course.models import Homework, StaffAction, UndoRow, User, now
+from grader.course.models import Homework, Override, StaffAction, Submission, UndoRow, User, now
 from grader.course.models.base import Instant
+from grader.course.models.marks import HandMark
 
 _CHANGED_SINCE = (
     "This cannot be undone now, because the same thing was changed again afterwards. "
@@ -50,6 +51,7 @@ def undo(session: Session, actor: User | None, action: StaffAction, *, is_instru
             raise CourseError("This has been undone already.")
         if action.why_final:
             raise CourseError(f"This cannot be undone. {action.why_final}")
+        marked_twice = _marked_twice(session, action.homework, rows)
         for row in rows:
             if why_it_stays := rubrics.why_it_must_stay(session, row):
                 effects.notes.append(why_it_stays)
@@ -60,8 +62,10 @@ def undo(session: Session, actor: User | None, action: StaffAction, *, is_instru
         action.undone_at = now()
         session.flush()
         session.expire_all()
+        if _marked_twice(session, action.homework, rows) - marked_twice:
+            raise CourseError(_CHANGED_SINCE)
         if isinstance(place, Homework):
-            _check_and_complete(session, place, {row.table_name for row in rows})
+            _check_and_complete(session, place, rows)
         audit.record(session, actor, action.course_id, "undo", _summary_of_undo(action))
 
 
@@ -71,13 +75,35 @@ def _summary_of_undo(action: StaffAction) -> str:
     return f"Undid the change of {when}" + (f" in “{action.homework.title}”" if action.homework else "")
 
 
-def _check_and_complete(session: Session, homework: Homework, table_names: set[str]) -> None:
+def _marked_twice(session: Session, homework: Homework | None, rows: Sequence[UndoRow]) -> set[tuple[int, str]]:
+    """Each student and manual task with several marks, as when one is brought back beside a newer one."""
+    if homework is None or not any(row.table_name in ("hand_marks", "submissions") for row in rows):
+        return set()
+    manual_tasks = [task.name for task in editing.assignment_of(session, homework).tasks if task.marked_by_hand]
+    marks = select(Submission.user_id, HandMark.task).join_from(HandMark, Submission)
+    marks = marks.where(Submission.homework_id == homework.id, ~Submission.is_excluded, HandMark.task.in_(manual_tasks))
+    several = marks.group_by(Submission.user_id, HandMark.task).having(func.count() > 1)
+    return {(user_id, task) for user_id, task in session.execute(several)}
+
+
+def _check_and_complete(session: Session, homework: Homework, rows: Sequence[UndoRow]) -> None:
     """What was put back must fit in with what has changed since."""
+    table_names = {row.table_name for row in rows}
+    for row in rows:
+        if row.table_name == "overrides" and row.after is None:
+            _fit_to_today(session.get_one(Override, row.row_id), homework)
     if "homework" in table_names:
         editing.check_rules(editing.rules_of(homework))
     if table_names & {"rubric_items", "hand_marks"}:
         for task in editing.assignment_of(session, homework).tasks:
             rubrics.add_up_again(session, homework, task)
+
+
+def _fit_to_today(override: Override, homework: Homework) -> None:
+    """An override that comes back has missed the edits since. It counts as set now, should one of them be undone."""
+    override.created_at = now()
+    if override.score is not None and override.score > homework.max_score:
+        override.score = override.out_of = homework.max_score
 
 
 def put_back(session: Session, undoable: Undoable, row: UndoRow) -> None:
@@ -95,21 +121,25 @@ def put_back(session: Session, undoable: Undoable, row: UndoRow) -> None:
         return
     # A table with a `removed` column keeps its rows, since others still name their ids.
     values = _as_columns(undoable, row.before or {"removed": True})
+    _check_key_is_free(session, table, row.row_id, {**current, **values})
     if "revision" in table.c:
         values["revision"] = table.c.revision + 1  # so that a form which is still open notices
     session.execute(update(table).where(this_row).values(values))
 
 
 def _add_again(session: Session, undoable: Undoable, old_id: int, values: Values) -> None:
-    table = undoable.table
+    """The row gets its old id. Other actions know it by that, and of two overrides the higher id counts."""
+    _check_key_is_free(session, undoable.table, old_id, values)
+    session.execute(insert(undoable.table).values(_as_columns(undoable, values | {"id": old_id})))
+
+
+def _check_key_is_free(session: Session, table: Table, row_id: int, values: Values) -> None:
     for constraint in table.constraints:
-        if isinstance(constraint, UniqueConstraint):
+        # Nulls are never equal, so they take no key.
+        if isinstance(constraint, UniqueConstraint) and all(values[one.name] is not None for one in constraint.columns):
             same_key = [column == values[column.name] for column in constraint.columns]
-            if session.scalar(select(table.c.id).where(*same_key)):
+            if session.scalar(select(table.c.id).where(*same_key, table.c.id != row_id)):
                 raise CourseError(_CHANGED_SINCE)
-    if session.scalar(select(table.c.id).where(table.c.id == old_id)) is None:
-        values = values | {"id": old_id}  # other actions know the row by it
-    session.execute(insert(table).values(_as_columns(undoable, values)))
 
 
 def _differ(undoable: Undoable, expected: Values, current: Values) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from grader.course import audit
@@ -102,9 +103,20 @@ def save(
 
 def _confirm(session: Session, actor: User, submission: Submission, marked: MarkedTask, seen_through: int) -> None:
     is_marked = marked.task.marked_by_hand and marked.has_points_by_hand
-    if is_marked and marked.mark and marked.mark.seen_through < seen_through:
-        marked.mark.seen_through = seen_through
+    if is_marked and marked.mark and _note_seen(session, marked.mark, submission, seen_through):
         _audit(session, actor, submission, f"{marked.task.name} keeps its mark after a later submission")
+
+
+def _note_seen(session: Session, mark: HandMark, submission: Submission, seen_through: int) -> bool:
+    """The marker has seen the student's submissions up to this id, except excluded ones. True if that is news."""
+    own = select(Submission.id).filter_by(homework_id=submission.homework_id, user_id=submission.user_id)
+    excluded = set(session.scalars(own.where(Submission.is_excluded)))
+    still_unseen = {one for one in mark.unseen_ids or () if one in excluded or one > seen_through}
+    passed_over = {one for one in excluded if mark.seen_through < one <= seen_through}
+    before = (mark.seen_through, mark.unseen_ids)
+    mark.seen_through = max(mark.seen_through, seen_through)
+    mark.unseen_ids = sorted(still_unseen | passed_over) or None
+    return (mark.seen_through, mark.unseen_ids) != before
 
 
 def _task_named(marks: SubmissionMarks, name: str) -> MarkedTask:
@@ -170,6 +182,7 @@ def _write(
     if entry.new_item:
         item_ids.add(rubrics.add_item(session, actor, submission.homework, task, *entry.new_item).id)
     mark = marked.mark or HandMark(task=task.name, revision=0, seen_through=0)
+    _note_seen(session, mark, submission, seen_through)
     mark.submission_id = (entry.work_in or submission.id) if task.marked_by_hand else first_of_attempt(submission)
     mark.start = start
     mark.item_ids = sorted(item_ids)
@@ -177,7 +190,6 @@ def _write(
     mark.extra = None if entry.points is None else entry.points - start - sum(amounts)
     mark.points = rubrics.total(task, start, amounts, mark.extra)
     mark.comment = entry.comment.strip()
-    mark.seen_through = max(seen_through, mark.seen_through)
     mark.author, mark.updated_at = actor, now()
     mark.revision += 1
     session.add(mark)

@@ -143,6 +143,7 @@ def likely_work_in(marked: MarkedTask, files: Sequence[tuple[Submission, Submitt
     """
     holders = [submission.id for submission, file in files if documents.is_document(file.name)]
     newest = holders[0] if holders else None
-    if marked.mark and marked.has_points_by_hand and (newest or 0) <= marked.mark.seen_through:
-        return marked.mark.submission_id
+    mark = marked.mark if marked.has_points_by_hand else None
+    if mark and (newest or 0) <= mark.seen_through and newest not in (mark.unseen_ids or ()):
+        return mark.submission_id
     return newest

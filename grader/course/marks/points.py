@@ -13,6 +13,14 @@ class TaskPoints(NamedTuple):
     automatic: dict[str, float]
     by_hand: dict[str, float]
 
+    def most_with(self, adjustments: Mapping[str, "Adjustment"]) -> float:
+        """The most that adjustments can raise a grade to. A kept grade may hold more in one task than that is worth.
+
+        It is the automatic tasks' total, unless an earlier release showed an adjustment above its task's points.
+        """
+        given = {task: adjustment.points for task, adjustment in adjustments.items()}
+        return round(sum(max(points, given.get(task, 0.0)) for task, points in self.automatic.items()), 4)
+
 
 class Adjustment(NamedTuple):
     """The points that staff gave an automatically marked task, and the automatic points that it had at the time."""

@@ -40,7 +40,7 @@ _ATTEMPTS = _in_both_forms(
 )
 _HAND_MARKS = _in_both_forms(
     select(Submission.homework_id, HandMark.submission_id, HandMark.task)
-    .add_columns(HandMark.points, HandMark.start, HandMark.seen_through)
+    .add_columns(HandMark.points, HandMark.start, HandMark.seen_through, HandMark.unseen_ids)
     .join_from(HandMark, Submission)
     .where(HandMark.points.is_not(None)),
     Submission,

@@ -40,7 +40,7 @@ class Standings:
         self._terms = ClassTerms(session, homework, user_ids if outline.may_have_own_terms else ())
         # By submission, and then by task. A manual task's has its points and what the marker had seen.
         self._adjustments: dict[int, dict[str, Adjustment]] = defaultdict(dict)
-        self._manual_points: dict[int, list[tuple[str, float, int]]] = defaultdict(list)
+        self._manual_points: dict[int, list[tuple[str, float, int, Sequence[int]]]] = defaultdict(list)
         self._attempts: dict[Key, list[Attempt]] = defaultdict(list)
         self._manual_marks: dict[Key, dict[str, ManualMark]] = defaultdict(dict)
         self._overrides: dict[Key, SetMark | None] = {}
@@ -78,15 +78,16 @@ class Standings:
         return self._adjustments.get(submission_id, {})
 
     def _load_hand_marks(self) -> None:
-        for homework_id, submission_id, task, points, start, seen_through in self.records.hand_marks():
+        for homework_id, submission_id, task, points, start, seen_through, unseen_ids in self.records.hand_marks():
             if task in self._manual_tasks[homework_id]:
-                self._manual_points[submission_id].append((task, points, seen_through))
+                self._manual_points[submission_id].append((task, points, seen_through, unseen_ids or ()))
             else:
                 self._adjustments[submission_id][task] = Adjustment(points, start)
 
     def _load_attempts(self) -> None:
         rows = self.records.attempts()
         task_scores = self._load_task_scores(rows)
+        finished_ids = {row[2] for row in rows if row[4] != State.QUEUED} if self._manual_points else set()
         for homework_id, user_id, submission_id, received_at, state, repeat_of, grade_id, score in rows:
             key = (homework_id, user_id)
             if repeat_of in self._adjustments:
@@ -94,10 +95,14 @@ class Standings:
             scores = task_scores.get(grade_id)
             has_answers = scores != {}
             if scores is not None:
-                score = adjusted_score(score, scores, self.adjustments(submission_id))
+                adjustments = self.adjustments(submission_id)
+                most = max(score, self._points[homework_id].most_with(adjustments))
+                score = min(adjusted_score(score, scores, adjustments), most)
             attempt = Attempt(submission_id, received_at, state, grade_id, score, has_answers, repeat_of)
             self._attempts[key].append(attempt)
-            for task, points, seen_through in self._manual_points.get(submission_id, ()):
+            for task, points, seen_through, unseen_ids in self._manual_points.get(submission_id, ()):
+                for unseen_id in finished_ids.intersection(unseen_ids):
+                    seen_through = min(seen_through, unseen_id - 1)
                 self._manual_marks[key][task] = ManualMark(points, received_at, seen_through)
 
     def _load_task_scores(self, attempts: Sequence[Any]) -> dict[int, dict[str, float]]:

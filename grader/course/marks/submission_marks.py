@@ -101,13 +101,15 @@ def marks_of(session: Session, submission: Submission) -> SubmissionMarks:
     grade = standing_grade(session, submission) if submission.grade_number else None
     reports = {task["name"]: task for task in grade.report["tasks"]} if grade else {}
     task_scores = {name: report["score"] for name, report in reports.items()}
-    marks = _students_marks(session, submission)
+    marks, first_id = _students_marks(session, submission), first_of_attempt(submission)
     rubrics, starts = rubrics_of(session, homework.id), starts_of(session, homework.id)
     tasks = {}
     for task in assignment_of(session, homework).tasks:
-        on_task = [mark for mark in marks if mark.task == task.name]
-        if not task.marked_by_hand:
-            on_task = [mark for mark in on_task if mark.submission_id == first_of_attempt(submission)]
+        if task.marked_by_hand:
+            on_task = [mark for mark, is_excluded in marks if mark.task == task.name and not is_excluded]
+        else:
+            # The attempt's first submission may be an undone upload. Its adjustments still count for the others.
+            on_task = [mark for mark, _ in marks if (mark.task, mark.submission_id) == (task.name, first_id)]
         tasks[task.name] = MarkedTask(
             task=task,
             report=reports.get(task.name),
@@ -124,9 +126,13 @@ def first_of_attempt(submission: Submission) -> int:
     return submission.repeat_of or submission.id
 
 
-def _students_marks(session: Session, submission: Submission) -> Sequence[HandMark]:
-    """The one that counts comes last: with points, on the newest work. Merging two people can leave a task several."""
+def _students_marks(session: Session, submission: Submission) -> Sequence[tuple[HandMark, bool]]:
+    """Each with whether its submission is excluded.
+
+    The one that counts comes last: with points, on the newest work. Merging two people can leave a task several.
+    """
     own = (Submission.homework_id == submission.homework_id, Submission.user_id == submission.user_id)
-    query = select(HandMark).join(Submission).where(*own, ~Submission.is_excluded)
+    query = select(HandMark, Submission.is_excluded).join(Submission).where(*own)
     query = query.order_by(HandMark.points.is_not(None), Submission.received_at, Submission.id)
-    return session.scalars(query.options(joinedload(HandMark.author)).execution_options(populate_existing=True)).all()
+    query = query.options(joinedload(HandMark.author)).execution_options(populate_existing=True)
+    return [(mark, is_excluded) for mark, is_excluded in session.execute(query)]

@@ -6,6 +6,9 @@ from typing import Any, ClassVar
 from sqlalchemy import JSON, DateTime, Dialect, Double, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+# For a table whose deleted rows Undo brings back. SQLite would otherwise give their ids to other rows meanwhile.
+IDS_NEVER_REUSED = {"sqlite_autoincrement": True}
+
 
 def now() -> datetime:
     return datetime.now(UTC)

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from grader.course.models.base import Base, now
+from grader.course.models.base import IDS_NEVER_REUSED, Base, now
 from grader.course.models.people import Course, User
 
 
@@ -107,7 +107,7 @@ class Extension(Base):
     """One student's own due time and extra attempts, in one homework."""
 
     __tablename__ = "extensions"
-    __table_args__ = (UniqueConstraint("homework_id", "user_id"),)
+    __table_args__ = (UniqueConstraint("homework_id", "user_id"), IDS_NEVER_REUSED)
 
     homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
@@ -119,7 +119,7 @@ class Accommodation(Base):
     """More time and attempts for one student in every homework of a course, later ones too."""
 
     __tablename__ = "accommodations"
-    __table_args__ = (UniqueConstraint("course_id", "user_id"),)
+    __table_args__ = (UniqueConstraint("course_id", "user_id"), IDS_NEVER_REUSED)
 
     course_id: Mapped[int] = mapped_column(ForeignKey("courses.id"))
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
@@ -131,7 +131,7 @@ class Disclosure(Base):
     """A student has been shown their answers, so the homework stays closed to them whatever its dates become."""
 
     __tablename__ = "disclosures"
-    __table_args__ = (UniqueConstraint("homework_id", "user_id"),)
+    __table_args__ = (UniqueConstraint("homework_id", "user_id"), IDS_NEVER_REUSED)
 
     homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))

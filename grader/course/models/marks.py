@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from grader.course.models.base import Base, now
+from grader.course.models.base import IDS_NEVER_REUSED, Base, now
 from grader.course.models.people import User
 from grader.course.models.work import Submission
 
@@ -17,7 +17,7 @@ class Override(Base):
     """
 
     __tablename__ = "overrides"
-    __table_args__ = (Index(None, "homework_id", "user_id"),)
+    __table_args__ = (Index(None, "homework_id", "user_id"), IDS_NEVER_REUSED)
 
     homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
@@ -62,7 +62,7 @@ class RubricStart(Base):
     """
 
     __tablename__ = "rubric_starts"
-    __table_args__ = (UniqueConstraint("homework_id", "task"),)
+    __table_args__ = (UniqueConstraint("homework_id", "task"), IDS_NEVER_REUSED)
 
     homework_id: Mapped[int] = mapped_column(ForeignKey("homework.id"))
     task: Mapped[str]
@@ -78,7 +78,7 @@ class HandMark(Base):
     """
 
     __tablename__ = "hand_marks"
-    __table_args__ = (UniqueConstraint("submission_id", "task"),)
+    __table_args__ = (UniqueConstraint("submission_id", "task"), IDS_NEVER_REUSED)
 
     submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"))
     task: Mapped[str]
@@ -92,6 +92,8 @@ class HandMark(Base):
     comment: Mapped[str]
     # The id of the student's newest submission that the marker had before them. 0 for a mark given to a group.
     seen_through: Mapped[int]
+    # Submissions that were hidden from the marker all the same: an import not yet confirmed, or an undone upload.
+    unseen_ids: Mapped[list[int] | None] = mapped_column(JSON(none_as_null=True))
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     updated_at: Mapped[datetime] = mapped_column(default=now)
     revision: Mapped[int]

@@ -77,14 +77,17 @@ def combine_marks_by_hand(session: Session, homework: Homework, duplicate_id: in
         received_at = work[mark.submission_id].received_at
         return -1.0 if mark.points is None else standing.terms.after_penalty(mark.points, received_at)
 
+    excluded = {one.id for one in work.values() if one.is_excluded}
     notes = []
     for task in standing.manual_tasks:
         of_task = select(HandMark).where(HandMark.submission_id.in_(work), HandMark.task == task)
+        of_task = of_task.where(HandMark.submission_id.not_in(excluded))
         marks = session.scalars(of_task.order_by(HandMark.id)).all()
         if not marks:
             continue
         best = max(marks, key=worth)
         best.seen_through = _seen_through(marks, work)
+        best.unseen_ids = sorted(excluded.union(*(mark.unseen_ids or () for mark in marks))) or None
         best.revision += 1
         for other in marks:
             if other is not best:

@@ -52,6 +52,8 @@ def switch_to(session: Session, homework: Homework, number: int, choices: Choice
         keep_points=choices.hand_marks != HandMarks.FOLLOW,
         scale_from=old if choices.hand_marks == HandMarks.SCALE else None,
     )
+    if choices.hand_marks == HandMarks.FOLLOW:
+        _start_from_new_points(session, homework, old, new)
     _note_hand_marks(switch, hand_points, _hand_points(session, homework))
     if hand_points and choices.hand_marks == HandMarks.KEEP and _points_of(old) != _points_of(new):
         switch.notes.append("Marks given by hand keep their points, up to their task's new maximum.")
@@ -80,6 +82,15 @@ def switch_back(
     _fit_overrides(session, homework, switch, set_after=since)
     _note_hand_marks(switch, hand_points, _hand_points(session, homework))
     return switch
+
+
+def _start_from_new_points(session: Session, homework: Homework, old: Assignment, new: Assignment) -> None:
+    """A mark that is added up from the new rubric must not start from the old version's full marks."""
+    starts, old_points = rubrics.starts_of(session, homework.id), _points_of(old)
+    for task in new.tasks:
+        if task.marked_by_hand and task.name in starts and task.points != old_points.get(task.name):
+            rubrics.write_start(session, homework, task, is_full_marks=starts[task.name].is_full_marks)
+            rubrics.add_up_again(session, homework, task)
 
 
 def _set_version(session: Session, homework: Homework, number: int) -> Assignment:

@@ -262,7 +262,8 @@ class Course:
         return round(total, 4)
 
     def _worth(self, work):
-        return self._after_penalty(self._formula_points(work, work.grade), work)
+        most = sum(self.version.points[task] for task in FORMULAS)
+        return self._after_penalty(min(self._formula_points(work, work.grade), most), work)
 
     def _counted_among(self, work):
         graded = [one for one in work if one.grade]
