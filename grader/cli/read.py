@@ -1,5 +1,6 @@
 """`kinegrade read`: what was found in some files."""
 
+import re
 from pathlib import Path
 
 import click
@@ -7,7 +8,11 @@ import numpy as np
 
 from grader.cli.errors import Refusal
 from grader.cli.uploads import upload_of
-from grader.reading import Formula, Numbers, ReadError, Value, read
+from grader.reading import Formula, Numbers, ReadError, Unreadable, Value, read
+
+# Brackets are a sign of code, or of a matrix with a fault that the student needs to be told.
+_WORDS = re.compile(r"[^()\[\]{}]{1,200}")
+_ONLY_FOR_WORDS = "This is no number or formula, so it counts only where a task asks for words."
 
 
 @click.command()
@@ -15,13 +20,15 @@ from grader.reading import Formula, Numbers, ReadError, Value, read
 def command(files: tuple[Path, ...]) -> None:
     """Show the values that are found in FILES or folders, as the grader reads them. The file - is standard input."""
     try:
-        reading = read([upload_of(path) for path in files])
+        reading = read([upload_of(path) for path in files], takes_words=True)
     except ReadError as error:
         raise Refusal(str(error)) from None
     for found in reading.found:
         page = f", page {found.page}" if found.page else ""
-        click.echo(f"{found.name}: {found.value.describe()}, from {found.source}{page}")
-        for line in _details(found.value).splitlines():
+        is_words = isinstance(found.value, Unreadable) and found.text.isprintable() and _WORDS.fullmatch(found.text)
+        click.echo(f"{found.name}: {'text' if is_words else found.value.describe()}, from {found.source}{page}")
+        lines = [found.text, _ONLY_FOR_WORDS] if is_words else _details(found.value).splitlines()
+        for line in [*lines, f"Unsure: {found.doubt}"] if found.doubt else lines:
             click.echo(f"    {line}")
     for note in reading.notes:
         click.echo(f"Not read: {note}", err=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from grader.answers.arrays import without_ones
-from grader.assignments import Assignment, Task
+from grader.assignments import Task
 from grader.marking.report import Unused
 from grader.marking.student import LARGEST_KEPT, Student, size_of
 from grader.reading import Candidate, Found, Numbers, ReadError, Reading, Unreadable, Upload, match, read
@@ -40,7 +40,7 @@ class FoundValues:
     """The values in one submission, matched with the tasks. Raises ReadError if nothing can be read."""
 
     def __init__(self, student: Student, uploads: Sequence[Upload], assigned: Mapping[str, str]) -> None:
-        reading = _read(student.assignment, uploads)
+        reading = _read(student, uploads)
         self._problem, self._specs = student.problem, student.specs
         self._matching = match(reading, student.wanted, student.variant.inputs.keys(), assigned, student.scope)
         self.notes = reading.notes
@@ -82,12 +82,14 @@ class FoundValues:
         return spare
 
 
-def _read(assignment: Assignment, uploads: Sequence[Upload]) -> Reading:
+def _read(student: Student, uploads: Sequence[Upload]) -> Reading:
+    assignment = student.assignment
     if not assignment.judged_tasks:
         return Reading(())
     conventions = assignment.conventions
+    takes_words = any(want.is_text for want in student.wanted)
     try:
-        return read(uploads, Units(conventions.lengths, conventions.angles))
+        return read(uploads, Units(conventions.lengths, conventions.angles), takes_words=takes_words)
     except LimitError:
         raise
     except ReadError as error:

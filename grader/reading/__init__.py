@@ -4,8 +4,10 @@ from grader.reading.errors import ReadError
 from grader.reading.formulas.literal import parse_value
 from grader.reading.limits import MAX_FILES, MAX_TYPED_LENGTH, MAX_UPLOAD_BYTES
 from grader.reading.matching.candidates import Candidate
+from grader.reading.matching.offers import Offer, Offers, offers_for
 from grader.reading.matching.search import Matching, match
 from grader.reading.matching.wanted import Wanted
+from grader.reading.places import Place
 from grader.reading.scope import Scope
 from grader.reading.skipped_files import may_hold_answers
 from grader.reading.submission import read
@@ -25,6 +27,9 @@ __all__ = [
     "Found",
     "Matching",
     "Numbers",
+    "Offer",
+    "Offers",
+    "Place",
     "ReadError",
     "Reading",
     "Scope",
@@ -36,6 +41,7 @@ __all__ = [
     "cells_as_text",
     "match",
     "may_hold_answers",
+    "offers_for",
     "parse_value",
     "read",
     "read_cells",

@@ -3,11 +3,16 @@
 A ReadError always means that the file is at fault. Any other error is a bug of ours, and is never caught here.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from traceback import walk_tb
+from typing import Any
 
 SAVE_INSTEAD = "Save it instead: save('answers.mat') in MATLAB or Octave, np.savez('answers.npz', J=J) in Python."
+RUN_YOUR_PROGRAM = (
+    "This is code with no results in it, and code is never run. Run it yourself, and paste what it prints. "
+    "Or save your answers: save('answers.mat') in MATLAB or Octave, np.savez('answers.npz', J=J) in Python."
+)
 PICKLED = (
     "This holds pickled Python objects, which are never loaded. "
     "Save np.array(J, dtype=float), or str(J) for a formula, with np.savez('answers.npz', J=...)."
@@ -28,6 +33,13 @@ class CodeError(ReadError):
 
 class NoResultsError(ReadError):
     """The file is sound but holds no results: code, prose, a picture."""
+
+    # Lines such as `facts = positive definite`, which are results after all if a task asks for words.
+    words: Sequence[Any] = ()
+
+
+class ProgramError(NoResultsError):
+    """A program was handed in, in place of what it prints or saves."""
 
 
 def cut_short(how: str) -> ReadError:

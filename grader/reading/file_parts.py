@@ -65,6 +65,12 @@ def draw_part(request: bytes) -> str:
     return json.dumps({"media_type": piece.media_type, "data": base64.b64encode(piece.data).decode()})
 
 
+def pictures_inside(name: str, data: bytes) -> list[bytes]:
+    """The file itself if it is a photo, or else the pictures that a notebook, a page or some XML has embedded."""
+    pieces = _in_web_page(name, data) if name.endswith(".xml") else _in_file(name, data)
+    return [piece.data for piece in pieces if piece.media_type in _PICTURE_TYPES]
+
+
 def _opened(request: bytes) -> tuple[dict[str, Any], Iterator[_Piece]]:
     heading, _, data = request.partition(b"\n")
     wanted = json.loads(heading)

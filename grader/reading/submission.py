@@ -7,36 +7,43 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from grader.reading import archive
-from grader.reading.errors import LimitError, NoResultsError, ReadError
+from grader.reading.errors import RUN_YOUR_PROGRAM, LimitError, NoResultsError, ProgramError, ReadError
 from grader.reading.file import File
 from grader.reading.formats import all_formats, read_file, suffixes
 from grader.reading.joint_numbering import declared_joints, with_joint_numbers
 from grader.reading.limits import MAX_ARCHIVE_DEPTH, MAX_FILES, MAX_NAME_LENGTH, MAX_UPLOAD_BYTES, counting
+from grader.reading.places import MAX_PATH_LENGTH, Place, printable
 from grader.reading.skipped_files import is_skipped_picture, may_hold_answers
 from grader.reading.units import SI, Units, asking_for
 from grader.reading.unsupported import PICTURE
-from grader.reading.values import Found, Reading, Unreadable, Upload, is_scalar
+from grader.reading.values import Found, Reading, Unreadable, Upload, is_program, is_scalar
 
 _COPY_NUMBER = re.compile(r" ?\(\d+\)$")
 _IN_TESTS = re.compile(r"/(?:tests?/|(?:test_\w++|\w+_test|conftest)\.py$)", re.IGNORECASE)
 _MOST_NOTES = 20
 
 
-def read(uploads: Sequence[Upload], units: Units = SI) -> Reading:
-    """Every value in the files. Raises ReadError when there is none. Any other error is our bug."""
+def read(uploads: Sequence[Upload], units: Units = SI, *, takes_words: bool = False) -> Reading:
+    """Every value in the files. Raises ReadError when there is none. Any other error is our bug.
+
+    `takes_words` says that some answer is written in words, so that a file with no number in it may hold results.
+    """
     if not uploads:
         raise ReadError("Nothing was handed in. Choose a file, or paste your results.")
     if len(uploads) > MAX_FILES:
         raise LimitError(f"This is over the limit of {MAX_FILES} files. Hand in only your answers, or a zip.")
     if sum(len(upload.data) for upload in uploads) > MAX_UPLOAD_BYTES:
         raise LimitError(f"The upload is over the limit of {MAX_UPLOAD_BYTES // 10**6} MB. Hand in only your answers.")
-    collector = _Collector()
+    collector = _Collector(takes_words)
     with counting({}), asking_for(units):
         for upload in uploads:
-            collector.add(_printable(upload.name, 255), partial(bytes, upload.data), 0)
+            collector.add(printable(upload.name, MAX_PATH_LENGTH), partial(bytes, upload.data), 0)
     notes = collector.notes
     if not collector.has_values:
-        raise ReadError("\n".join((notes + collector.passed_over)[:_MOST_NOTES]))
+        kind_of_error = ProgramError if collector.has_program else ReadError
+        raise kind_of_error("\n".join((notes + collector.passed_over)[:_MOST_NOTES]))
+    if is_program(collector.found):
+        notes.insert(0, RUN_YOUR_PROGRAM)
     values = with_joint_numbers(_with_tests_last(collector.found), collector.declared_joints)
     return Reading(tuple(values), tuple(notes[:_MOST_NOTES]))
 
@@ -52,11 +59,13 @@ def _with_tests_last(values: Sequence[Found]) -> Sequence[Found]:
 
 @dataclass
 class _Collector:
+    takes_words: bool
     found: list[Found] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # Code, reports and pictures in an archive are worth a word only when it holds nothing else.
     passed_over: list[str] = field(default_factory=list)
     has_values: bool = False
+    has_program: bool = False
     unnamed: int = 0
     declared_joints: set[int] = field(default_factory=set)
 
@@ -64,6 +73,10 @@ class _Collector:
         try:
             entries = self._open(source, unpack(), depth)
         except NoResultsError as error:
+            if self.takes_words and error.words:
+                self._keep(source, list(error.words))
+                return
+            self.has_program |= isinstance(error, ProgramError)
             (self.passed_over if depth else self.notes).append(f"{source}: {error}")
             return
         except ReadError as error:
@@ -87,12 +100,12 @@ class _Collector:
         paths = [path for path in members if may_hold_answers(path)]
         pictures = [path for path in members if is_skipped_picture(path)]
         if pictures:
-            self.passed_over.append(f"{source}/{_printable(pictures[0], 255)}: {PICTURE}")
+            self.passed_over.append(f"{source}/{printable(pictures[0], MAX_PATH_LENGTH)}: {PICTURE}")
         elif not paths:
             raise NoResultsError("The archive is empty, or holds no results. Add the file with your answers.")
         slow_suffixes = suffixes(known for known in all_formats() if known.is_slow)
         for path in sorted(paths, key=lambda path: path.lower().endswith(slow_suffixes)):
-            self.add(f"{source}/{_printable(path, 255)}", members[path], depth + 1)
+            self.add(f"{source}/{printable(path, MAX_PATH_LENGTH)}", members[path], depth + 1)
         return []
 
     def _keep(self, source: str, entries: list[Found]) -> None:
@@ -114,15 +127,28 @@ class _Collector:
 
     def _named(self, found: Found, source: str, file_name: str) -> Found:
         """The value with its source, and with a name that is safe to show."""
-        name = _printable(found.name, MAX_NAME_LENGTH) or file_name
+        name = printable(found.name, MAX_NAME_LENGTH) or file_name
         if not name:
             self.unnamed += 1
             name = f"unnamed {self.unnamed}"
         other_names = (*found.other_names, file_name) if file_name else found.other_names
         rivals = tuple(
-            replace(rival, name=name + rival.name.removeprefix(found.name), source=source) for rival in found.rivals
+            replace(rival, name=name + rival.name.removeprefix(found.name), source=source, place=_safe(rival.place))
+            for rival in found.rivals
         )
-        return replace(found, name=name, source=source, other_names=other_names, rivals=rivals)
+        earlier = tuple(self._named(version, source, "") for version in found.earlier)
+        place = _safe(found.place)
+        return replace(
+            found, name=name, source=source, other_names=other_names, rivals=rivals, earlier=earlier, place=place
+        )
+
+
+def _safe(place: Place) -> Place:
+    """The place with a name and an excerpt that can be stored and shown."""
+    if len(place.variable) <= MAX_NAME_LENGTH and (place.variable + place.excerpt).replace("\n", "").isprintable():
+        return place
+    excerpt = "\n".join(printable(line, len(line)) for line in place.excerpt.split("\n"))
+    return replace(place, variable=printable(place.variable, MAX_NAME_LENGTH), excerpt=excerpt)
 
 
 def _stem(source: str) -> str:
@@ -141,9 +167,3 @@ def _main_value(entries: list[Found]) -> Found | None:
         if len(group) == 1:
             return group[0]
     return None
-
-
-def _printable(text: str, length: int) -> str:
-    """Names go into pages, terminals and the database, so they lose control characters and lone surrogates."""
-    text = text if len(text) <= length else "…" + text[-length:]
-    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)

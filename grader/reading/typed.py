@@ -41,6 +41,7 @@ _WHERE = re.compile(r"[\s,;]where\b:?")
 _DEFINITION = re.compile(r"\s*+([^\W\d]\w*+) *+=([^=]++)")
 _BEFORE_DEFINITION = re.compile(r"(?:[\n,;]| and )(?= *+[^\W\d]\w*+ *+=)")
 _NEXT_ASSIGNMENT = re.compile(r"(?:\n[^\n=<>]*+|[;,] *+(?!dtype)\w++ *+)=")
+_NUMERAL = re.compile(r"(?<![\w.])\.?\d[\d.,]*+(?:e[-+]?\d++)?")
 _DECIMAL = {mark: re.compile(rf"(?<![\w.])(\d*+){mark}(\d++)") for mark in (r"\.", ",")}
 
 
@@ -154,7 +155,7 @@ def _find(text: str, want: Wanted) -> Found:
     except LimitError:
         raise
     except ReadError as error:
-        is_printout = "\n" in text.strip() or "=" in text or ":" in text
+        is_printout = "\n" in text.strip() or (("=" in text or ":" in text) and not _WHERE.search(text))
         found = _in_printout(text, want) if is_printout else None
         if found is None:
             raise
@@ -243,7 +244,7 @@ def _in_printout(text: str, want: Wanted) -> Found | None:
     if len(choices) > 1 or (not named and len(values) > 1 and not choices[0].is_assembled):
         return replace(choices[-1], doubt="This text holds several values. Check that the one shown is your answer.")
     (found,) = choices
-    if not found.name and found.text and re.search(r"\d", text.replace(found.text, "")):
+    if isinstance(found.value, Numbers) and not found.name and len(_NUMERAL.findall(text)) > found.value.array.size:
         return replace(found, doubt="Only a part of this text was read. Check that the value shown is your answer.")
     return found
 

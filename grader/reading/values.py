@@ -1,6 +1,6 @@
 """The data types of reading: uploads go in, and named numbers and formulas come out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grader.reading.errors import ReadError
+from grader.reading.places import NOWHERE, Place
 from grader.reading.program import Step, run
 from grader.reading.scope import Scope, joint_numbers_in, looks_like_joint
 
@@ -181,6 +182,17 @@ class Found:
     text: str = ""
     # Why the value may not be what the student meant, in words for them. It is "" if the reader is sure.
     doubt: str = ""
+    # Its place inside its file. `where` adds the file.
+    place: Place = NOWHERE
+    # The values that a log gave this name before, oldest first. Each is called like "tau (value 1 of 3)".
+    earlier: tuple["Found", ...] = ()
+    # Written out in a program, so that it may be an input or a placeholder, and no result.
+    is_from_code: bool = False
+
+    @property
+    def where(self) -> Place:
+        """The file, the place in it, and what stands around the value."""
+        return replace(self.place, file=self.source, page=self.page)
 
     @property
     def leaf(self) -> str:
@@ -237,6 +249,11 @@ def value_or_unreadable(reader: Callable[..., Value], *arguments: Any) -> Value:
 def is_code_only(found: Found) -> bool:
     """Whether a name is known only from code, whose result is not shown."""
     return found.tentative and isinstance(found.value, Unreadable)
+
+
+def is_program(values: Sequence[Found]) -> bool:
+    """Whether these values come from code that computes something, and none of them was printed or saved."""
+    return any(found.is_from_code for found in values) and all(found.tentative for found in values)
 
 
 def is_scalar(value: Value) -> bool:

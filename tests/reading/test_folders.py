@@ -4,6 +4,7 @@ import io
 import random
 import zipfile
 
+import numpy as np
 import pytest
 
 from grader.cli.errors import Refusal
@@ -38,6 +39,7 @@ def test_the_rest_is_not_even_unpacked(monkeypatch):
 
 def test_a_pdf_is_read_last(monkeypatch):
     page = {"pages": ["T = 2"], "remarks": [], "pictures": []}
+    page |= {"pages_boxes": np.zeros((1, 4)), "remarks_boxes": np.zeros((0, 4))}
     monkeypatch.setattr(isolated, "read", lambda *_: page)
     reading = reading_of(zipped({"a.pdf": b"%PDF-1.4", "b.txt": "w = 1"}), "hw.zip")
     assert [found.name for found in reading.found] == ["w", "T"]

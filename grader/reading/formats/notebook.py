@@ -13,7 +13,8 @@ from grader.reading.values import Found
 def read_notebook(notebook: dict[str, Any]) -> list[Found]:
     """The values in a notebook's outputs, and those written out in its code."""
     cells = Cells()
-    for cell in _objects(notebook["cells"]):
+    for number, cell in enumerate(_objects(notebook["cells"]), 1):
+        cells.start_cell(number)
         if cell.get("cell_type") != "code":
             cells.prose(_text(cell.get("source", "")))
             continue

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 from grader.reading.errors import NoResultsError
 from grader.reading.file import File, Format, Priority
@@ -21,13 +21,13 @@ def _recognises(file: File) -> bool:
 
 
 def _read(file: File) -> list[Found]:
-    document = cast("dict[str, list[str]]", isolated.read("pdf", file.data))
+    document = cast("dict[str, Any]", isolated.read("pdf", file.data))
     for part in ("pages", "remarks"):
         document[part] = list(map(with_units_checked, document[part]))
     note = _about_pictures(document["pictures"])
-    remarks = _remarks(document["remarks"])
+    remarks = _remarks(document["remarks"], document["remarks_boxes"].tolist())
     try:
-        values = read_paged_text(document["pages"])
+        values = read_paged_text(document["pages"], document["pages_boxes"].tolist())
     except NoResultsError as error:
         if not remarks:
             raise NoResultsError(note or str(error)) from None
@@ -37,10 +37,10 @@ def _read(file: File) -> list[Found]:
     return [*values, named_value("", Unreadable(note))] if note else values
 
 
-def _remarks(pages: list[str]) -> list[Found]:
+def _remarks(pages: list[str], boxes: list[list[float]]) -> list[Found]:
     """Numbers inside sentences, as in "singular when det J = 0". They never replace a value that stands out."""
     try:
-        return [replace(found, tentative=True) for found in read_paged_text(pages) if found.name]
+        return [replace(found, tentative=True) for found in read_paged_text(pages, boxes) if found.name]
     except NoResultsError:
         return []
 

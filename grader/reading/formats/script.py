@@ -6,7 +6,7 @@ from grader.reading.values import Found
 
 
 def _read(file: File) -> list[Found]:
-    return read_text(file.text, is_script=True)
+    return read_text(file.text, is_script=True, counts_lines=True)
 
 
 FORMAT = Format("Script", (".m", ".py"), _read, priority=Priority.GENERAL)

@@ -6,7 +6,7 @@ from grader.reading.values import Found
 
 
 def _read(file: File) -> list[Found]:
-    return read_text(file.text)
+    return read_text(file.text, counts_lines=True)
 
 
 FORMAT = Format("Text", (".txt", ".log", ".md"), _read, lambda file: True, Priority.ANY_TEXT)

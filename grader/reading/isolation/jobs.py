@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["mat4", "mat5", "hdf5", "pdf", "list_parts", "draw_part"]
+Kind = Literal["mat4", "mat5", "hdf5", "pdf", "list_parts", "draw_part", "list_pictures", "draw_picture", "crop_page"]
 
 
 @dataclass(frozen=True)
@@ -24,4 +24,7 @@ JOBS: dict[Kind, Job] = {
     "pdf": Job("grader.reading.pdf.document:transcribe", "PDF", "Export only the pages with your answers."),
     "list_parts": Job("grader.reading.file_parts:list_parts", "file", "It cannot be shown here."),
     "draw_part": Job("grader.reading.file_parts:draw_part", "file", "It cannot be shown here."),
+    "list_pictures": Job("grader.reading.gallery:list_pictures", "file", "It cannot be shown here."),
+    "draw_picture": Job("grader.reading.gallery:draw_picture", "file", "It cannot be shown here."),
+    "crop_page": Job("grader.reading.gallery:crop_page", "file", "It cannot be shown here."),
 }

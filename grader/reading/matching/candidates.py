@@ -14,16 +14,18 @@ from grader.reading.matching.topics import methods_in, topics_in, topics_of_answ
 from grader.reading.matching.wanted import Wanted, readings_for
 from grader.reading.names import folded, words_of
 from grader.reading.scope import Scope
-from grader.reading.values import Formula, Found, Numbers, Value, is_placeholder, is_scalar
+from grader.reading.values import Formula, Found, Numbers, Value, is_code_only, is_placeholder, is_scalar
 
 MOST_OFFERED = 6
 _MOST_TO_RANK = 500
 # The evidence, in the points of `_evidence`, that makes a value worth preselecting.
 _LIKELY = 2.0
+_WORTH_A_GUESS = 1.0
 # A difference in evidence that is too small to go by.
 _TIE = 0.05
 _PREVIEWED_ENTRIES = 6
 _FINAL = re.compile(r"\b(?:final|total|full|ee|end|eff\w*|tool|tip|tcp|answer|result)\b")
+_EARLIER = re.compile(r" \(value \d+ of \d+\)")
 # T01, T12 and the like are single links, where T06 is the whole arm.
 _ONE_LINK = re.compile(r"\D+(?:0_?1|1_?2|2_?3|3_?4|4_?5|5_?6|\d|_?i)")
 
@@ -60,6 +62,10 @@ def only_final(values: Sequence[Found]) -> Found | None:
     return finals[0] if len(finals) == 1 else None
 
 
+def _is_earlier(found: Found) -> bool:
+    return bool(_EARLIER.search(found.name))
+
+
 def _is_final(found: Found) -> bool:
     return bool(_FINAL.search(" ".join(words_of(found.name)).lower()))
 
@@ -79,9 +85,18 @@ def candidates_from(values: Sequence[Found], everything: Sequence[Found], likely
     return candidates
 
 
+class Ranking(NamedTuple):
+    """What is offered for the answers that were not found by name. Each dict is by the answer's name."""
+
+    candidates: dict[str, list[Candidate]]
+    suggestions: dict[str, str]
+    # The suggested values that are likely enough to fill in a sheet.
+    guesses: dict[str, Found]
+
+
 def rank(
     missing: Sequence[Wanted], unused: Sequence[Found], everything: Sequence[Found], scope: Scope | None
-) -> tuple[dict[str, list[Candidate]], dict[str, str]]:
+) -> Ranking:
     """Each answer's candidates, best first, and its suggestion. One value is suggested for one answer only."""
     offers = [offer for want in missing for offer in _offers(want, unused, missing)]
     values = {offer.found.value for offer in offers}
@@ -99,7 +114,16 @@ def rank(
             suggestions[want.name] = candidates[want.name][0].name
         elif others:
             candidates[want.name] = candidates_from(others, everything, None)
-    return candidates, suggestions
+    guesses = {name: offer.found for name, offer in suggested.items() if offer.evidence >= _WORTH_A_GUESS}
+    return Ranking(candidates, suggestions, guesses)
+
+
+def in_order_of_evidence(want: Wanted, values: Sequence[Found], wanted: Sequence[Wanted]) -> list[Found]:
+    """Every reading of these values that could be the answer, however unlikely, with the likeliest first."""
+    if want.is_text:
+        return [found for found in reversed(values) if found.text and not is_code_only(found)]
+    offers = _offers(want, values, wanted, keeps_unlikely=True)
+    return [offer.found for offer in sorted(offers, key=lambda offer: -offer.evidence)]
 
 
 def _one_value_for_each(offers: Sequence[_Offer]) -> Mapping[str, _Offer]:
@@ -129,23 +153,27 @@ def _in_order_of_tasks(
     return suggested
 
 
-def _offers(want: Wanted, unused: Sequence[Found], missing: Sequence[Wanted]) -> list[_Offer]:
+def _offers(
+    want: Wanted, unused: Sequence[Found], missing: Sequence[Wanted], *, keeps_unlikely: bool = False
+) -> list[_Offer]:
     readings = [(place, reading) for place, found in enumerate(unused) for reading in readings_for(want, found)]
     fitting = [(place, found) for place, found in readings if want.could_be(found.value)][-_MOST_TO_RANK:]
     if not fitting:
         return []
     topics = topics_of_answer(want.name, want.words)
     distinctive_words = _distinctive_words(want, missing)
+    has_printed_fit = any(not found.tentative for _, found in fitting)
     offers = []
     for position, (place, found) in enumerate(fitting):
         evidence = _name_evidence(want, found, topics) + _word_evidence(want, found, topics, distinctive_words)
         # Any number fits a number, and anything fits an answer of unknown shape.
         shape_tells = want.fits is not None and (len(fitting) == 1 or not is_scalar(found.value))
-        if evidence < 1 and not shape_tells:
+        if evidence < 1 and not shape_tells and not keeps_unlikely:
             continue
         evidence += _shape_evidence(want, found, topics, is_only_fit=len(fitting) == 1)
         # Results come after the steps that lead to them, and are printed, not typed.
         evidence += 0.3 * position / len(fitting) - 0.7 * found.tentative
+        evidence -= 1.0 * (found.is_from_code and has_printed_fit) + 0.5 * _is_earlier(found)
         offers.append(_Offer(evidence, want.name, found, place))
     return offers
 
@@ -161,7 +189,8 @@ def _stems(text: str) -> set[str]:
 
 
 def _name_evidence(want: Wanted, found: Found, topics: set[str]) -> float:
-    name = found.name if " " in found.name else found.leaf
+    name = _EARLIER.sub("", found.name)
+    name = name if " " in name else name.rpartition(".")[2]
     if name.startswith("unnamed "):
         return 0.0
     likeness = max(_likeness(own, other) for own in want.names for other in (name, *found.other_names))

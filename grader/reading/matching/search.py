@@ -6,8 +6,17 @@ from itertools import product
 from types import MappingProxyType
 
 from grader.reading.matching.agreement import agreed_value, contradict, has_unknown_symbols, is_blank, last_assignments
-from grader.reading.matching.candidates import MOST_OFFERED, Candidate, candidates_from, full_name, only_final, rank
+from grader.reading.matching.candidates import (
+    MOST_OFFERED,
+    Candidate,
+    candidates_from,
+    full_name,
+    in_order_of_evidence,
+    only_final,
+    rank,
+)
 from grader.reading.matching.captions import is_caption, names_answer
+from grader.reading.matching.literals import doubt_about_literal
 from grader.reading.matching.wanted import Wanted, could_answer, readings_for
 from grader.reading.names import folded
 from grader.reading.scope import Scope
@@ -29,6 +38,10 @@ class Matching:
     unused: tuple[Found, ...]
     # For an answer that is missing, unreadable or misshapen, what the student may choose from, best first.
     candidates: dict[str, tuple[Candidate, ...]] = field(default_factory=dict)
+    # For an answer that is asked about, the readings that the question is between. Each has its `doubt`.
+    unsure: dict[str, list[Found]] = field(default_factory=dict)
+    # For a missing answer, the value that a sheet is filled with, for the student to check.
+    guesses: dict[str, Found] = field(default_factory=dict)
 
 
 def match(
@@ -47,15 +60,23 @@ def match(
     for want in wanted:
         search.look_for(want)
     unused = tuple(found for found in reading.found if id(found) not in search.used and not is_code_only(found))
+    on_offer = [version for found in unused if found.leaf not in inputs for version in (*found.earlier, found)]
+    for want in wanted:
+        search.ask_if_unsure(want, on_offer, wanted)
     open_answers = [want for want in wanted if search.needs_candidates(want)]
-    on_offer = [found for found in unused if found.leaf not in inputs]
-    ranked, suggestions = rank(open_answers, on_offer, reading.found, scope)
+    ranked, suggestions, guesses = rank(open_answers, on_offer, reading.found, scope)
     for want in open_answers:
         search.doubt_if_misshapen(want, ranked.get(want.name, []))
     settled = search.answers.keys() - search.questions.keys()
     suggestions = {answer: name for answer, name in suggestions.items() if answer not in settled}
     candidates = {answer: tuple(choices) for answer, choices in (ranked | search.questions).items()}
-    return Matching(search.answers, suggestions, unused, candidates)
+    guesses = {answer: _as_guess(answer, found) for answer, found in guesses.items() if not found.is_from_code}
+    return Matching(search.answers, suggestions, unused, candidates, search.unsure, guesses)
+
+
+def _as_guess(answer: str, found: Found) -> Found:
+    doubt = f"Nothing is called {answer}, so this is a guess from its shape and the words near it. {found.doubt}"
+    return replace(found, doubt=doubt.strip())
 
 
 class _Search:
@@ -79,6 +100,8 @@ class _Search:
         self._keys = [folded(found.leaf) for found in self._loose]
         self.answers: dict[str, Found] = {}
         self.questions: dict[str, list[Candidate]] = {}
+        self.unsure: dict[str, list[Found]] = {}
+        self._chosen: set[str] = set()
         self.used: set[int] = set()
 
     def look_for(self, want: Wanted) -> None:
@@ -94,6 +117,22 @@ class _Search:
         names = {found.name for found in rivals}
         self.used.update(id(found) for tier in tiers for found in tier if found.name in names)
         self._decide(want, last_assignments(rivals))
+
+    def ask_if_unsure(self, want: Wanted, others: Sequence[Found], wanted: Sequence[Wanted]) -> None:
+        """An unsure value is never marked. The student confirms it, or chooses one of the `others`."""
+        found = self.answers.get(want.name)
+        if found is None or want.name in self._chosen or isinstance(found.value, Unreadable):
+            return
+        if not found.doubt and not found.is_from_code:
+            return
+        printed = in_order_of_evidence(want, [other for other in others if not other.tentative], wanted)
+        doubt = found.doubt or doubt_about_literal(found, want, printed, self.answers.values(), self._everything)
+        if not doubt:
+            return
+        question = f"Is this your {want.name}? {doubt} Confirm it, or choose another value."
+        self.answers[want.name] = replace(found, value=Unreadable(question), text="")
+        self.unsure[want.name] = [replace(found, doubt=doubt)]
+        self.questions[want.name] = candidates_from([found, *printed], self._everything, likely=None)
 
     def needs_candidates(self, want: Wanted) -> bool:
         if want.name not in self.answers:
@@ -114,13 +153,14 @@ class _Search:
             f"than is asked for, and {candidates[0].name} fits. Choose the one you mean."
         )
         self.answers[want.name] = replace(found, value=Unreadable(question))
+        self.unsure[want.name] = [replace(found, doubt=f"It has the wrong shape, and {candidates[0].name} fits.")]
         namesake = candidates_from([found], self._everything, likely=None)
         self.questions[want.name] = [*candidates[: MOST_OFFERED - 1], *namesake]
 
     def _take_chosen(self, want: Wanted, name: str) -> bool:
         """Take the value, or the one reading of a value, that the student has named."""
         chosen = []
-        for found in self._everything:
+        for found in (version for last in self._everything for version in (*last.earlier, last)):
             if not name.startswith(found.name):
                 continue
             readings = readings_for(want, found)
@@ -131,6 +171,7 @@ class _Search:
                 self.used.add(id(found))
                 chosen += [replace(reading, rivals=(), other_values=()) for reading in picked]
         if chosen:
+            self._chosen.add(want.name)
             self._decide(want, last_assignments(_closest(want, [chosen])), is_chosen=True)
         return bool(chosen)
 
@@ -140,6 +181,9 @@ class _Search:
             return
         readings = [reading for found in rivals for reading in self._readings(want, found)]
         answer = agreed_value(readings, self._scope)
+        # A sure value in another file proves an unsure one that agrees with it.
+        if answer is not None and any(not found.doubt and want.could_be(found.value) for found in readings):
+            answer = replace(answer, doubt="")
         if answer is not None and not is_chosen:
             readings = [answer, *self._clashing_aliases(want, answer)]
             answer = answer if len(readings) == 1 else None
@@ -149,6 +193,8 @@ class _Search:
             answer = replace(readings[0], value=Unreadable(_question(want, readings)))
             choices = [found for found in readings if not isinstance(found.value, Unreadable)]
             self.questions[want.name] = candidates_from(choices, self._everything, likely=final)
+            doubt = f"{_listed(choices)} disagree, and each could be your {want.name}."
+            self.unsure[want.name] = [replace(found, doubt=found.doubt or doubt) for found in choices]
         self.answers[want.name] = _unless_clipped(want, answer)
 
     def _readings(self, want: Wanted, found: Found) -> list[Found]:
@@ -257,8 +303,13 @@ def _unless_clipped(want: Wanted, found: Found) -> Found:
 
 
 def _question(want: Wanted, readings: Sequence[Found]) -> str:
+    return (
+        f"Which is your {want.name}? {_listed(readings)} disagree. Choose the one you mean, or hand in only that one."
+    )
+
+
+def _listed(readings: Sequence[Found]) -> str:
     readable = [found for found in readings if not isinstance(found.value, Unreadable)]
     is_one_file = len({found.source for found in readable}) == 1
     names = [found.name if is_one_file else full_name(found) for found in readable[:MOST_OFFERED]]
-    listed = f"{', '.join(names[:-1])} and {names[-1]}"
-    return f"Which is your {want.name}? {listed} disagree. Choose the one you mean, or hand in only that one."
+    return f"{', '.join(names[:-1])} and {names[-1]}"

@@ -2,6 +2,8 @@
 
 from itertools import groupby, pairwise
 
+import numpy as np
+
 from grader.reading.pdf import doubts
 from grader.reading.pdf.abbreviations import attach_definitions
 from grader.reading.pdf.boxes import PdfPage
@@ -15,10 +17,13 @@ from grader.reading.pdf.margins import without_running_heads
 from grader.reading.pdf.pages import read_pages
 from grader.reading.pdf.structures import assemble
 from grader.reading.pdf.tables import read_table
+from grader.reading.places import PageBox, box_around
 from grader.reading.saved.tree import Stored
+from grader.reading.values import Array
 
 # As a share of the page. A smaller picture is a logo.
 _SMALLEST_PICTURE = 0.01
+_NO_BOX: PageBox = (0, 0, 0, 0)
 
 
 def transcribe(data: bytes) -> Stored:
@@ -33,10 +38,24 @@ def transcribe(data: bytes) -> Stored:
     transcript = _Transcript(pages, lines)
     attach_definitions(transcript.texts)
     return {
-        "pages": ["\n".join(texts) for texts in transcript.texts],
-        "remarks": ["\n\n".join(remarks) for remarks in transcript.remarks],
+        "pages": ["\n".join(texts) + "\n" for texts in transcript.texts],
+        "remarks": ["\n\n".join(remarks) + "\n" for remarks in transcript.remarks],
+        "pages_boxes": _box_of_each_line(transcript.texts, transcript.text_boxes, 0),
+        "remarks_boxes": _box_of_each_line(transcript.remarks, transcript.remark_boxes, 1),
         "pictures": [str(number) for number, page in enumerate(pages, 1) if _shows_picture(page)],
     }
+
+
+def _box_of_each_line(pages: list[list[str]], boxes: list[list[PageBox]], blanks_between: int) -> Array:
+    """A row for each line of the pages, once their texts are joined with so many blank lines between them."""
+    rows: list[PageBox] = []
+    for texts, page_boxes in zip(pages, boxes, strict=True):
+        on_page: list[PageBox] = []
+        for text, box in zip(texts, page_boxes, strict=True):
+            on_page += [_NO_BOX] * (blanks_between if on_page else 0)
+            on_page += [box if text else _NO_BOX] * (text.count("\n") + 1)
+        rows += on_page or [_NO_BOX]
+    return np.array(rows, float).round(4)
 
 
 def _shows_picture(page: PdfPage) -> bool:
@@ -52,11 +71,22 @@ class _Transcript:
     def __init__(self, pages: list[PdfPage], lines: list[Line]) -> None:
         self.texts: list[list[str]] = [[] for _ in pages]
         self.remarks: list[list[str]] = [[] for _ in pages]
+        # For each text and each remark, where it stands on its page.
+        self.text_boxes: list[list[PageBox]] = [[] for _ in pages]
+        self.remark_boxes: list[list[PageBox]] = [[] for _ in pages]
         self._pages, self._lines = pages, lines
         self._origins = _left_edges(lines)
         index = 0
         while index < len(lines):
-            index += self._write(index)
+            count = self._write(index)
+            self._note_boxes(lines[index : index + count])
+            index += count
+
+    def _note_boxes(self, written: list[Line]) -> None:
+        page = written[0].page
+        box = box_around([line.extent for line in written if line.page == page]) or _NO_BOX
+        for texts, boxes in ((self.texts, self.text_boxes), (self.remarks, self.remark_boxes)):
+            boxes[page] += [box] * (len(texts[page]) - len(boxes[page]))
 
     def _write(self, index: int) -> int:
         """Write what starts at this line, and give the number of lines that it took."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from grader.reading.pdf.boxes import UNKNOWN, Box, BoxRole, PdfPage, usual_size
+from grader.reading.places import PageBox, box_around
 
 _BUILT = (BoxRole.FORMULA, BoxRole.MATRIX)
 
@@ -20,6 +21,8 @@ class Line:
     # Counted from 0.
     page: int = 0
     column: int = 0
+    # Where it was printed, as shares of its page. Joining lines moves their boxes, but this only grows.
+    extent: PageBox = (0, 0, 0, 0)
 
     @property
     def left(self) -> float:
@@ -45,6 +48,8 @@ class Line:
         for box in rest.boxes:
             box.move(right, up)
         self.boxes += rest.boxes
+        if rest.page == self.page:
+            self.extent = box_around([self.extent, rest.extent]) or self.extent
 
     def words(self) -> list[list[Box]]:
         """The boxes between spaces."""
@@ -119,9 +124,15 @@ def read_in_order(boxes: list[Box], page: PdfPage, number: int) -> list[Line]:
     lines = []
     for column, block in enumerate(_blocks(boxes, page)):
         for line in group_lines(block):
-            line.page, line.column = number, column
+            line.page, line.column, line.extent = number, column, _extent(line, page)
             lines.append(line)
     return lines
+
+
+def _extent(line: Line, page: PdfPage) -> PageBox:
+    top, bottom = max(box.top for box in line.boxes), min(box.bottom for box in line.boxes)
+    width, height = max(page.width, 1), max(page.height, 1)
+    return line.left / width, 1 - top / height, line.right / width, 1 - bottom / height
 
 
 def _blocks(boxes: list[Box], page: PdfPage) -> list[list[Box]]:

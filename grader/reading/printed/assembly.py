@@ -94,6 +94,8 @@ def _whole(
         tentative=any(piece.found.tentative for piece in pieces),
         other_names=tuple(filter(None, (first.heading, stem, stem.rpartition(".")[2]))),
         page=first.found.page,
+        place=first.found.place,
+        doubt=next(filter(None, (piece.found.doubt for piece in pieces)), ""),
         context=first.found.context,
         is_offer_only=not is_sure,
         is_assembled=True,

@@ -76,7 +76,7 @@ def _record(name: str, equation: tex.Equation, recorder: Recorder) -> None:
     elif name:
         recorder.computed(name, value, "", is_typed=False)
     elif equation.is_matrix:
-        found = with_readings(Found("", "", value, page=recorder.page), "[matrix]")
+        found = with_readings(Found("", "", value, page=recorder.page, place=recorder.place()), "[matrix]")
         recorder.variables.labelled(label and label._replace(is_sure=False), found)
 
 

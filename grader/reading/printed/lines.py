@@ -85,6 +85,10 @@ class Lines:
         """The lines from `start` up to the cursor."""
         return "\n".join(self._lines[start : self.position])
 
+    def as_list(self) -> list[str]:
+        """A copy of all the lines."""
+        return list(self._lines)
+
     def rewrite(self, change: Callable[[list[str]], list[str]]) -> None:
         """Change all the lines, before any is read."""
         self._lines = change(self._lines)

@@ -5,7 +5,6 @@ found nothing of its kind there. A line is "typed" if it is code: in a script, o
 """
 
 import re
-from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -13,6 +12,7 @@ from itertools import accumulate
 from grader.reading.decoding import normalise
 from grader.reading.errors import CodeError, ReadError, cut_short
 from grader.reading.limits import Total
+from grader.reading.places import Place
 from grader.reading.printed import tex
 from grader.reading.printed.array_pages import PAGE, read_pages
 from grader.reading.printed.assignments import qualified, read_record, read_statements
@@ -27,6 +27,7 @@ from grader.reading.printed.grids import read_grid
 from grader.reading.printed.labels import Labelled, heading_of, split_label, split_sentence, tidy_name, without_emphasis
 from grader.reading.printed.layouts import indent_of, is_displayed, is_piece_below, may_be_shifted_formula, opens_struct
 from grader.reading.printed.lines import PROMPT, Lines
+from grader.reading.printed.locator import Locator
 from grader.reading.printed.margins import may_have_page_breaks, without_page_breaks, without_prefixes
 from grader.reading.printed.number_rows import starts_decimal_rows
 from grader.reading.printed.pretty import read_pretty
@@ -52,7 +53,8 @@ class Log:
     """The reader of one document. Call `read` on each piece in order, then take `recorder.variables.entries()`."""
 
     def __init__(self, *, in_pieces: bool = False) -> None:
-        self.recorder = Recorder()
+        self.locator = Locator()
+        self.recorder = Recorder(self._place)
         # Whether a name at the end of one piece may have its value in the next.
         self._in_pieces = in_pieces
         self._lines = Lines("")
@@ -68,28 +70,36 @@ class Log:
         text = normalise(text, keep_page_breaks=not is_script)
         lines = Lines(text if is_script else without_prefixes(text))
         lines.has_one_value_a_line = has_one_value_a_line
+        self.locator.lines = text.split("\n")
         if not is_script and may_have_page_breaks(text):
             lines.rewrite(without_page_breaks)
         if not is_script and may_have_centred_names(text):
             lines.rewrite(with_names_on_top)
-        self._read_lines(lines, page_starts=[], is_script=is_script)
+        if len(lines.as_list()) != len(self.locator.lines):
+            self.locator.lines, self.locator.counts_lines = lines.as_list(), False
+        self._read_lines(lines, is_script=is_script)
 
     def read_document(self, pages: Sequence[str]) -> None:
         """Read the pages as one text, and note the page of each value."""
         Total.TEXT.spend(sum(map(len, pages)))
         texts = [without_prefixes(normalise(page).removesuffix("\n")) for page in pages]
-        page_starts = list(accumulate((text.count("\n") + 1 for text in texts), initial=0))
+        self.locator.page_starts = list(accumulate((text.count("\n") + 1 for text in texts), initial=0))
         lines = Lines("\n".join(texts))
         lines.rewrite(with_names_on_top)
-        self._read_lines(lines, page_starts, is_script=False)
+        self.locator.lines = lines.as_list()
+        self._read_lines(lines, is_script=False)
 
-    def _read_lines(self, lines: Lines, page_starts: Sequence[int], *, is_script: bool) -> None:
+    def _place(self) -> Place:
+        """The place of the value that has just been read."""
+        return self.locator.place(self._start, self._lines.position)
+
+    def _read_lines(self, lines: Lines, *, is_script: bool) -> None:
         self._lines, self._is_script, self._structs = lines, is_script, []
         self.recorder.functions = Functions()
         lines.skip_blanks()
         while lines:
             self._start = lines.position
-            self.recorder.page = bisect_right(page_starts, self._start) or None
+            self.recorder.page = self.locator.page_of(self._start)
             self._read_next()
             lines.position = max(lines.position, self._start + 1)
             lines.skip_blanks()
@@ -144,7 +154,7 @@ class Log:
         if output:
             quoted = Log()
             quoted.read(output)
-            self.recorder.variables.quote(quoted.recorder.variables)
+            self.recorder.variables.quote(quoted.recorder.variables, self._place())
             return
         self.recorder.headings.note(comment)
         name = tidy_name(comment)

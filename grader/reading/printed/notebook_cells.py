@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from grader.reading.errors import NoResultsError
+from grader.reading.errors import ProgramError
 from grader.reading.printed.commands import Label, captions, labels_shown, shown_name
 from grader.reading.printed.log import Log
 from grader.reading.printed.statements import split_at_commas, without_comment
@@ -26,10 +26,15 @@ class Cells:
         self._unnamed_before = self._history_before = 0
         self._captions: dict[str, str] = {}
 
+    def start_cell(self, number: int) -> None:
+        """Say which cell comes next, where the document's cells can be counted."""
+        self.outputs.locator.cell = self._sources.locator.cell = number
+
     def code(self, code: str) -> None:
         """Start a cell. Literals in its code count only where no output has their name."""
         self._name_bare_values()
         self._sources.read(code, is_script=True)
+        self.outputs.locator.code = code.rstrip().split("\n")[-_LINES_OF_CONTEXT:]
         self._captions |= captions(code)
         self._code, self._shown = code, labels_shown(code)
         self.outputs.recorder.start_command()
@@ -89,13 +94,14 @@ class Cells:
             replace(found, other_names=(self._captions[found.name],)) if found.name in self._captions else found
             for found in self._results.entries()
         ]
+        sources = self._sources.recorder.variables
         written = [
-            replace(found, tentative=True)
-            for found in self._sources.recorder.variables.entries()
+            replace(found, tentative=True, is_from_code=found.is_from_code or found.name in sources.typed_names)
+            for found in sources.entries()
             if found.name and found.name not in self._results
         ]
         if not printed and all(isinstance(found.value, Unreadable) for found in written):
-            raise NoResultsError(
+            raise ProgramError(
                 f"This {kind} holds no results, and code is never run. Run it so that it shows each answer, "
                 "then save it again."
             )

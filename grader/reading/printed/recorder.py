@@ -1,8 +1,10 @@
 """Give each value that a log's reader finds its name, page and context, and file it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
+from grader.reading.places import Place
 from grader.reading.printed.commands import Label
 from grader.reading.printed.functions import Functions
 from grader.reading.printed.headings import Headings, is_generic_caption
@@ -19,7 +21,9 @@ CALL = re.compile(r"\w\(")
 class Recorder:
     """Takes each value that is read from a log, and keeps what is known from the lines before it."""
 
-    def __init__(self) -> None:
+    def __init__(self, place: Callable[[], Place]) -> None:
+        # Gives the place of the value that has just been read.
+        self.place = place
         self.variables = Variables()
         self.headings = Headings()
         self.functions = Functions()
@@ -69,7 +73,7 @@ class Recorder:
 
     def tabled(self, found: Found) -> None:
         """A value from a table. One of its rows or columns may have a name of its own."""
-        found = replace(found, page=self.page, context=self.headings.context())
+        found = replace(found, page=self.page, place=self.place(), context=self.headings.context())
         if is_note(found):
             self.variables.notes.append(found)
         elif found.name in _NO_NAMES:
@@ -92,7 +96,7 @@ class Recorder:
     def computed(self, name: str, value: Value, code: str, *, is_typed: bool) -> None:
         """An assignment whose result is not shown, or that only defines a symbol."""
         self.variables.has_code |= is_typed or (isinstance(value, Unreadable) and bool(CALL.search(code)))
-        found = Found(name, "", value, tentative=True, page=self.page, context=self.headings.context(), text=code)
+        found = replace(self._found(name, value, code), tentative=True, in_order=False, is_from_code=is_typed)
         if self.functions.name:
             self.variables.local(found, self.functions.name)
             return
@@ -103,7 +107,8 @@ class Recorder:
         self.headings.note(code)
 
     def _found(self, name: str, value: Value, text: str = "") -> Found:
-        return Found(name, "", value, in_order=bool(name), page=self.page, context=self.headings.context(), text=text)
+        context, place = self.headings.context(), self.place()
+        return Found(name, "", value, in_order=bool(name), page=self.page, context=context, text=text, place=place)
 
     def _remember(self, found: Found, *, is_label_used: bool = False, is_bare: bool = False) -> None:
         history = self.variables.history

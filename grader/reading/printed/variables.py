@@ -3,14 +3,17 @@
 from dataclasses import replace
 
 from grader.reading.limits import Total
+from grader.reading.places import Place
 from grader.reading.printed.assembly import assemble
 from grader.reading.printed.commands import Label
 from grader.reading.printed.pieces import PrintedValue
 from grader.reading.printed.repeated_names import is_trial, with_earlier
 from grader.reading.scope import joint_stem, looks_like_joint
-from grader.reading.values import Formula, Found, Numbers, Unreadable, is_code_only, is_scalar
+from grader.reading.values import Formula, Found, Numbers, Unreadable, is_code_only, is_scalar, renamed
 
-_MOST_EARLIER = 20
+_MOST_UNDER_HEADINGS = 20
+# Of a name's earlier values, so many of the first and so many of the last are kept.
+_FIRST_KEPT = _LAST_KEPT = 10
 
 
 class Variables:
@@ -18,9 +21,12 @@ class Variables:
 
     def __init__(self) -> None:
         self._named: dict[str, Found] = {}
-        self._typed: set[str] = set()
+        # The names whose last value is a literal in code.
+        self.typed_names: set[str] = set()
         # The names that an equation in a report has given a value.
         self._stated: set[str] = set()
+        # The values that each name had before its last one, each with its number among all that the name had.
+        self._earlier: dict[str, list[tuple[int, Found]]] = {}
         self._quoted: dict[str, Found] = {}
         # Matrices whose name was used again under another heading, and the variables of functions.
         self._on_offer: dict[str, Found] = {}
@@ -56,7 +62,7 @@ class Variables:
         if earlier is not None and not earlier.tentative:
             found = self._in_place_of(earlier, found)
         self._named[found.name] = found
-        self._typed.discard(found.name)
+        self.typed_names.discard(found.name)
         if not is_scalar(found.value):
             self._explained = ""
         self._define(found)
@@ -72,11 +78,23 @@ class Variables:
 
     def _in_place_of(self, earlier: Found, found: Found) -> Found:
         is_in_doubt = found.name in self._stated or is_trial(found, earlier)
-        if is_in_doubt and not isinstance(found.value, Unreadable) and found.name not in self._typed:
+        if is_in_doubt and not isinstance(found.value, Unreadable) and found.name not in self.typed_names:
             return with_earlier(found, earlier)
         if earlier.context != found.context:
-            self._keep_earlier(earlier)
+            self._keep_under_heading(earlier)
+        # MATLAB echoes a literal that was typed, and that is no second value.
+        if not isinstance(earlier.value, Unreadable) and found.name not in self.typed_names:
+            kept = self._earlier.setdefault(found.name, [])
+            kept.append((kept[-1][0] + 1 if kept else 1, earlier))
+            if len(kept) > _FIRST_KEPT + _LAST_KEPT:
+                del kept[_FIRST_KEPT]
         return found
+
+    def _with_earlier_values(self, found: Found) -> Found:
+        kept = self._earlier[found.name]
+        count = kept[-1][0] + 1
+        earlier = (renamed(version, f"{found.name} (value {number} of {count})") for number, version in kept)
+        return replace(found, earlier=tuple(map(self._with_later_definitions, earlier)))
 
     def matrix_called(self, symbol: str) -> Numbers | Formula | None:
         """The readable matrix that a formula's symbol names, if it names one."""
@@ -101,7 +119,7 @@ class Variables:
             self.computed(found)
         else:
             self.printed(found)
-            self._typed.add(found.name)
+            self.typed_names.add(found.name)
 
     def guessed(self, found: Found) -> None:
         """A value that counts only where the name has no better one."""
@@ -111,9 +129,9 @@ class Variables:
 
     def computed(self, found: Found) -> None:
         """An assignment whose result is not shown. It does undo a typed literal, as `T = T * A` does."""
-        if found.name in self._typed:
+        if found.name in self.typed_names:
             self._named.pop(found.name, None)
-            self._typed.remove(found.name)
+            self.typed_names.remove(found.name)
         self.guessed(found)
         self._define(found)
 
@@ -126,11 +144,11 @@ class Variables:
         elif isinstance(found.value, Formula) or not is_scalar(found.value):
             self.offered(replace(found, name=name))
 
-    def quote(self, other: "Variables") -> None:
+    def quote(self, other: "Variables", place: Place) -> None:
         """Output that was pasted into comments. It may be stale, so it counts only where nothing else does."""
         for name, found in other._named.items():
-            if name not in other._typed and not found.tentative:
-                self._quoted[name] = replace(found, tentative=True, page=None)
+            if name not in other.typed_names and not found.tentative:
+                self._quoted[name] = replace(found, tentative=True, page=None, place=place)
 
     def with_definitions(self, formula: Formula) -> Formula:
         """The formula with what its symbols have last been said to stand for."""
@@ -168,9 +186,9 @@ class Variables:
         formula = replace(found.value, symbols=found.value.symbols | {symbol}, definitions=others)
         self._named[found.name] = replace(found, value=self.with_definitions(formula))
 
-    def _keep_earlier(self, earlier: Found) -> None:
+    def _keep_under_heading(self, earlier: Found) -> None:
         is_matrix = not isinstance(earlier.value, Unreadable) and not is_scalar(earlier.value)
-        if is_matrix and earlier.context and earlier.name.isidentifier() and len(self._on_offer) < _MOST_EARLIER:
+        if is_matrix and earlier.context and earlier.name.isidentifier() and len(self._on_offer) < _MOST_UNDER_HEADINGS:
             name = f"{earlier.name} under “{earlier.context[:40].strip(' #%=*-:')}”"
             self._on_offer[name] = replace(earlier, name=name, is_offer_only=True)
 
@@ -178,8 +196,10 @@ class Variables:
         """Every value, once the whole log has been read."""
         named = dict(self._named)
         # A program's literals are mostly its inputs, so they give way to its results in another file.
-        for name in self._typed if self.has_code else ():
-            named[name] = replace(named[name], tentative=True)
+        for name in self.typed_names if self.has_code else ():
+            named[name] = replace(named[name], tentative=True, is_from_code=True)
+        for name in self._earlier.keys() & named.keys():
+            named[name] = self._with_earlier_values(named[name])
         for name, found in self._quoted.items():
             if name not in named or is_code_only(named[name]):
                 named[name] = found

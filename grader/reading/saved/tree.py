@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Number
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ from grader.reading.errors import NoResultsError, ReadError, damaged
 from grader.reading.formulas.algebra import check_rows
 from grader.reading.formulas.literal import parse_cells
 from grader.reading.limits import Total, check_nesting, check_shape
+from grader.reading.places import Place
 from grader.reading.printed.other_readings import with_converted_entries
 from grader.reading.printed.text import value_of_text
 from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, named_value, numbers, value_or_unreadable
@@ -83,6 +84,7 @@ def flatten(stored: Stored, name: str = "", depth: int = 0) -> Iterator[Found]:
     else:
         text = _text_in(stored)
         found = Found(name, "", value_or_unreadable(_value, stored), text=text.replace("\n", ", "))
+        found = replace(found, place=Place(variable=name))
         yield with_converted_entries(found, text)
 
 
