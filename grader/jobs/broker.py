@@ -27,6 +27,8 @@ class Queue(StrEnum):
     CHORE = "kinegrade.chore"
     SLOW_SUBMISSION = "kinegrade.slow_submission"
     SLOW_REGRADE = "kinegrade.slow_regrade"
+    SHEET_UPLOAD = "kinegrade.sheet_upload"
+    SLOW_SHEET_UPLOAD = "kinegrade.slow_sheet_upload"
 
 
 class Service(StrEnum):

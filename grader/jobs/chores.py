@@ -18,6 +18,7 @@ from grader.course.models.base import now
 from grader.course.models.work import ChoreLease
 from grader.course.people import outbox, wiping
 from grader.course.settings import Settings
+from grader.course.sheets import uploading
 from grader.course.storage.database import Sessions, insert_if_absent
 from grader.course.submissions import quotas
 
@@ -42,6 +43,7 @@ CHORES: dict[str, Chore] = {
     outbox.CHORE: Chore(outbox.is_due, outbox.send_due),
     "lms": Chore(lms.is_due, lms.do_round),
     "expired checks": Chore(quotas.has_expired_checks, quotas.delete_expired_checks),
+    "old sheet uploads": Chore(uploading.has_old_uploads, uploading.delete_old_uploads),
     "erased people": Chore(wiping.is_due, wiping.wipe),
     "old zips": Chore(importing.has_old_zips, importing.discard_an_old_zip),
 }

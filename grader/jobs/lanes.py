@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from grader.course.regrades import batches
+from grader.course.sheets import queue as sheet_queue
 from grader.course.submissions import claims, tries
 from grader.jobs import chores
 from grader.jobs.broker import Queue
@@ -32,8 +33,9 @@ class Lane:
         return max(self.fewest_processes, math.ceil(self.share * asked_for))
 
 
-QUICK = Lane("quick", (Queue.SUBMISSION, Queue.REGRADE), "priority", task_seconds=20, share=1)
-SLOW = Lane("slow", (Queue.SLOW_SUBMISSION, Queue.SLOW_REGRADE), "round_robin", task_seconds=90, share=0.5)
+QUICK = Lane("quick", (Queue.SUBMISSION, Queue.SHEET_UPLOAD, Queue.REGRADE), "priority", task_seconds=20, share=1)
+_SLOW_QUEUES = (Queue.SLOW_SUBMISSION, Queue.SLOW_SHEET_UPLOAD, Queue.SLOW_REGRADE)
+SLOW = Lane("slow", _SLOW_QUEUES, "round_robin", task_seconds=90, share=0.5)
 # A chore may spend its time waiting for another server, so one process would not be enough.
 SIDE = Lane("side", (Queue.CHORE, Queue.SOLUTION), "round_robin", task_seconds=120, share=0.5, fewest_processes=2)
 LANES = (QUICK, SLOW, SIDE)
@@ -46,6 +48,10 @@ def waiting(session: Session, queue: Queue) -> Sequence[int | str]:
             return claims.waiting(session, tries.QUICK, limit=_MOST_IN_A_SWEEP)
         case Queue.SLOW_SUBMISSION:
             return claims.waiting(session, tries.SLOW, limit=_MOST_IN_A_SWEEP)
+        case Queue.SHEET_UPLOAD:
+            return sheet_queue.waiting(session, tries.QUICK, limit=_MOST_IN_A_SWEEP)
+        case Queue.SLOW_SHEET_UPLOAD:
+            return sheet_queue.waiting(session, tries.SLOW, limit=_MOST_IN_A_SWEEP)
         case Queue.REGRADE:
             return batches.waiting(session, tries.QUICK)
         case Queue.SLOW_REGRADE:

@@ -10,7 +10,6 @@ from collections.abc import Generator
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 
-from grader.course.models.regrades import Regrade, Stage
 from grader.course.regrades import batches, runs
 from grader.course.settings import Settings
 from grader.course.storage.database import STORAGE_ERRORS, Sessions, connect, engine_of, session_factory

@@ -33,6 +33,9 @@ class Publisher:
     def submission(self, submission_id: int) -> bool:
         return self.publish(Queue.SUBMISSION, submission_id)
 
+    def sheet_upload(self, upload_id: int) -> bool:
+        return self.publish(Queue.SHEET_UPLOAD, upload_id)
+
     def solution(self, solution_id: int) -> bool:
         return self.publish(Queue.SOLUTION, solution_id)
 

@@ -13,6 +13,7 @@ from redis import RedisError
 from grader.course.homework import worked_solutions
 from grader.course.regrades import batches
 from grader.course.settings import Settings
+from grader.course.sheets import queue as sheet_queue
 from grader.course.storage import postgres
 from grader.course.storage.database import STORAGE_ERRORS, Sessions, connect, session_factory
 from grader.course.submissions import claims, queue, tries
@@ -85,6 +86,15 @@ def grade_submission(task: Any, submission_id: int) -> None:
             connections.publisher.publish(Queue.SLOW_SUBMISSION, set_aside_id)
 
 
+def read_sheet_upload(task: Any, _upload_id: int) -> None:
+    """The message earns one turn, as a submission's does. If its process dies, the sweeper sends another."""
+    limits = tries.SLOW if task.name == Queue.SLOW_SHEET_UPLOAD else tries.QUICK
+    with _working_on("An upload to a sheet") as links, postgres.patience(limits.patience_seconds):
+        following = sheet_queue.read_next(links.sessions, limits, holder=task.request.id)
+        if following:
+            links.publisher.publish(Queue.SLOW_SHEET_UPLOAD if following.is_slow else Queue.SHEET_UPLOAD, following.id)
+
+
 def advance_regrade(task: Any, regrade_id: int) -> None:
     """Do one short batch and go to the back of the queue, so that uploads never wait long."""
     own_queue = Queue(task.name)
@@ -126,6 +136,8 @@ app.task(grade_submission, name=Queue.SUBMISSION.value, bind=True, reject_on_wor
 app.task(grade_submission, name=Queue.SLOW_SUBMISSION.value, bind=True, reject_on_worker_lost=True)
 app.task(advance_regrade, name=Queue.REGRADE.value, bind=True, reject_on_worker_lost=True)
 app.task(advance_regrade, name=Queue.SLOW_REGRADE.value, bind=True, reject_on_worker_lost=True)
+app.task(read_sheet_upload, name=Queue.SHEET_UPLOAD.value, bind=True)
+app.task(read_sheet_upload, name=Queue.SLOW_SHEET_UPLOAD.value, bind=True)
 app.task(build_solution, name=Queue.SOLUTION.value)
 app.task(do_chore, name=Queue.CHORE.value, time_limit=chores.ROUND_SECONDS)
 signals.setup_logging.connect(_keep_own_logging)

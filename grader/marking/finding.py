@@ -2,32 +2,27 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 from grader.answers.arrays import without_ones
 from grader.assignments import Task
-from grader.marking.report import Unused
+from grader.marking.report import NoAnswer, Unused
+from grader.marking.stored_sheet import StoredSheet
 from grader.marking.student import LARGEST_KEPT, Student, size_of
 from grader.reading import Candidate, Found, Numbers, ReadError, Reading, Unreadable, Upload, match, read
 from grader.reading.errors import LimitError
 from grader.reading.units import Units
 from reference.batch import Array
 
+# What is marked: files, or an answer sheet.
+HandedIn = Sequence[Upload] | StoredSheet
+
 _MOST_UNUSED = 200
 
 
-@dataclass(frozen=True)
-class NoAnswer:
-    """Why a task has no answer to check."""
-
-    status: Literal["missing", "unreadable"]
-    message: str
-    suggestion: str | None = None
-
-
-def find_values(student: Student, uploads: Sequence[Upload], assigned: Mapping[str, str]) -> "FoundValues":
+def find_values(student: Student, uploads: HandedIn, assigned: Mapping[str, str]) -> "FoundValues | StoredSheet":
     """The values in a submission. Files that the student has just sent are not read again. Raises ReadError."""
+    if isinstance(uploads, StoredSheet):
+        return uploads
     files = [(upload.name, hashlib.sha256(upload.data).digest()) for upload in uploads]
     key = "found", tuple(files), tuple(assigned.items())
     values: FoundValues = student.results.get(key) or FoundValues(student, uploads, assigned)

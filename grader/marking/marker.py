@@ -13,8 +13,9 @@ from grader.checking.screening import screen
 from grader.checking.verdict import Verdict
 from grader.diagnosis.explaining import Explanations, explain
 from grader.marking.copy_fingerprints import formula_at_probe
-from grader.marking.finding import FoundValues, NoAnswer
-from grader.marking.report import ShownAnswer
+from grader.marking.finding import FoundValues
+from grader.marking.report import NoAnswer, ShownAnswer
+from grader.marking.stored_sheet import StoredSheet
 from grader.marking.student import LARGEST_KEPT, Student, size_of
 from grader.marking.verdicts import TaskVerdict
 from grader.reading import Formula, Found, Numbers, ReadError, Value
@@ -78,7 +79,7 @@ class Checked:
 class Marker:
     """Does each step for a task only when it is asked for, and takes what it can from the student's memory."""
 
-    def __init__(self, student: Student, values: FoundValues) -> None:
+    def __init__(self, student: Student, values: FoundValues | StoredSheet) -> None:
         self._student = student
         self._values = values
         self._tasks = {task.name: task for task in student.assignment.judged_tasks}

@@ -1,4 +1,4 @@
-"""From a submission's files to its verdicts, and on to its report."""
+"""From a submission's files or answer sheet to its verdicts, and on to its report."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -7,19 +7,18 @@ import numpy as np
 
 from grader.assignments import Assignment, Task, Variant
 from grader.marking.diagnosing import with_diagnoses
-from grader.marking.finding import FoundValues, NoAnswer, find_values
+from grader.marking.finding import FoundValues, HandedIn, find_values
 from grader.marking.fingerprints import GRADER_VERSION, context_fingerprint, prompts_fingerprint, task_fingerprints
 from grader.marking.marker import Marker
-from grader.marking.report import Report, TaskResult
+from grader.marking.report import NoAnswer, Report, TaskResult
 from grader.marking.scores import pending, score
+from grader.marking.stored_sheet import StoredSheet
 from grader.marking.student import student_with
 from grader.marking.verdicts import TaskVerdict, Verdicts
 from grader.reading import Upload
 
 
-def grade(
-    assignment: Assignment, variant: Variant, uploads: Sequence[Upload], assigned: Mapping[str, str] = {}
-) -> Report:
+def grade(assignment: Assignment, variant: Variant, uploads: HandedIn, assigned: Mapping[str, str] = {}) -> Report:
     """The report on a submission. Raises ReadError if nothing can be read.
 
     `assigned` maps the name of a task to the name that its answer has in the files, where the student has said so.
@@ -32,7 +31,7 @@ def grade(
 def judge(
     assignment: Assignment,
     variant: Variant,
-    load_uploads: Callable[[], Sequence[Upload]],
+    load_uploads: Callable[[], HandedIn],
     assigned: Mapping[str, str] = {},
     stored: Verdicts | None = None,
 ) -> Verdicts:
@@ -73,7 +72,7 @@ def inspect(
     return Report(tuple(_as_read(task, values, marker) for task in assignment.tasks), values.unused, values.notes)
 
 
-def _as_read(task: Task, values: FoundValues, marker: Marker) -> TaskResult:
+def _as_read(task: Task, values: FoundValues | StoredSheet, marker: Marker) -> TaskResult:
     if task.marked_by_hand:
         return pending(task)
     result = TaskResult(task.name, "partial", 0.0, task.points, candidates=values.candidates_for(task))

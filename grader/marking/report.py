@@ -7,10 +7,19 @@ from typing import Any, Literal
 from grader.checking.verdict import Diagnosis
 from grader.reading import Candidate
 
-__all__ = ["Diagnosis", "Report", "ShownAnswer", "Status", "TaskResult", "Unused", "same_answers"]
+__all__ = ["Diagnosis", "NoAnswer", "Report", "ShownAnswer", "Status", "TaskResult", "Unused", "same_answers"]
 
 # A task that is marked by hand is "pending".
 Status = Literal["correct", "partial", "wrong", "missing", "unreadable", "pending"]
+
+
+@dataclass(frozen=True)
+class NoAnswer:
+    """Why a task has no answer to check."""
+
+    status: Literal["missing", "unreadable"]
+    message: str
+    suggestion: str | None = None
 
 
 @dataclass(frozen=True)

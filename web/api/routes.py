@@ -1,12 +1,9 @@
 """The API's routes."""
 
-from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
-from flask import Blueprint, Response, request
+from flask import request
 from flask.typing import ResponseReturnValue
-from pydantic import BaseModel
 
 from grader.assignments.notes import own_notes
 from grader.course.errors import CourseError
@@ -17,41 +14,34 @@ from grader.course.marks.gradebook import Gradebook, gradebook_of
 from grader.course.marks.history import history_of
 from grader.course.marks.results import result_of, shows_scores, visible_score
 from grader.course.marks.standings import Standing, Standings, standing_of
-from grader.course.models import Homework, MarkChange, Submission, now
-from web.api import schemas
-from web.api.description import Operation, describe
+from grader.course.models import Homework, MarkChange, now
+from web.api import schemas, sheet_routes  # noqa: F401 (importing it registers its routes)
+from web.api.description import FILES_FIELD, RequestForm, describe
+from web.api.operations import PREFIX, blueprint, operation, operations
 from web.common import limits, uploads
 from web.common.access import ANYONE, STAFF, course_for, homework_for, is_staff, my_courses, submission_for
-from web.common.security import csrf, me
+from web.common.security import me
 from web.common.services import db
 
-PREFIX = "/api/v1"
 _MAX_VALUE_NAME = 300
-blueprint = Blueprint("api", __name__, url_prefix=PREFIX)
-csrf.exempt(blueprint)
-
-View = Callable[..., BaseModel]
-_operations: list[Operation] = []
-
-
-def operation(rule: str, answer: type[BaseModel], *, is_upload: bool = False) -> Callable[[View], View]:
-    """Register a view, and describe it by its docstring and its answer's type."""
-
-    def register(view: View) -> View:
-        @wraps(view)
-        def respond(**ids: int) -> Response:
-            return Response(view(**ids).model_dump_json(), 201 if is_upload else 200, mimetype="application/json")
-
-        blueprint.add_url_rule(rule, view_func=respond, methods=["POST" if is_upload else "GET"])
-        _operations.append(Operation(view.__name__, rule, view.__doc__ or "", answer, is_upload))
-        return view
-
-    return register
+_SUBMITTING = RequestForm(
+    fields={
+        "files": FILES_FIELD,
+        "text": {"type": "string", "description": "Pasted output, instead of files or beside them."},
+        "check": {
+            "type": "boolean",
+            "description": "Only read the files. It uses no attempt, and does not say what is right.",
+        },
+    },
+    pattern_fields={"^assign:": {"type": "string", "description": "The value to take as that answer."}},
+    errors={413: "Too large", 422: "Empty, closed or out of attempts", 429: "Too many uploads"},
+    retry="A retry with the same key and files returns the first submission and costs no attempt.",
+)
 
 
 @blueprint.get("/openapi.json")
 def openapi() -> ResponseReturnValue:
-    return describe(_operations, PREFIX)
+    return describe(operations, PREFIX)
 
 
 @operation("/courses", schemas.CourseList)
@@ -125,11 +115,6 @@ def _mark_change(change: MarkChange) -> schemas.MarkChange:
     )
 
 
-def _receipt(submission: Submission) -> dict[str, Any]:
-    names = ("id", "received_at", "checksum", "is_check", "state", "message")
-    return {"assignment_id": submission.homework_id} | {name: getattr(submission, name) for name in names}
-
-
 def _assigned(homework: Homework) -> dict[str, str]:
     """The values that the form's `assign:ANSWER` fields choose, by the answer's name."""
     fields = request.form.items()
@@ -143,7 +128,7 @@ def _assigned(homework: Homework) -> dict[str, str]:
     return assigned
 
 
-@operation("/assignments/<int:assignment_id>/submissions", schemas.Receipt, is_upload=True)
+@operation("/assignments/<int:assignment_id>/submissions", schemas.Receipt, form=_SUBMITTING)
 @limits.uploads
 def submit(assignment_id: int) -> schemas.Receipt:
     """Hand in files. Once this answers, they are stored; ask for the submission until it is no longer queued."""
@@ -155,7 +140,7 @@ def submit(assignment_id: int) -> schemas.Receipt:
         request_key=request.headers.get("Idempotency-Key"),
         assigned=_assigned(homework),
     )
-    return schemas.Receipt(**_receipt(submission))
+    return schemas.Receipt(**schemas.receipt_fields(submission))
 
 
 @operation("/submissions/<int:submission_id>", schemas.Submission)
@@ -164,7 +149,7 @@ def get_submission(submission_id: int) -> schemas.Submission:
     submission = submission_for(submission_id)
     result = result_of(db(), submission, now(), is_staff=is_staff())
     shown = {name: getattr(result, name) for name in ("days_late", "score", "max_score", "tasks", "notes")}
-    return schemas.Submission(**_receipt(submission), **shown)
+    return schemas.Submission(**schemas.receipt_fields(submission), **shown)
 
 
 @operation("/courses/<int:course_id>/gradebook", schemas.Gradebook)

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from grader.course import models
+
 
 class Error(BaseModel):
     error: str = Field(description="The cause and the fix.")
@@ -101,10 +103,19 @@ class Receipt(BaseModel):
     id: int
     assignment_id: int
     received_at: datetime
-    checksum: str = Field(description="SHA-256 of the file; for several, of their hexadecimal digests in a row.")
+    checksum: str = Field(
+        description="SHA-256 of the file; for several, of their hexadecimal digests in a row. "
+        "For a sheet, a digest of its answers."
+    )
     is_check: bool
     state: Literal["queued", "graded", "read", "unreadable", "failed"]
     message: str
+
+
+def receipt_fields(submission: models.Submission) -> dict[str, Any]:
+    """What a `Receipt` holds of a stored submission."""
+    names = ("id", "received_at", "checksum", "is_check", "state", "message")
+    return {"assignment_id": submission.homework_id} | {name: getattr(submission, name) for name in names}
 
 
 class Submission(Receipt):
@@ -113,6 +124,36 @@ class Submission(Receipt):
     max_score: float
     tasks: list[Task]
     notes: list[str] = Field(description="Files that could not be read.")
+
+
+class SheetCandidate(BaseModel):
+    id: int = Field(description="What to send as the field `choose:ANSWER` to choose this value.")
+    label: str
+    source: str
+    description: str
+    preview: str
+
+
+class SheetAnswer(BaseModel):
+    state: Literal["empty", "read", "unsure", "unreadable"] = Field(
+        description="An `unsure` answer must be confirmed or changed before the sheet is handed in."
+    )
+    text: str = Field(description="What was typed, or the value from an upload. Empty if that is too long to write.")
+    source: str = Field(description="`typed`, or where in the uploads the value was found.")
+    message: str = Field(description="Why it is unsure or unreadable.")
+    warnings: list[str] = Field(description="About its shape or its digits.")
+    revision: int
+    files: list[str] = Field(description="Of a task that staff mark.")
+    offered: int | None = Field(description="The candidate that an upload would put here, if it is chosen.")
+    candidates: list[SheetCandidate] = Field(description="The values in the uploads that could be this answer.")
+
+
+class Sheet(BaseModel):
+    reading: bool = Field(description="True while a worker has still to open some upload.")
+    revision: int = Field(description="Goes up whenever an answer changes.")
+    answers: dict[str, SheetAnswer]
+    notes: list[str] = Field(description="What could not be read in the latest upload.")
+    cost: str = Field(description="What handing in would cost, or why the sheet cannot be handed in.")
 
 
 class Marks(BaseModel):

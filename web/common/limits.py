@@ -78,6 +78,16 @@ password_changes = limiter.limit("10 per hour", error_message="Too many tries. W
 uploads = limiter.shared_limit(
     "20 per minute", scope="uploads", error_message="The limit is 20 uploads a minute. Wait a minute and send it again."
 )
+filling = limiter.shared_limit(
+    "30 per minute",
+    scope="filling a sheet",
+    error_message="The limit is 30 uploads to an answer sheet in a minute. Wait a minute and send it again.",
+)
+typing = limiter.shared_limit(
+    "300 per minute",
+    scope="typing on a sheet",
+    error_message="The limit is 300 changes to an answer sheet in a minute. Wait a minute, and it will be saved.",
+)
 
 
 def init_app(app: Flask, settings: Settings) -> None:

@@ -12,14 +12,14 @@ from sqlalchemy.orm import Session
 from grader.course.file_names import distinct_names
 from grader.course.homework.deadlines import local_time
 from grader.course.marks import marking_list
-from grader.course.marks.documents import is_document
 from grader.course.marks.standings import Attempt, Standing, Standings
 from grader.course.models import Homework, Submission
 from grader.course.models.marks import HandMark
 from grader.course.people import courses
 from grader.course.spreadsheets import Cell, write_csv
 from grader.course.storage.database import Sessions
-from grader.course.submissions.intake import uploads_of
+from grader.course.submissions.intake import sheet_of, uploads_of
+from grader.reading import Upload
 
 _INDEX_HEADER = ("Folder", "Name", "Login", "Student number", "Section", "Submission", "Received", "Days late", "State")
 # What some file system refuses in a name, or would take for a path.
@@ -88,13 +88,16 @@ def _attempts_that_count(session: Session, homework: Homework, user_id: int, sta
         wanted_ids.update(session.scalars(marked.where(HandMark.task.in_(standing.manual_tasks))))
         if standing.is_pending:
             files = marking_list.files_in(marking_list.submissions_in(session, homework.id, user_id))
-            with_documents = [submission.id for submission, file in files if is_document(file.name)]
-            wanted_ids.update(with_documents[:1] or [standing.attempts[-1].submission_id])
+            for task in standing.pending_tasks:
+                holders = [submission.id for submission, _ in marking_list.work_for(task, files)]
+                wanted_ids.update(holders[:1] or [standing.attempts[-1].submission_id])
     return [attempt for attempt in standing.attempts if attempt.submission_id in wanted_ids]
 
 
 def _write_files(session: Session, archive: zipfile.ZipFile, folder: str, submission_id: int) -> None:
     uploads = uploads_of(session, submission_id)
+    if sheet := sheet_of(session, submission_id):
+        uploads.insert(0, Upload("answer-sheet.txt", sheet.as_text().encode()))
     names = distinct_names(_safe(upload.name) for upload in uploads)
     for name, upload in zip(names, uploads, strict=True):
         archive.writestr(f"{folder}/{name}", upload.data)

@@ -37,6 +37,7 @@ from grader.course.models import (
 from grader.course.models.homework import Disclosure, PracticeVariant, SubmissionZip
 from grader.course.models.marks import OpenWork, RubricItem, RubricStart
 from grader.course.models.regrades import Regrade, RegradePart
+from grader.course.models.sheets import Sheet
 from grader.marking import self_check
 from grader.marking.validation import find_warnings
 
@@ -51,6 +52,7 @@ _PARTS_OF_A_DRAFT = (
     Extension,
     Disclosure,
     PracticeVariant,
+    Sheet,
     SubmissionZip,
     Telltale,
     StoredVariant,

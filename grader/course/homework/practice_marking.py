@@ -4,13 +4,14 @@ What is kept back never depends on whether an answer is right. Otherwise keeping
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from grader import marking
 from grader.assignments import Assignment, Variant, complete_variant, solve
 from grader.diagnosis.slips.follow_through import FOLLOW_THROUGH
+from grader.marking.finding import HandedIn
 from grader.marking.report import Diagnosis, Report, TaskResult
 from grader.reading import Upload
 
@@ -31,10 +32,10 @@ def judge(
     assignment: Assignment,
     own: Variant,
     practice: Mapping[str, Any],
-    uploads: Sequence[Upload],
+    uploads: HandedIn,
     assigned: Mapping[str, str],
 ) -> Report:
-    """Mark the files against the numbers of `practice`, as `practice.start_run` made it."""
+    """Mark the files or the sheet against the numbers of `practice`, as `practice.start_run` made it."""
     numbers = complete_variant(assignment, Variant(practice["seed"], practice["inputs"]))
     report = marking.grade(assignment, numbers, uploads, assigned)
     if not practice["is_guarded"]:

@@ -11,7 +11,7 @@ from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.marks import rubrics
 from grader.course.marks.points import Adjustment
-from grader.course.marks.submission_marks import MarkedTask, SubmissionMarks, first_of_attempt, marks_of
+from grader.course.marks.submission_marks import MarkedTask, SubmissionMarks, marks_of
 from grader.course.models import Submission, User, now
 from grader.course.models.marks import HandMark
 
@@ -183,7 +183,7 @@ def _write(
         item_ids.add(rubrics.add_item(session, actor, submission.homework, task, *entry.new_item).id)
     mark = marked.mark or HandMark(task=task.name, revision=0, seen_through=0)
     _note_seen(session, mark, submission, seen_through)
-    mark.submission_id = (entry.work_in or submission.id) if task.marked_by_hand else first_of_attempt(submission)
+    mark.submission_id = (entry.work_in or submission.id) if task.marked_by_hand else submission.id_for_marks(task.name)
     mark.start = start
     mark.item_ids = sorted(item_ids)
     # Typed points are kept as a difference, so that a later change to one of the items still reaches this student.

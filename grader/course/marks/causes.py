@@ -102,7 +102,7 @@ def _attempts_by_cause(session: Session, homework: Homework) -> dict[tuple[str, 
     """By the task's name and the cause."""
     first_id = func.coalesce(Submission.repeat_of, Submission.id)
     query = (
-        select(StoredMark.user_id, first_id, Grade.id, cast(Grade.verdicts, Text))
+        select(StoredMark.user_id, first_id, Grade.id, cast(Grade.verdicts, Text), Submission.first_given_in)
         .join_from(StoredMark, Submission, Submission.id == StoredMark.counted_id)
         .join(Grade, GRADE_STANDS)
         .join(Enrolment, (Enrolment.user_id == StoredMark.user_id) & (Enrolment.course_id == homework.course_id))
@@ -110,9 +110,12 @@ def _attempts_by_cause(session: Session, homework: Homework) -> dict[tuple[str, 
         .order_by(StoredMark.user_id)
     )
     attempts = defaultdict(list)
-    for *ids, verdicts in session.execute(query).all():
-        attempt = CountedAttempt(*ids)
+    for *ids, verdicts, first_given_in in session.execute(query).all():
+        whole = CountedAttempt(*ids)
         for task, verdict in from_json(verdicts).items():
+            # Staff's points for an unchanged answer are kept with the submission that first had it.
+            is_unchanged = first_given_in and task in first_given_in
+            attempt = whole._replace(first_id=first_given_in[task]) if is_unchanged else whole
             for cause in dict.fromkeys(causes_in(verdict)):
                 attempts[task, cause].append(attempt)
     return attempts

@@ -12,6 +12,7 @@ from grader.course.locks import lock
 from grader.course.marks import documents
 from grader.course.marks.class_list import Student, class_list
 from grader.course.marks.mark import Mark, Marks
+from grader.course.marks.new_work import for_task
 from grader.course.marks.submission_marks import MarkedTask
 from grader.course.models import Homework, State, Submission, SubmittedFile, User, now
 from grader.course.models.marks import HandMark, OpenWork
@@ -136,12 +137,24 @@ def files_in(submissions: Sequence[Submission]) -> list[tuple[Submission, Submit
     return sorted(newest_first, key=lambda pair: not documents.is_document(pair[1].name))
 
 
+def work_for(task: str, files: Sequence[tuple[Submission, SubmittedFile]]) -> list[tuple[Submission, SubmittedFile]]:
+    """Those of `files_in` that are likely to hold a manual task's work, newest first.
+
+    They are the files that the student put with the task. Where a submission has none, its documents stand in.
+    """
+    submissions = {submission.id: submission for submission, _ in files}.values()
+    of_task = for_task([file for submission in submissions for file in submission.files], task)
+    checksums = {file.sha256 for file in of_task if file.task or documents.is_document(file.name)}
+    work = [(submission, file) for submission, file in files if file.sha256 in checksums]
+    return sorted(work, key=lambda pair: pair[0].received_at, reverse=True)
+
+
 def likely_work_in(marked: MarkedTask, files: Sequence[tuple[Submission, SubmittedFile]]) -> int | None:
     """The submission that holds a manual task's work: the one with the newest document, unless a marker said another.
 
     So a report that is sent again unchanged keeps the time at which it first came.
     """
-    holders = [submission.id for submission, file in files if documents.is_document(file.name)]
+    holders = [submission.id for submission, _ in work_for(marked.task.name, files)]
     newest = holders[0] if holders else None
     mark = marked.mark if marked.has_points_by_hand else None
     if mark and (newest or 0) <= mark.seen_through and newest not in (mark.unseen_ids or ()):

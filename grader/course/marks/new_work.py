@@ -1,7 +1,7 @@
 """Tells whether a student's later submissions hold anything that a marker has not seen. No database access."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from grader.reading.formats import all_formats, suffixes
 
@@ -12,6 +12,27 @@ class HandedInFile(Protocol):
     submission_id: int
     name: str
     sha256: str
+    task: str | None
+
+
+FileT = TypeVar("FileT", bound=HandedInFile)
+
+
+def for_task(files: Sequence[FileT], task: str) -> list[FileT]:
+    """The files that may hold a task's work. Where a submission has some of the task's own, its others do not count."""
+    with_own = {file.submission_id for file in files if file.task == task}
+    return [file for file in files if file.task == (task if file.submission_id in with_own else None)]
+
+
+def has_new_document(files: Sequence[HandedInFile], earlier: Sequence[HandedInFile]) -> bool:
+    """Whether one submission's files hold anything for a marker that an earlier one's did not."""
+    known = {file.sha256 for file in earlier}
+    return any(file.sha256 not in known for file in _for_a_marker(files))
+
+
+def _for_a_marker(files: Sequence[HandedInFile]) -> list[HandedInFile]:
+    saved_variables = suffixes(known for known in all_formats() if known.holds_only_variables)
+    return [file for file in files if file.task or not file.name.lower().endswith(saved_variables)]
 
 
 def newest_work_for_a_marker(files: Sequence[HandedInFile]) -> int:
@@ -19,8 +40,7 @@ def newest_work_for_a_marker(files: Sequence[HandedInFile]) -> int:
 
     A file that is sent again is not new, whatever its name. Saved variables count only if they are all that there is.
     """
-    saved_variables = suffixes(known for known in all_formats() if known.holds_only_variables)
-    for_a_marker = [file for file in files if not file.name.lower().endswith(saved_variables)] or files
+    for_a_marker = _for_a_marker(files) or files
     first_sent_in: dict[str, int] = {}
     for file in sorted(for_a_marker, key=lambda file: file.submission_id):
         first_sent_in.setdefault(file.sha256, file.submission_id)

@@ -32,7 +32,7 @@ def _in_both_forms(query: _Query, model: type[Submission | Override]) -> _Querie
 
 _ATTEMPTS = _in_both_forms(
     select(Submission.homework_id, Submission.user_id, Submission.id, Submission.received_at, Submission.state)
-    .add_columns(Submission.repeat_of, Grade.id, Grade.score)
+    .add_columns(Submission.repeat_of, Submission.first_given_in, Grade.id, Grade.score)
     .outerjoin(Grade, _SCORE_STANDS)
     .where(~Submission.is_check, ~Submission.is_excluded)
     .order_by(Submission.received_at, Submission.id),
@@ -60,7 +60,7 @@ _CURRENT_TEXTS = (
 _TASK_SCORES = select(Grade.id, cast(Grade.task_scores, Text)).where(
     Grade.id.in_(bindparam("grades", literal_execute=True))
 )
-_FILES = select(SubmittedFile.submission_id, SubmittedFile.name, SubmittedFile.sha256).where(
+_FILES = select(SubmittedFile.submission_id, SubmittedFile.name, SubmittedFile.sha256, SubmittedFile.task).where(
     SubmittedFile.submission_id.in_(bindparam("submissions", literal_execute=True))
 )
 
@@ -117,7 +117,7 @@ class Records:
         return self._wanted(_OVERRIDES)
 
     def files(self, submission_ids: Sequence[int]) -> Sequence[Any]:
-        """The name and the checksum of each file in these submissions."""
+        """The name, the checksum and the task of each file in these submissions."""
         return self._rows(_FILES, submissions=submission_ids) if submission_ids else ()
 
     def task_scores(self, grade_ids: Sequence[int]) -> dict[int, dict[str, float]]:

@@ -10,8 +10,9 @@ from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.locks import lock
 from grader.course.marks import by_hand, marking_list
+from grader.course.marks.standing import Attempt
 from grader.course.marks.standings import Standing, standing_of
-from grader.course.marks.submission_marks import first_of_attempt, marks_of
+from grader.course.marks.submission_marks import marks_of
 from grader.course.models import Enrolment, Homework, Override, RegradeRequest, Submission, User, now
 
 
@@ -162,9 +163,14 @@ def _give_points(session: Session, actor: User, submission: Submission, task: st
     notes = [f"{task} goes from {old_points} to {points:g}, out of {changed.points:g}."]
     if standing.is_overridden:
         notes.append(f"The student's {override_in_words(standing)} stays, and counts instead of these points.")
-    elif standing.counted and not changed.marked_by_hand and standing.counted.first_id != first_of_attempt(submission):
+    elif standing.counted and not changed.marked_by_hand and not _is_in(session, standing.counted, submission, task):
         notes.append("Another of the student's attempts counts, and not this one.")
     return notes
+
+
+def _is_in(session: Session, attempt: Attempt, submission: Submission, task: str) -> bool:
+    """Whether an attempt has the submission's answer to a task, and so shares staff's points for it."""
+    return session.get_one(Submission, attempt.submission_id).id_for_marks(task) == submission.id_for_marks(task)
 
 
 def unread_answers(session: Session, user: User) -> Sequence[RegradeRequest]:

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from grader.course.homework.terms import ClassTerms
 from grader.course.marks.mark import Key, Marks
-from grader.course.marks.new_work import newest_work_for_a_marker
+from grader.course.marks.new_work import for_task, newest_work_for_a_marker
 from grader.course.marks.points import Adjustment, TaskPoints, adjusted_score, task_points
 from grader.course.marks.records import Records
 from grader.course.marks.standing import Attempt, ManualMark, SetMark, Standing
@@ -86,12 +86,11 @@ class Standings:
 
     def _load_attempts(self) -> None:
         rows = self.records.attempts()
+        self._carry_adjustments_forward(rows)
         task_scores = self._load_task_scores(rows)
         finished_ids = {row[2] for row in rows if row[4] != State.QUEUED} if self._manual_points else set()
-        for homework_id, user_id, submission_id, received_at, state, repeat_of, grade_id, score in rows:
+        for homework_id, user_id, submission_id, received_at, state, repeat_of, _, grade_id, score in rows:
             key = (homework_id, user_id)
-            if repeat_of in self._adjustments:
-                self._adjustments[submission_id] = self._adjustments[repeat_of]
             scores = task_scores.get(grade_id)
             has_answers = scores != {}
             if scores is not None:
@@ -105,6 +104,18 @@ class Standings:
                     seen_through = min(seen_through, unseen_id - 1)
                 self._manual_marks[key][task] = ManualMark(points, received_at, seen_through)
 
+    def _carry_adjustments_forward(self, attempts: Sequence[Any]) -> None:
+        """Staff's points stay with an answer that is handed in again. See `Submission.id_for_marks`."""
+        as_stored = dict(self._adjustments)
+        for _, _, submission_id, _, _, repeat_of, first_given_in, _, _ in attempts if as_stored else ():
+            if repeat_of in as_stored:
+                self._adjustments[submission_id] = as_stored[repeat_of]
+            if first_given_in:
+                kept = {task: as_stored.get(one, {}).get(task) for task, one in first_given_in.items()}
+                carried = {task: adjustment for task, adjustment in kept.items() if adjustment is not None}
+                if carried:
+                    self._adjustments[submission_id] = {**self.adjustments(submission_id), **carried}
+
     def _load_task_scores(self, attempts: Sequence[Any]) -> dict[int, dict[str, float]]:
         """Only where the total does not say enough: staff adjusted a task, or the last attempt may hold no answer."""
         last_counts = [one.id for one in self._homework.values() if one.counted == Counted.LAST]
@@ -112,8 +123,8 @@ class Standings:
         if not (self._adjustments or may_hold_no_answer):
             return {}
         grade_ids = []
-        for homework_id, _, submission_id, _, _, repeat_of, grade_id, score in attempts:
-            is_adjusted = submission_id in self._adjustments or repeat_of in self._adjustments
+        for homework_id, _, submission_id, _, _, _, _, grade_id, score in attempts:
+            is_adjusted = submission_id in self._adjustments
             if grade_id and (is_adjusted or (score == 0 and homework_id in may_hold_no_answer)):
                 grade_ids.append(grade_id)
         return self.records.task_scores(grade_ids)
@@ -129,9 +140,9 @@ class Standings:
         for file in self.records.files([one for ids in handed_in_again.values() for one in ids]):
             files[file.submission_id].append(file)
         for key, finished_ids in handed_in_again.items():
-            newest_work_id = newest_work_for_a_marker([file for one in finished_ids for file in files[one]])
+            own_files = [file for one in finished_ids for file in files[one]]
             for task, mark in self._manual_marks[key].items():
-                if newest_work_id <= mark.seen_through:
+                if newest_work_for_a_marker(for_task(own_files, task)) <= mark.seen_through:
                     self._manual_marks[key][task] = mark._replace(seen_through=max(finished_ids))
 
     def _load_overrides(self) -> None:

@@ -101,14 +101,15 @@ def marks_of(session: Session, submission: Submission) -> SubmissionMarks:
     grade = standing_grade(session, submission) if submission.grade_number else None
     reports = {task["name"]: task for task in grade.report["tasks"]} if grade else {}
     task_scores = {name: report["score"] for name, report in reports.items()}
-    marks, first_id = _students_marks(session, submission), first_of_attempt(submission)
+    marks = _students_marks(session, submission)
     rubrics, starts = rubrics_of(session, homework.id), starts_of(session, homework.id)
     tasks = {}
     for task in assignment_of(session, homework).tasks:
         if task.marked_by_hand:
             on_task = [mark for mark, is_excluded in marks if mark.task == task.name and not is_excluded]
         else:
-            # The attempt's first submission may be an undone upload. Its adjustments still count for the others.
+            first_id = submission.id_for_marks(task.name)
+            # The answer's first submission may be an undone upload. Its adjustments still count for the others.
             on_task = [mark for mark, _ in marks if (mark.task, mark.submission_id) == (task.name, first_id)]
         tasks[task.name] = MarkedTask(
             task=task,
@@ -119,11 +120,6 @@ def marks_of(session: Session, submission: Submission) -> SubmissionMarks:
             starts_from_full_marks=starts[task.name].is_full_marks if task.name in starts else None,
         )
     return SubmissionMarks(submission, standings.of(homework, submission.user_id), grade, tasks)
-
-
-def first_of_attempt(submission: Submission) -> int:
-    """The id that a submission's adjustments are kept under. Sending the same answers again does not shed them."""
-    return submission.repeat_of or submission.id
 
 
 def _students_marks(session: Session, submission: Submission) -> Sequence[tuple[HandMark, bool]]:

@@ -1,6 +1,6 @@
 """The tables. A change here needs a migration."""
 
-from grader.course.models import lms, regrades
+from grader.course.models import lms, regrades, sheets
 from grader.course.models.base import Base, now
 from grader.course.models.homework import (
     Counted,
@@ -58,4 +58,5 @@ __all__ = [
     "lms",
     "now",
     "regrades",
+    "sheets",
 ]

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from sqlalchemy import JSON, DateTime, Dialect, Double, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-# For a table whose deleted rows Undo brings back. SQLite would otherwise give their ids to other rows meanwhile.
+# For a table whose deleted rows are still named, as by Undo or an open page. SQLite would give their ids to others.
 IDS_NEVER_REUSED = {"sqlite_autoincrement": True}
 
 

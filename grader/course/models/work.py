@@ -69,10 +69,26 @@ class Submission(Base):
     practice: Mapped[dict[str, Any] | None]
     # The numbers that it was made for, once its student has other ones: their version, seed and inputs.
     numbers: Mapped[dict[str, Any] | None]
+    # The answer sheet that was handed in, as `marking.StoredSheet.answers`. It is marked in place of the files.
+    sheet: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    # For a sheet: task -> the digest of its answer.
+    digests: Mapped[dict[str, Any] | None]
+    # Task -> the earlier submission that had the same answer. Staff's points for that answer are kept there.
+    first_given_in: Mapped[dict[str, Any] | None]
 
     homework: Mapped[Homework] = relationship()
     user: Mapped[User] = relationship()
     files: Mapped[list["SubmittedFile"]] = relationship(order_by="SubmittedFile.id")
+
+    @property
+    def is_sheet(self) -> bool:
+        """Whether an answer sheet was handed in, and not only files."""
+        return self.digests is not None
+
+    def id_for_marks(self, task: str) -> int:
+        """The id under which staff's points for this automatically marked task are kept, so that they stay with it."""
+        earlier_id: int | None = (self.first_given_in or {}).get(task)
+        return earlier_id or self.repeat_of or self.id
 
 
 class SubmittedFile(Base):
@@ -83,6 +99,8 @@ class SubmittedFile(Base):
     size: Mapped[int]
     sha256: Mapped[str]
     data: Mapped[bytes] = mapped_column(deferred=True)
+    # The task that staff mark, if the student put the file with that task on their sheet.
+    task: Mapped[str | None]
 
 
 class StoredVerdicts(Base):

@@ -25,6 +25,7 @@ from grader.course.models import (
 from grader.course.models.people import AccessGrant, AccessLink
 from grader.course.people import enrolment_locks, erasing, grants, members, merge_preview, merge_rules, records
 from grader.course.people.grants import Bearer
+from grader.course.sheets.merging import combine_sheets
 
 # The first three would let whoever could enter one account into the other.
 # The enrolment is merged field by field, and the marks are calculated anew.
@@ -32,7 +33,7 @@ NEVER_MOVED = frozenset({"passes", "access_links", "outbox", "enrolments", "mark
 # Made from a student's own numbers, so they go with the numbers that the student keeps.
 TIED_TO_THE_NUMBERS = frozenset({"variants", "telltales", "worked_solutions"})
 # A person has one row of these for each key. The kept account's stays, once `merge_rules` has combined the two.
-ONE_EACH = frozenset({"extensions", "accommodations", "disclosures", "practice_variants", "lms_members"})
+ONE_EACH = frozenset({"extensions", "accommodations", "disclosures", "practice_variants", "sheets", "lms_members"})
 
 _REASON = "Two accounts of one person were merged"
 _WHY_FINAL = "A merge of two accounts is final."
@@ -98,6 +99,7 @@ def _combine(session: Session, homework: Homework, duplicate: Enrolment, kept: E
     return [
         *merge_rules.combine_overrides(session, homework, *both),
         *merge_rules.combine_marks_by_hand(session, homework, *both),
+        *combine_sheets(session, homework, *both),
         *_choose_numbers(session, homework, duplicate, kept),
     ]
 

@@ -17,7 +17,7 @@ from grader.course.models.regrades import Regrade, RegradeItem, RegradePart
 from grader.course.models.work import StoredVerdicts
 from grader.course.regrades.runs import ITEM_SUBMISSION
 from grader.course.submissions.grading import Work, work_on
-from grader.course.submissions.intake import uploads_of
+from grader.course.submissions.intake import sheet_of, uploads_of
 from grader.marking import Verdicts
 from grader.reading import Upload
 
@@ -37,6 +37,7 @@ class Case(NamedTuple):
     # The version to grade it by.
     version: int
     assigned: dict[str, str]
+    is_sheet: bool
     old_state: str
     old_message: str
     # None where the submission has no grade.
@@ -67,7 +68,7 @@ _VERSION = func.coalesce(_PARTS_VERSION, Homework.version)
 _CASES = (
     select(RegradeItem.id, RegradeItem.tries, RegradeItem.crashes, RegradeItem.is_slow)
     .add_columns(Submission.id, Submission.homework_id, _VERSION)
-    .add_columns(Submission.assigned, RegradeItem.old_state, RegradeItem.old_message)
+    .add_columns(Submission.assigned, Submission.digests.is_not(None), RegradeItem.old_state, RegradeItem.old_message)
     .add_columns(Grade.report, Grade.version, Grade.grader_version, Submission.numbers)
     .add_columns(StoredVariant.version, StoredVariant.seed, StoredVariant.inputs, StoredVerdicts.verdicts)
     .join_from(RegradeItem, Submission, ITEM_SUBMISSION)
@@ -103,8 +104,13 @@ class Cases:
         stored = Verdicts.from_json(case.stored_verdicts) if case.stored_verdicts else None
         return replace(self._last[1], assigned=case.assigned, stored=stored)
 
-    def uploads(self, case: Case) -> list[Upload]:
-        """The submission's files."""
+    def with_answers(self, case: Case, work: Work) -> Work:
+        """The work with its answer sheet or, if none was handed in, with its files."""
+        if case.is_sheet:
+            return replace(work, sheet=sheet_of(self._session, case.submission_id))
+        return replace(work, uploads=self._uploads(case))
+
+    def _uploads(self, case: Case) -> list[Upload]:
         files = self._small_files[case.submission_id]
         small = [Upload(name, data) for name, data in files if data is not None]
         return small if len(small) == len(files) else uploads_of(self._session, case.submission_id)
@@ -114,7 +120,7 @@ class Cases:
         """Submission -> its files' names and contents. A large file's content is None."""
         if_small = sqlalchemy.case((SubmittedFile.size <= _SMALL_FILE_BYTES, SubmittedFile.data))
         query = select(SubmittedFile.submission_id, SubmittedFile.name, if_small).order_by(SubmittedFile.id)
-        wanted = SubmittedFile.submission_id.in_([case.submission_id for case in self._cases])
+        wanted = SubmittedFile.submission_id.in_([case.submission_id for case in self._cases if not case.is_sheet])
         files = defaultdict(list)
         for submission_id, name, data in self._session.execute(query.where(wanted)):
             files[submission_id].append((name, data))

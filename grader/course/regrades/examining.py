@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, bindparam, update
@@ -55,7 +54,7 @@ def _outcome(cases: Cases, case: Case, allowance: Allowance | None) -> grading.O
         return rescored
     if allowance is None or time.monotonic() > allowance.deadline or case.is_slow > allowance.limits.is_slow:
         return None
-    work = replace(work, uploads=cases.uploads(case))
+    work = cases.with_answers(case, work)
     with tries.time_limit(allowance.limits, allowance.renew_claim):
         return grading.evaluate(work)
 

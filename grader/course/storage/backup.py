@@ -17,6 +17,7 @@ from grader.course.storage import schema
 
 # Rows are copied a few at a time, since one may hold a whole upload.
 _ROWS_AT_ONCE = 100
+_WITH_LARGE_ROWS = ("submitted_files", "sheet_files", "sheet_candidates", "sheet_uploads")
 _FILES_AT_ONCE = 10
 _DISK_FAULTS = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY")
 
@@ -92,7 +93,7 @@ def _copy(source: Connection, target: Connection) -> dict[str, int]:
 
 
 def _copy_table(source: Connection, target: Connection, table: Table) -> int:
-    at_once = _FILES_AT_ONCE if table is SubmittedFile.__table__ else _ROWS_AT_ONCE
+    at_once = _FILES_AT_ONCE if table.name in _WITH_LARGE_ROWS else _ROWS_AT_ONCE
     count = 0
     for rows in source.execute(select(table).execution_options(yield_per=at_once)).mappings().partitions(at_once):
         target.execute(insert(table), [dict(row) for row in rows])

@@ -16,9 +16,11 @@ from grader.course.homework.versions import Versions
 from grader.course.marks import classmates
 from grader.course.models import Grade, GradeSource, State, Submission, now
 from grader.course.submissions import confirming, earlier_numbers, repeats, stored_verdicts
-from grader.course.submissions.intake import uploads_of
+from grader.course.submissions.intake import sheet_of, uploads_of
 from grader.marking import Verdicts
+from grader.marking.finding import HandedIn
 from grader.marking.report import Report
+from grader.marking.stored_sheet import StoredSheet
 from grader.reading import ReadError, Upload
 
 _JUDGED = ("correct", "partial", "wrong")
@@ -43,6 +45,8 @@ class Work:
     # Set if `assignment` is another version, because `version` cannot be set with the work's numbers.
     # It is that version, which says what the answers are worth.
     points_of: Assignment | None = None
+    # The answer sheet, if one was handed in. It is marked, and the files are not opened.
+    sheet: StoredSheet | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,8 @@ def load_work(session: Session, submission: Submission) -> Work:
         work = work_on(numbers_of_submission(session, submission), homework.version, versions)
     return replace(
         work,
-        uploads=uploads_of(session, submission.id),
+        uploads=() if submission.is_sheet else uploads_of(session, submission.id),
+        sheet=sheet_of(session, submission.id) if submission.is_sheet else None,
         assigned=submission.assigned,
         is_check=submission.is_check,
         practice=submission.practice,
@@ -90,14 +95,15 @@ def work_on(numbers: Numbers, version: int, versions: Versions) -> Work:
 
 
 def evaluate(work: Work) -> Outcome:
-    """Read and mark the files. It does not touch the database."""
+    """Mark the sheet, or read and mark the files. It does not touch the database."""
+    handed_in = work.sheet or work.uploads
     try:
         if work.practice:
-            report = practice_marking.judge(work.assignment, work.variant, work.practice, work.uploads, work.assigned)
+            report = practice_marking.judge(work.assignment, work.variant, work.practice, handed_in, work.assigned)
             return _outcome(work, report)
         if work.is_check:
             return _outcome(work, marking.inspect(work.assignment, work.variant, work.uploads, work.assigned))
-        return _judged(work, lambda: work.uploads)
+        return _judged(work, lambda: handed_in)
     except ReadError as error:
         return Outcome(State.UNREADABLE, work.version, message=str(error))
 
@@ -118,7 +124,7 @@ def rescore(work: Work) -> Outcome | None:
         return None
 
 
-def _judged(work: Work, load_uploads: Callable[[], Sequence[Upload]]) -> Outcome:
+def _judged(work: Work, load_uploads: Callable[[], HandedIn]) -> Outcome:
     verdicts = marking.judge(work.assignment, work.variant, load_uploads, work.assigned, work.stored)
     report = marking.score(work.assignment, verdicts)
     return _outcome(work, report, None if verdicts is work.stored else verdicts)
@@ -129,6 +135,8 @@ def _outcome(work: Work, report: Report, new_verdicts: Verdicts | None = None) -
         report = earlier_numbers.in_points_of(work.points_of, report)
     if all(task.status in ("missing", "unreadable") for task in report.tasks):
         message = "None of the answers that this assignment asks for could be read in your files."
+        if work.sheet:
+            message = "Your sheet has none of the answers that this assignment asks for."
         return Outcome(State.UNREADABLE, work.version, report, message, new_verdicts)
     return Outcome(State.READ if work.is_check else State.GRADED, work.version, report, new_verdicts=new_verdicts)
 

@@ -16,6 +16,7 @@ from grader.course.homework.variants import lock_numbers_for_upload
 from grader.course.models import Homework, Submission, SubmittedFile, User
 from grader.course.people.enrolment_locks import hold_for_upload
 from grader.course.submissions import confirming, quotas, repeats
+from grader.marking.stored_sheet import StoredSheet
 from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES, Upload
 
 _MAX_NAME_LENGTH = 200
@@ -25,6 +26,7 @@ _FILES = (
     .where(SubmittedFile.submission_id == bindparam("submission"))
     .order_by(SubmittedFile.id)
 )
+_SHEET = select(Submission.sheet).where(Submission.id == bindparam("submission"))
 _WITH_KEY = select(Submission).filter_by(user_id=bindparam("user"), request_key=bindparam("key"))
 
 
@@ -61,7 +63,7 @@ def submit(
     if not submission.is_check:
         _share_attempt(session, submission, sent_before_as)
     if not is_staff and practice is None:
-        _check_allowed(session, terms_of(session, homework, user.id), submission)
+        check_allowed(session, terms_of(session, homework, user.id), submission)
     session.add(submission)
     session.flush()
     return submission
@@ -72,15 +74,21 @@ def uploads_of(session: Session, submission_id: int) -> list[Upload]:
     return [Upload(name, data) for name, data in session.execute(_FILES, {"submission": submission_id})]
 
 
+def sheet_of(session: Session, submission_id: int) -> StoredSheet | None:
+    """The answer sheet that a submission keeps, unless only files were handed in."""
+    answers = session.scalar(_SHEET, {"submission": submission_id})
+    return None if answers is None else StoredSheet(answers)
+
+
 def names_and_checksums(uploads: Sequence[Upload]) -> list[tuple[str, str]]:
     """Each file's name and SHA-256 as a submission would store them, in order of name."""
-    return sorted((file.name, file.sha256) for file in _stored_files(uploads))
+    return sorted((file.name, file.sha256) for file in stored_files(uploads))
 
 
 def new_submission(homework: Homework, user: User, uploads: Sequence[Upload], received_at: datetime) -> Submission:
     """A submission of these files, which is not stored yet."""
-    _check_size(uploads)
-    files = _stored_files(uploads)
+    check_size(uploads)
+    files = stored_files(uploads)
     return Submission(
         homework=homework,
         homework_id=homework.id,
@@ -124,7 +132,8 @@ def _share_attempt(session: Session, submission: Submission, earlier: Submission
         submission.repeat_of = repeats.with_same_files(session, submission)
 
 
-def _check_size(uploads: Sequence[Upload]) -> None:
+def check_size(uploads: Sequence[Upload]) -> None:
+    """Refuse an upload that is empty, or over the limits."""
     if not uploads:
         raise CourseError("Nothing was sent. Choose a file or paste your output.")
     if len(uploads) > MAX_FILES:
@@ -133,8 +142,15 @@ def _check_size(uploads: Sequence[Upload]) -> None:
         raise CourseError(f"The upload is over {MAX_UPLOAD_BYTES // 10**6} MB. Send only your answers.")
 
 
-def _check_allowed(session: Session, terms: Terms, submission: Submission) -> None:
-    at = submission.received_at
+def check_allowed(session: Session, terms: Terms, submission: Submission) -> None:
+    """Refuse a student's submission that comes at the wrong time, or for which they have no attempt left."""
+    check_is_open(terms, submission.received_at)
+    if terms.max_attempts is not None and not (submission.is_check or submission.repeat_of):
+        check_has_attempt(terms, repeats.attempts_used(session, submission.homework_id, submission.user_id))
+
+
+def check_is_open(terms: Terms, at: datetime) -> None:
+    """Refuse if the student cannot hand in at this moment."""
     if not terms.has_opened(at):
         raise CourseError("This assignment is not open yet.")
     if terms.disclosed_at and terms.has_closed(at):
@@ -143,14 +159,16 @@ def _check_allowed(session: Session, terms: Terms, submission: Submission) -> No
         closes_at = terms.closes_at
         when = f" on {local_time(closes_at, terms.homework.course.zone)}" if closes_at and closes_at < at else ""
         raise CourseError(f"This assignment closed{when}. Ask your instructor for an extension.")
+
+
+def check_has_attempt(terms: Terms, attempts_used: int) -> None:
+    """Refuse if the student has used all their attempts."""
     limit = terms.max_attempts
-    if limit is None or submission.is_check or submission.repeat_of:
-        return
-    if repeats.attempts_used(session, submission.homework_id, submission.user_id) >= limit:
+    if limit is not None and attempts_used >= limit:
         raise CourseError(f"You have no attempts left (the limit is {limit}). Ask your instructor if you need another.")
 
 
-def _stored_files(uploads: Sequence[Upload]) -> list[SubmittedFile]:
+def stored_files(uploads: Sequence[Upload]) -> list[SubmittedFile]:
     """Namesakes are numbered, so that a student can say which of them holds an answer."""
     names = [_plain_name(upload.name) for upload in uploads]
     return [

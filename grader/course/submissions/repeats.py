@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import Select, bindparam, func, select
 from sqlalchemy.orm import Session
 
+from grader.course.marks.new_work import has_new_document
 from grader.course.models import Counted, Grade, State, Submission, SubmittedFile
 from grader.marking import same_answers
 
@@ -51,6 +52,12 @@ def sharing_its_attempt(session: Session, submission: Submission) -> Sequence[Su
     return session.scalars(_attempts(submission.homework_id, submission.user_id).where(is_same)).all()
 
 
+def latest_attempts(session: Session, homework_id: int, user_id: int) -> Sequence[Submission]:
+    """A student's latest submissions that are graded or waiting, newest first."""
+    newest_first = _attempts(homework_id, user_id).order_by(Submission.received_at.desc(), Submission.id.desc())
+    return session.scalars(newest_first.limit(_MOST_COMPARED)).all()
+
+
 def attempt_of(submission: Submission) -> int | None:
     """The id that stands for a submission's attempt. One in which no answer was found holds none."""
     if submission.state not in COSTS_ATTEMPT:
@@ -65,7 +72,7 @@ def with_same_files(session: Session, submission: Submission) -> int | None:
     if session.scalar(_WITH_THAT_FILE, sent) is None:
         return None  # the usual case, found without loading each earlier submission's files
     for earlier in _repeatable(session, submission):
-        if _files_of(earlier) == _files_of(submission) and earlier.assigned == submission.assigned:
+        if _has_same_files(earlier, submission) and earlier.assigned == submission.assigned:
             return attempt_of(earlier)
     return None
 
@@ -74,7 +81,7 @@ def latest_if_same_files(session: Session, submission: Submission) -> Submission
     """The student's latest hand-in, if a submission which is not stored yet has the very same files."""
     own = select(Submission).filter_by(homework_id=submission.homework_id, user_id=submission.user_id)
     latest = session.scalar(own.where(IS_HANDED_IN).order_by(Submission.id.desc()).limit(1))
-    return latest if latest and _files_of(latest) == _files_of(submission) else None
+    return latest if latest and _has_same_files(latest, submission) else None
 
 
 def note_same_answers(session: Session, submission: Submission, report: dict[str, Any]) -> None:
@@ -83,12 +90,15 @@ def note_same_answers(session: Session, submission: Submission, report: dict[str
     A workspace or a notebook that is saved again differs in its time stamps. Whether the answers are right plays no
     part, or the number of attempts left would give away a verdict that is held back.
     """
-    has_work_for_a_marker = any(task["status"] == "pending" for task in report["tasks"])
-    if has_work_for_a_marker or submission.repeat_of or submission.homework.max_attempts is None:
+    # A sheet's cost was settled when it was handed in.
+    if submission.is_sheet or submission.repeat_of or submission.homework.max_attempts is None:
         return
+    has_task_for_a_marker = any(task["status"] == "pending" for task in report["tasks"])
     for earlier in _repeatable(session, submission):
-        if earlier.state == State.GRADED and same_answers(report_of(session, earlier), report):
-            submission.repeat_of = attempt_of(earlier)
+        if earlier.state != State.GRADED or not same_answers(report_of(session, earlier), report):
+            continue
+        if not (has_task_for_a_marker and has_new_document(submission.files, earlier.files)):
+            submission.repeat_of, submission.first_given_in = attempt_of(earlier), earlier.first_given_in
             return
 
 
@@ -113,6 +123,11 @@ def _repeatable(session: Session, submission: Submission) -> Sequence[Submission
         query = query.where(Submission.id < submission.id)
     count = 1 if submission.homework.counted == Counted.LAST else _MOST_COMPARED
     return session.scalars(query.order_by(Submission.received_at.desc(), Submission.id.desc()).limit(count)).all()
+
+
+def _has_same_files(earlier: Submission, submission: Submission) -> bool:
+    """A sheet's files do not say what its answers were, so sending them is no repeat of the sheet."""
+    return not earlier.is_sheet and _files_of(earlier) == _files_of(submission)
 
 
 def _files_of(submission: Submission) -> list[tuple[str, str]]:

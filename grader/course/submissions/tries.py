@@ -134,12 +134,12 @@ def why_give_up(tries: int, crashes: int) -> str | None:
     return None
 
 
-def report_failure(submission_id: int, error: BaseException) -> str:
+def report_failure(submission_id: int, error: BaseException, *, subject: str = "submission") -> str:
     """Log where the grader failed, and return a sentence for people. The error's own text may quote the files."""
     frames = "".join(traceback.format_tb(error.__traceback__))
     if isinstance(error, ReaderBug):
         frames += f"In the isolated process: {error}"
-    _log.error("The grader failed on submission %d with %s\n%s", submission_id, type(error).__name__, frames)
+    _log.error("The grader failed on %s %d with %s\n%s", subject, submission_id, type(error).__name__, frames)
     if isinstance(error, OutOfTime):
         return f"Grading these files took over {SLOW.processor_seconds} seconds."
     return f"The grader failed on these files ({type(error).__name__})."

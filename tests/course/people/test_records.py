@@ -19,6 +19,7 @@ OF_A_MEMBER = {
     *("enrolments", "passes", "access_links", "outbox"),
     *("variants", "telltales", "worked_solutions", "practice_variants", "extensions", "accommodations", "disclosures"),
     *("submissions", "submitted_files", "stored_verdicts", "grades", "regrades", "regrade_items", "regrade_requests"),
+    *("sheets", "sheet_answers", "sheet_uploads", "sheet_files", "sheet_candidates"),
     *("overrides", "hand_marks", "open_scripts", "classmate_matches"),
     *("lms_members", "lms_changes", "lms_scores"),
     *("marks", "mark_changes", "staff_actions", "undo_rows", "regrade_parts"),

@@ -7,6 +7,8 @@ from click.testing import CliRunner
 from openapi_spec_validator import validate
 
 from grader.cli import main
+from grader.course.sheets import queue as sheet_queue
+from grader.course.submissions import tries
 from grader.jobs.publishing import Publisher
 from tests.stack import served
 from tests.world import CASES, RIGHT, right_answers
@@ -28,16 +30,39 @@ def test_the_description_is_valid_and_every_answer_fits_it(world):
     description = visitor.get("/api/v1/openapi.json").json
     validate(description)
     world.hand_in()
-    assert (
-        len(description["paths"]) == sum(rule.rule.startswith("/api/") for rule in world.app.url_map.iter_rules()) - 1
-    )
-    for path, methods in description["paths"].items():
+    operations = [(path, *one) for path, methods in description["paths"].items() for one in methods.items()]
+    assert len(operations) == sum(rule.rule.startswith("/api/") for rule in world.app.url_map.iter_rules()) - 1
+    for path, method, operation in sorted(operations, key=lambda one: one[0]):
         url = "/api/v1" + path.format(course_id=1, assignment_id=1, submission_id=1)
-        response = upload(world, headers) if "post" in methods else visitor.get(url, headers=headers)
-        [operation] = methods.values()
+        if method == "get":
+            response = visitor.get(url, headers=headers)
+        elif "sheet" in path:
+            response = visitor.client.post(url, data={"answer:T": "eye(4)"}, headers=headers)
+        else:
+            response = upload(world, headers)
         assert response.status_code in (200, 201)
         schema = operation["responses"][str(response.status_code)]["content"]["application/json"]["schema"]
         jsonschema.validate(response.json, schema | {"components": description["components"]})
+
+
+def test_the_sheet_is_filled_and_handed_in_as_it_was_seen(world):
+    headers, client, url = bearer(world.token("student")), world.visitor().client, "/api/v1/assignments/1/sheet"
+
+    def post(fields, path=""):
+        return client.post(url + path, data=fields, headers=headers)
+
+    assert post({}, "/hand-in").status_code == 422
+    assert post({"answer:T": "eye(4)", "files": (io.BytesIO(RIGHT), "answers.json")}).json["reading"]
+    sheet_queue.read_next(world.sessions, tries.QUICK, "tests")
+    sheet = client.get(url, headers=headers).json
+    assert (sheet["reading"], sheet["answers"]["T"]["text"]) == (False, "eye(4)")
+    assert post({"answer:T": "0", "revision:T": "0"}).status_code == 409
+    for fields in ({"answer:nobody": "1"}, {"anwser:T": "1"}, {"choose:T": "x"}, {"choose:T": 10**30}):
+        assert post(fields).status_code == 422
+    revision = post({"choose:T": sheet["answers"]["T"]["offered"]}).json["revision"]
+    assert post({"revision": sheet["revision"]}, "/hand-in").status_code == 409
+    world.grade(post({"revision": revision}, "/hand-in").json["id"])
+    assert client.get("/api/v1/assignments/1", headers=headers).json["score"] == 10
 
 
 def test_a_student_gets_their_numbers_and_their_mark(world):

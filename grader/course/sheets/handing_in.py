@@ -1,0 +1,204 @@
+"""Turns a sheet into a submission, which keeps the answers as they were shown and the files that they came from."""
+
+import hashlib
+from collections.abc import Mapping
+from datetime import datetime
+
+from sqlalchemy import exists, select
+from sqlalchemy.orm import Session, undefer
+
+from grader.course import audit, locks
+from grader.course.errors import CourseError
+from grader.course.file_names import distinct_names
+from grader.course.homework import practice
+from grader.course.homework.deadlines import local_time
+from grader.course.homework.terms import terms_of
+from grader.course.homework.variants import lock_variant
+from grader.course.models import Submission, SubmittedFile, User
+from grader.course.models.sheets import AnswerState, Sheet, SheetAnswer, SheetFile, SheetUpload, UploadState
+from grader.course.people.enrolment_locks import hold_for_upload
+from grader.course.sheets import files
+from grader.course.sheets.comparing import EarlierAttempts, digests_of
+from grader.course.sheets.editing import text_of
+from grader.course.sheets.entries import LockedSheet, entry_of
+from grader.course.sheets.opening import OpenSheet, lock
+from grader.course.submissions import by_staff, intake, quotas, repeats
+from grader.marking.stored_sheet import StoredAnswer
+
+_NOT_CONFIRMED = "This answer was not marked, because we were unsure how to read it and you had not confirmed it."
+
+
+class StaleSheet(CourseError):
+    """The sheet has changed since it was shown to whoever hands it in."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "Nothing was handed in, because the sheet has changed since this page showed it, perhaps in another tab. "
+            "Look at it as it is now, and hand it in again."
+        )
+
+
+def hand_in(
+    session: Session, sheet: OpenSheet, *, revision: int | None, received_at: datetime, request_key: str | None = None
+) -> Submission:
+    """Store the sheet as a queued submission. Commit, then publish its id. A practice sheet becomes a practice run.
+
+    `revision` is the sheet's revision as the student saw it. With None, the sheet is handed in as it is now.
+    """
+    homework, user = sheet.homework, sheet.user
+    hold_for_upload(session, homework.course_id, user)
+    lock_variant(session, homework.id, user.id)
+    locked = _lock_as_seen(session, sheet, revision)
+    terms = terms_of(session, homework, user.id)
+    submission = _new_submission(locked, sheet, received_at)
+    if sheet.is_practice:
+        if not (sheet.is_staff or terms.offers_practice(received_at)):
+            raise CourseError("This assignment offers no practice at the moment.")
+        submission.is_check, submission.practice = True, practice.start_run(terms, sheet.student.variant, received_at)
+    if earlier := intake.sent_already(session, submission, request_key):
+        return earlier
+    if refusal := why_not_ready(session, sheet, locked.row, locked.answers):
+        raise CourseError(refusal)
+    if not sheet.is_practice:
+        _link_to_earlier_attempts(session, sheet, submission)
+        if not sheet.is_staff:
+            intake.check_allowed(session, terms, submission)
+    size = sum(file.size for file in submission.files)
+    quotas.check_room(session, homework.id, user.id, size, is_check=submission.is_check)
+    session.add(submission)
+    session.flush()
+    return submission
+
+
+def hand_in_for(
+    session: Session, actor: User, sheet: OpenSheet, *, revision: int | None, received_at: datetime | None = None
+) -> Submission:
+    """Staff hand in a student's sheet, in an action that can be undone. Commit, then publish the id.
+
+    Lateness goes by `received_at`, which by default is when the student last changed the sheet. An answer that is
+    still unsure is not marked, since only the student can say what they meant.
+    """
+    homework, student = sheet.homework, sheet.user
+    locks.lock(session, homework)
+    hold_for_upload(session, homework.course_id, student, even_if_dropped=True)
+    lock_variant(session, homework.id, student.id)
+    locked = _lock_as_seen(session, sheet, revision)
+    received_at = received_at or locked.row.changed_at
+    by_staff.check_is_past(received_at)
+    if sheet.is_practice or not digests_of(sheet, locked.answers):
+        raise CourseError(f"The sheet of {student.name} has no answer that could be marked.")
+    for earlier in repeats.latest_attempts(session, homework.id, student.id)[:1]:
+        if earlier.action_id and (earlier.checksum, earlier.received_at) == (locked.row.checksum, received_at):
+            return earlier  # the same form was sent twice
+    submission = _new_submission(locked, sheet, received_at)
+    submission.is_excluded = True
+    _link_to_earlier_attempts(session, sheet, submission)
+    session.add(submission)
+    session.flush()
+    by_staff.include(session, actor, homework, [submission], "Answer sheet handed in by staff")
+    when = local_time(received_at, homework.course.zone)
+    summary = f"“{homework.title}” for {student.login}: handed in their answer sheet, as of {when}"
+    audit.record(session, actor, homework.course_id, "upload", summary)
+    return submission
+
+
+def why_not_ready(session: Session, sheet: OpenSheet, row: Sheet, answers: Mapping[str, SheetAnswer]) -> str:
+    """What on the sheet itself keeps its student from handing it in, or ""."""
+    is_waiting = exists().where(SheetUpload.sheet_id == row.id, SheetUpload.state == UploadState.QUEUED)
+    if session.scalar(select(is_waiting)):
+        return "Your files are still being read. Wait for that, or remove the upload, and then hand in."
+    if unsure := names_in_state(sheet, answers, AnswerState.UNSURE):
+        return f"We are unsure how to read {', '.join(unsure)}. Confirm or correct that, and then hand in."
+    if not digests_of(sheet, answers):
+        return "There is no answer on the sheet that could be marked. Type your answers in, or upload your files."
+    return ""
+
+
+def names_in_state(sheet: OpenSheet, answers: Mapping[str, SheetAnswer], state: AnswerState) -> list[str]:
+    """The tasks whose answers are in this state, in their order."""
+    states = {name: answer.state for name, answer in answers.items()}
+    return [task.name for task in sheet.assignment.tasks if states.get(task.name, AnswerState.EMPTY) == state]
+
+
+def _lock_as_seen(session: Session, sheet: OpenSheet, revision: int | None) -> LockedSheet:
+    locked = lock(session, sheet)
+    if revision is not None and revision != locked.row.revision:
+        raise StaleSheet
+    return locked
+
+
+def _link_to_earlier_attempts(session: Session, sheet: OpenSheet, submission: Submission) -> None:
+    earlier, digests = EarlierAttempts(session, sheet), submission.digests or {}
+    judged = {task.name: digests[task.name] for task in sheet.assignment.judged_tasks if task.name in digests}
+    submission.first_given_in = earlier.first_given_in(judged) or None
+    if repeated := earlier.repeated_by(digests):
+        submission.repeat_of = repeats.attempt_of(repeated)
+        submission.first_given_in = repeated.first_given_in
+
+
+def _new_submission(locked: LockedSheet, sheet: OpenSheet, received_at: datetime) -> Submission:
+    values = select(SheetAnswer.name, SheetAnswer.value).filter_by(sheet_id=locked.row.id)
+    value_of = {name: value for name, value in locked.session.execute(values)}  # noqa: C416 (rows are no pairs to mypy)
+    given = [locked.answers[task.name] for task in sheet.assignment.tasks if task.name in locked.answers]
+    answers = {one.name: _stored(one, value_of[one.name]) for one in given if one.state != AnswerState.EMPTY}
+    return Submission(
+        homework=sheet.homework,
+        homework_id=sheet.homework.id,
+        user=sheet.user,
+        user_id=sheet.user.id,
+        received_at=received_at,
+        is_check=False,
+        checksum=locked.row.checksum,
+        assigned={},
+        sheet=answers,
+        digests=digests_of(sheet, locked.answers),
+        files=_files(locked, sheet),
+    )
+
+
+def _stored(answer: SheetAnswer, value: dict[str, object] | None) -> StoredAnswer:
+    entry = entry_of(answer)
+    problem = _NOT_CONFIRMED if answer.state == AnswerState.UNSURE else entry.problem or answer.understanding["problem"]
+    return StoredAnswer(
+        value=value if answer.state == AnswerState.READ else None,
+        problem=problem,
+        text=text_of(answer),
+        tex=answer.understanding["tex"],
+        description=answer.understanding["description"],
+        origin=entry.origin,
+        label=entry.label or answer.name,
+        source=entry.file or "the answer sheet",
+        page=entry.page,
+    )
+
+
+def _files(locked: LockedSheet, sheet: OpenSheet) -> list[SubmittedFile]:
+    """The work for each task that staff mark, and then the uploaded files."""
+    kept = select(SheetFile).where(SheetFile.id.in_(_ids_of_files_to_keep(locked, sheet))).order_by(SheetFile.id)
+    submitted = [
+        SubmittedFile(name=file.name, size=file.size, sha256=file.sha256, data=file.data, task=file.task)
+        for file in locked.session.scalars(kept.options(undefer(SheetFile.data)))
+    ]
+    for task in sheet.assignment.tasks:
+        text = entry_of(locked.answers.get(task.name)).typed.strip().encode()
+        if task.marked_by_hand and text:
+            sha256 = hashlib.sha256(text).hexdigest()
+            submitted.append(
+                SubmittedFile(name=f"{task.name}.md", size=len(text), sha256=sha256, data=text, task=task.name)
+            )
+    submitted.sort(key=lambda file: file.task is None)
+    for file, name in zip(submitted, distinct_names(file.name for file in submitted), strict=True):
+        file.name = name
+    return submitted
+
+
+def _ids_of_files_to_keep(locked: LockedSheet, sheet: OpenSheet) -> list[int]:
+    """Of the uploaded files, the newest of each name, and older ones from an upload that some answer came from."""
+    every_file = files.files_of(locked.session, locked.row)
+    undone = select(SheetUpload.id).filter_by(sheet_id=locked.row.id, state=UploadState.UNDONE)
+    undone_ids = set(locked.session.scalars(undone)) if every_file else set()
+    newest = {file.name: file for file in every_file if file.upload_id and file.upload_id not in undone_ids}
+    in_use = files.uploads_in_use(locked)
+    uploaded = {file.sha256: file for file in every_file if file.upload_id in in_use or newest.get(file.name) is file}
+    by_hand = {task.name for task in sheet.assignment.tasks if task.marked_by_hand}
+    return [file.id for file in every_file if file.task in by_hand] + [file.id for file in uploaded.values()]
