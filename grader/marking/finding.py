@@ -10,6 +10,7 @@ from grader.marking.stored_sheet import StoredSheet
 from grader.marking.student import LARGEST_KEPT, Student, size_of
 from grader.reading import Candidate, Found, Numbers, ReadError, Reading, Unreadable, Upload, match, read
 from grader.reading.errors import LimitError
+from grader.reading.starter_kit import RUN_THE_SCRIPT
 from grader.reading.units import Units
 from reference.batch import Array
 
@@ -88,7 +89,9 @@ def _read(student: Student, uploads: Sequence[Upload]) -> Reading:
     except LimitError:
         raise
     except ReadError as error:
-        # A drawing alone holds no values, and is still work for staff to mark.
-        if uploads and any(task.marked_by_hand for task in assignment.tasks):
-            return Reading((), tuple(str(error).splitlines()))
+        # A drawing or a program holds no values, and is still work for staff to mark. The starter script is not.
+        notes = tuple(str(error).splitlines())
+        is_only_the_kit = all(note.endswith(RUN_THE_SCRIPT) for note in notes)
+        if uploads and not is_only_the_kit and any(task.marked_by_hand for task in assignment.tasks):
+            return Reading((), notes)
         raise

@@ -9,7 +9,7 @@ from grader.reading.values import Found, Unreadable
 
 # The line that lists the answers, in answers.m and in answers.py.
 _ANSWER_NAMES = re.compile(r"^kg_(?:names = \{|write\(\[)([^\]}]{0,20000}+)", re.MULTILINE)
-_RUN_IT = (
+RUN_THE_SCRIPT = (
     "This is the starter script, and we never run code. Fill in your answers, run it yourself, "
     "and hand in the file submission.json that it writes."
 )
@@ -26,5 +26,5 @@ def written_out_answers(values: Sequence[Found], names: set[str]) -> list[Found]
     answers = [found for found in values if found.name in names]
     ready = {found.name for found in answers if not isinstance(found.value, Unreadable) and not is_blank(found.value)}
     if ready != names:
-        raise ProgramError(_RUN_IT)
+        raise ProgramError(RUN_THE_SCRIPT)
     return answers

@@ -13,6 +13,10 @@ PLANAR = parse_assignment(
 )
 
 
+def filled(entry):
+    return str([[entry] * 2] * 6)
+
+
 def understood(text, **options):
     return understand(student_at_sheet(PLANAR, draw_variant(PLANAR, 0)), PLANAR.tasks[0], parse_value(text), **options)
 
@@ -20,12 +24,12 @@ def understood(text, **options):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("zeros(6, 2)", None),
-        ("zeros(2, 6)", "This is a 2×6 matrix, but the task asks for a 6×2 matrix."),
+        (filled(0), None),
+        (filled(0) + "'", "This is a 2×6 matrix, but the task asks for a 6×2 matrix."),
         ("[1 2 3]", "This is a vector of 3 entries, but the task asks for a 6×2 matrix."),
-        ("0.37 * ones(6, 2)", "Give at least 4 significant digits."),
-        ("0.3712 * ones(6, 2)", None),
-        ("0.5 * ones(6, 2)", None),
+        (filled(0.37), "Give at least 4 significant digits."),
+        (filled(0.3712), None),
+        (filled(0.5), None),
         ("[NaN 0; 0 0; 0 0; 0 0; 0 0; 0 0]", "NaN or infinity"),
     ],
 )
@@ -35,7 +39,7 @@ def test_a_wrong_shape_and_too_few_digits_are_told(text, warning):
 
 
 def test_trailing_zeros_count_as_digits():
-    assert not understood("0.37 * ones(6, 2)", decimals=4).warnings
+    assert not understood(filled(0.37), decimals=4).warnings
 
 
 def test_an_unknown_symbol_is_named():

@@ -1,7 +1,6 @@
 """Opens a student's sheet with the numbers that they last saw, and keeps it in step with edits to the assignment."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
@@ -12,7 +11,8 @@ from grader.course.homework import practice as practising
 from grader.course.homework.editing import assignment_of
 from grader.course.homework.refitting import changed_names
 from grader.course.homework.terms import terms_of
-from grader.course.homework.variants import Numbers, ensure_numbers, parsed_version
+from grader.course.homework.variants import Numbers, ensure_numbers
+from grader.course.homework.versions import Versions
 from grader.course.models import Homework, User, now
 from grader.course.models.sheets import AnswerState, Sheet, SheetAnswer, SheetFile, SheetUpload
 from grader.course.people.enrolment_locks import hold_for_upload
@@ -71,7 +71,7 @@ def open_sheet(
     else:
         stored = ensure_numbers(session, homework, user.id, preview=is_staff)
         numbers = Numbers(stored.version, stored.seed, stored.inputs)
-        work = work_on(numbers, homework.version, partial(parsed_version, session, homework.id))
+        work = work_on(numbers, homework.version, Versions(session, homework.id))
         assignment, variant = work.assignment, work.variant
     return OpenSheet(homework, user, practice, is_staff, student_at_sheet(assignment, variant))
 

@@ -3,6 +3,8 @@ import zipfile
 
 import pytest
 
+from grader.assignments import draw_variant, parse_assignment
+from grader.assignments.kit import build_kit
 from grader.course.actions import undoing
 from grader.course.bulk import downloading
 from grader.course.errors import CourseError
@@ -12,6 +14,7 @@ from grader.course.marks.submission_marks import marks_of
 from grader.course.models import Counted, Feedback, StaffAction, Submission, now
 from grader.course.people import courses, merging
 from grader.course.people.grants import Bearer
+from grader.course.regrades import proposals
 from grader.course.sheets import editing, handing_in
 from grader.course.submissions import intake, queue
 from grader.marking import finding
@@ -130,13 +133,26 @@ def test_the_same_answers_by_file_are_free_beside_the_same_drawing(sessions):
     assert [hand_in(b'{"a": 6}', b"1"), hand_in(b'{"a": 6.0}', b"1"), hand_in(b'{"a": 6.0}', b"2")] == [1, 1, 2]
 
 
+def test_the_kits_script_costs_no_attempt_even_where_staff_mark_a_task(sessions):
+    desk, assignment = Desk.at(sessions, WITH_SKETCH, max_attempts=1), parse_assignment(WITH_SKETCH)
+    kit = build_kit(assignment, draw_variant(assignment, 0))
+    for name, data in (("answers.m", kit["answers.m"]), ("answers.py", kit["answers.py"])):
+        submission = desk.course.submission(desk.course.hand_in("ada", data, name=name))
+        assert (submission.state, "starter script" in submission.message) == ("unreadable", True)
+    assert "starter script" in desk.upload(kit["answers.py"].decode(), "answers.py").notes[0]
+    assert (desk.standing.attempts_used, set(desk.states.values())) == (0, {"empty"})
+
+
 def test_a_regrade_marks_the_stored_values_and_reads_nothing(desk, monkeypatch):
     desk.upload("a = 6\nb = 1")
     desk.type(b="16")
     desk.hand_in()
     desk.type(b="0")
+    edited = sums(b_is="kind: formula, value: 8 * x")
+    regrade = desk.course.act(proposals.propose, edited)
     monkeypatch.setattr(finding, "read", None)
-    desk.course.propose(sums(b_is="kind: formula, value: 8 * x"))
+    desk.course.regrade_id = regrade.id
+    desk.course.run_workers()
     desk.course.apply()
     assert desk.course.shown("ada") == "10/10"
 
@@ -144,13 +160,13 @@ def test_a_regrade_marks_the_stored_values_and_reads_nothing(desk, monkeypatch):
 def test_an_edit_under_a_saved_sheet_is_shown_before_it_is_handed_in(desk):
     desk.type(a="6", b="14")
     revision = desk.view.revision
-    desk.course.propose(sums(b_is="kind: formula, value: '[x, x]'"))
+    desk.course.act(proposals.edit_and_apply, sums(b_is="kind: formula, value: '[x, x]'"))
     desk.course.look("ada")
     with pytest.raises(handing_in.StaleSheet):
         desk.hand_in(revision=revision)
     assert desk.view.answers["b"].warnings == ["This is one number, but the task asks for a vector of 2 entries."]
 
-    desk.course.propose(sums(x=3))
+    desk.course.act(proposals.edit_and_apply, sums(x=3))
     assert desk.states == {"a": "read", "b": "read"}  # they have not seen the new numbers
     desk.course.look("ada")
     assert desk.states == {"a": "unsure", "b": "unsure"}

@@ -37,7 +37,7 @@ def test_the_description_is_valid_and_every_answer_fits_it(world):
         if method == "get":
             response = visitor.get(url, headers=headers)
         elif "sheet" in path:
-            response = visitor.client.post(url, data={"answer:T": "eye(4)"}, headers=headers)
+            response = visitor.client.post(url, data={"answer:T": "[1 0; 0 1]"}, headers=headers)
         else:
             response = upload(world, headers)
         assert response.status_code in (200, 201)
@@ -52,10 +52,10 @@ def test_the_sheet_is_filled_and_handed_in_as_it_was_seen(world):
         return client.post(url + path, data=fields, headers=headers)
 
     assert post({}, "/hand-in").status_code == 422
-    assert post({"answer:T": "eye(4)", "files": (io.BytesIO(RIGHT), "answers.json")}).json["reading"]
+    assert post({"answer:T": "[1 0; 0 1]", "files": (io.BytesIO(RIGHT), "answers.json")}).json["reading"]
     sheet_queue.read_next(world.sessions, tries.QUICK, "tests")
     sheet = client.get(url, headers=headers).json
-    assert (sheet["reading"], sheet["answers"]["T"]["text"]) == (False, "eye(4)")
+    assert (sheet["reading"], sheet["answers"]["T"]["text"]) == (False, "[1 0; 0 1]")
     assert post({"answer:T": "0", "revision:T": "0"}).status_code == 409
     for fields in ({"answer:nobody": "1"}, {"anwser:T": "1"}, {"choose:T": "x"}, {"choose:T": 10**30}):
         assert post(fields).status_code == 422
