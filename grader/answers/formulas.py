@@ -92,7 +92,7 @@ class _Converted(Formula):
     def _in_degree_mode(self) -> Formula:
         """The formula with `cosd` for `cos`, `atan2d` for `atan2` and so on."""
         changed: dict[Formula | Numbers, Formula] = {}
-        for formula in self._in_dependency_order():
+        for formula in self.in_dependency_order():
             steps = tuple((f"{name}d" if f"{name}d" in OPERATIONS else name, *rest) for name, *rest in formula.steps)
             definitions = {name: changed.get(value, value) for name, value in formula.definitions.items()}
             changed[formula] = Formula(steps, formula.entries, formula.symbols, definitions, formula.joint_numbers)
@@ -111,7 +111,7 @@ class _Converted(Formula):
         """What each step says of its unit, through the student's own definitions."""
         scope = self._numbered(scope)
         known: dict[Formula, list[Piece]] = {}
-        for formula in whole._in_dependency_order():
+        for formula in whole.in_dependency_order():
             symbols = {name: angle_units.symbol(name, self._power_of_angle(name, scope)) for name in formula.symbols}
             for name, defined in formula.definitions.items():
                 if isinstance(defined, Numbers) and scope.column(name) is None:

@@ -15,7 +15,7 @@ from grader.course.marks.history import history_of
 from grader.course.marks.results import result_of, shows_scores, visible_score
 from grader.course.marks.standings import Standing, Standings, standing_of
 from grader.course.models import Homework, MarkChange, now
-from web.api import schemas, sheet_routes  # noqa: F401 (importing it registers its routes)
+from web.api import schemas
 from web.api.description import FILES_FIELD, RequestForm, describe
 from web.api.operations import PREFIX, blueprint, operation, operations
 from web.common import limits, uploads

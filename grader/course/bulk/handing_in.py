@@ -136,7 +136,8 @@ class _EarlierWork:
 
     def __init__(self, session: Session, homework: Homework) -> None:
         self.files: dict[int, _Files] = defaultdict(list)
-        in_homework = (Submission.homework_id == homework.id, ~Submission.is_check)
+        # A sheet's files are left out, since its answers may differ from theirs.
+        in_homework = (Submission.homework_id == homework.id, ~Submission.is_check, Submission.digests.is_(None))
         files = select(Submission.id, SubmittedFile.name, SubmittedFile.sha256).join(Submission.files)
         for submission_id, name, checksum in session.execute(files.where(*in_homework)):
             insort(self.files[submission_id], (name, checksum))

@@ -114,8 +114,8 @@ def _attempts_by_cause(session: Session, homework: Homework) -> dict[tuple[str, 
         whole = CountedAttempt(*ids)
         for task, verdict in from_json(verdicts).items():
             # Staff's points for an unchanged answer are kept with the submission that first had it.
-            is_unchanged = first_given_in and task in first_given_in
-            attempt = whole._replace(first_id=first_given_in[task]) if is_unchanged else whole
+            earlier_id = first_given_in and first_given_in.get(task)
+            attempt = whole._replace(first_id=earlier_id) if earlier_id else whole
             for cause in dict.fromkeys(causes_in(verdict)):
                 attempts[task, cause].append(attempt)
     return attempts

@@ -92,7 +92,7 @@ def text_of(answer: SheetAnswer | None) -> str:
 
 def cells_of(answer: SheetAnswer | None) -> list[list[str]] | None:
     """What an answer's grid holds: the fields as they were typed, or the value's entries if a grid can hold them."""
-    cells: list[list[str]] | None = answer and (answer.entry.get("cells") or answer.understanding["cells"])
+    cells: list[list[str]] | None = (answer.entry["cells"] or answer.understanding["cells"]) if answer else None
     return cells
 
 

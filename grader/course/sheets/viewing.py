@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ColumnElement, bindparam, func, select
 from sqlalchemy.orm import Session
@@ -209,7 +210,8 @@ def _candidates(
     for one in session.scalars(own.order_by(SheetUpload.id.desc(), SheetCandidate.id).limit(most)):
         place = Place.from_json(one.summary["place"])
         file_id = next((file.id for file in files if file.upload_id == one.upload_id and place.is_in(file.name)), None)
-        views.append(CandidateView(one.id, **one.summary | {"place": place}, upload_id=one.upload_id, file_id=file_id))
+        summary: dict[str, Any] = one.summary | {"place": place}
+        views.append(CandidateView(one.id, **summary, upload_id=one.upload_id, file_id=file_id))
     return views
 
 
