@@ -1,5 +1,6 @@
 """Makes random hand-ins and staff actions, and checks every mark against a model after each step."""
 
+import signal
 import sys
 import tempfile
 import time
@@ -25,6 +26,7 @@ SEQUENCES_IN_A_ROUND = 6
 @click.option("--shrink", is_flag=True, help="Shorten a failing sequence, which takes up to five minutes.")
 @click.option("--keep-going", is_flag=True, help="Go on after a failure.")
 def main(steps, seed, kinds, shrink, keep_going):
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the databases are dropped
     tallies, failures = {kind: Counter() for kind in kinds}, 0
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         drivers = {kind: stack.enter_context(machine.course_copies(Path(folder, kind), kind)) for kind in kinds}

@@ -122,7 +122,7 @@ class Marking(RuleBasedStateMachine):
         if action_id:
             self.undoable.append((action, action_id))
         elif name != "merge":
-            assert all(old == new for old, new in action.changes.values()), "The change was not recorded"
+            assert not action.decides_anything, "The change was not recorded"
         moved = {student for student, deadline in self.model.deadlines().items() if deadline != deadlines[student]}
         assert shown.deadlines_moved == moved
         self._check_moves(shown)

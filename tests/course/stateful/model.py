@@ -150,6 +150,11 @@ class Action:
     is_built_upon: bool = False
     is_final: bool = False
 
+    @property
+    def decides_anything(self):
+        """Having looked at more files is no decision."""
+        return any(old != new and (new is None or _changed(old, new) != ["seen"]) for old, new in self.changes.values())
+
 
 class Regrade(NamedTuple):
     action: Action
@@ -239,7 +244,7 @@ class Course:
         amounts = self._amounts(hand.items)
         if hand.typed is None and not (hand.items if hand.task == SKETCH else any(amounts)):
             return None
-        return round(min(max(hand.start + sum(amounts) + (hand.typed or 0), 0), self.version.points[hand.task]), 8)
+        return round(min(max(hand.start + sum(amounts) + (hand.typed or 0), 0), self.version.points[hand.task]), 10)
 
     def _sketch_marks(self, student):
         receipts = {one.receipt for one in self.work_of(student)}
@@ -258,7 +263,7 @@ class Course:
             if given is None:
                 total += automatic
             else:
-                total += max(given, automatic) if given >= round(hand.start, 8) else given
+                total += max(given, automatic) if given >= hand.start else given
         return round(total, 4)
 
     def _worth(self, work):
@@ -603,7 +608,7 @@ class Course:
         for name, hand in self.all(ByHand).items():
             if given[name] is not None:
                 scale = new.points[hand.task] / old.points[hand.task] if hand_marks == "scale" else 1
-                wanted = round(min(given[name] * scale, new.points[hand.task]), 8)
+                wanted = round(min(given[name] * scale, new.points[hand.task]), 10)
                 hand = hand._replace(start=hand.start * scale)
                 if self.points_by_hand(hand) != wanted:
                     hand = hand._replace(typed=wanted - hand.start - sum(self._amounts(hand.items)))
@@ -681,7 +686,9 @@ class Course:
         elif before is None or after is None:
             self._write(kind, name, before)
         else:
-            self._change(kind, name, **{one: getattr(before, one) for one in _changed(before, after)})
+            current = self.get(kind, name)
+            fields = [one for one in _changed(before, after) if getattr(current, one) == getattr(after, one)]
+            self._change(kind, name, **{one: getattr(before, one) for one in fields})
         if kind in (Counts, ByHand):
             self.may_wait.add(self._student_in(kind, name, before or after))
 

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -9,14 +10,19 @@ import pytest
 from tests.course.stateful import machine, model
 from tests.ops.databases import KINDS
 
+ENOUGH = Counter({"steps": 120, "(previews compared)": 10, "(exports compared)": 3})
+
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_marks_follow_the_model(tmp_path, kind):
+    tally = Counter()
     with machine.course_copies(tmp_path, kind) as fresh_driver:
-        tally = machine.run(fresh_driver, seed=KINDS.index(kind), sequences=4, steps=50)
-    assert tally["steps"] > 100
-    assert tally["(previews compared)"] and tally["(exports compared)"]
+        for seed in range(KINDS.index(kind), 20, len(KINDS)):
+            machine.run(fresh_driver, seed=seed, sequences=2, steps=60, tally=tally)
+            if tally >= ENOUGH:
+                break
+    assert tally >= ENOUGH
 
 
 def test_the_model_imports_only_the_standard_library():
