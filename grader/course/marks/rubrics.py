@@ -74,13 +74,28 @@ def add_up(mark: HandMark, task: Task, rubric: Sequence[RubricItem]) -> None:
 def add_up_again(session: Session, homework: Homework, task: Task) -> None:
     """Work out the points of every mark by hand in one task, after its rubric has changed."""
     rubric = rubrics_of(session, homework.id)[task.name]
-    for mark in marks_on(session, homework.id, task.name):
-        if not _is_kept_from_an_upgrade(mark, task, rubric):
+    marks = marks_on(session, homework.id, task.name)
+    kept_ids = _kept_from_an_upgrade(session, marks, task, rubric)
+    for mark in marks:
+        if mark.id not in kept_ids:
             add_up(mark, task, rubric)
 
 
-def _is_kept_from_an_upgrade(mark: HandMark, task: Task, rubric: Sequence[RubricItem]) -> bool:
-    """Release 0.2.0 could show a mark by hand above its task's points. It stays so until its own items change."""
+def _kept_from_an_upgrade(
+    session: Session, marks: Sequence[HandMark], task: Task, rubric: Sequence[RubricItem]
+) -> set[int]:
+    """Release 0.2.0 could show a mark by hand above its task's points. It stays so until it or its items change.
+
+    A mark that a recorded action wrote is no such mark: it was given while the task was worth more.
+    """
+    too_high = {mark.id for mark in marks if _is_above_its_task(mark, task, rubric)}
+    if not too_high:
+        return too_high
+    recorded = select(UndoRow.row_id).where(UndoRow.table_name == HandMark.__tablename__, UndoRow.row_id.in_(too_high))
+    return too_high - set(session.scalars(recorded))
+
+
+def _is_above_its_task(mark: HandMark, task: Task, rubric: Sequence[RubricItem]) -> bool:
     uncapped = mark.start + sum(amounts_in(mark, rubric)) + (mark.extra or 0.0)
     return mark.points is not None and mark.points > task.points and math.isclose(mark.points, uncapped)
 

@@ -150,3 +150,21 @@ def test_a_kept_grade_and_an_adjustment_together_stay_within_the_maximum(world):
     desk.edit(choices=Choices(never_lower=True), pose=1, sketch=None)
     desk.mark(submission, "J_skew", points=2)
     assert desk.score() == 3
+
+
+def test_undoing_an_edit_fits_a_mark_by_hand_that_was_given_since(desk):
+    submission = desk.hand_in(picture(), name="a.png")
+    desk.propose(sketch=10, rubric="[]")
+    regrade_id = desk.start_regrade()
+    desk.decide(regrade_id, applying.apply)
+    desk.mark(submission, "sketch", points=10)
+    desk.decide(regrade_id, applying.undo)
+    assert desk.score() == 4
+
+
+def test_a_mark_by_hand_that_is_brought_back_fits_the_points_of_today(desk):
+    desk.mark(desk.hand_in(picture(), name="a.png"), "sketch", points=4)
+    desk.undo("Marked by hand")
+    desk.edit(sketch=2, rubric="[]")
+    desk.undo("Undone")
+    assert desk.score() == 2

@@ -653,6 +653,9 @@ class Course:
     def undo(self, action):
         if action.is_undone or action.is_final:
             raise Refused
+        for (kind, name), (before, after) in action.changes.items():
+            if before == after and self.get(kind, name):
+                self._change(kind, name)  # written again, with nothing to take back
         changes = _marks_first(action)
         staying = 0
         for (kind, name), change in changes:
