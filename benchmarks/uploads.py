@@ -110,7 +110,7 @@ def _part_of_service(process_id: int, stack: Stack, own_ids: Collection[int]) ->
     return "PostgreSQL's connections" if database and f" {database} ".encode() in command else None
 
 
-def _processor_seconds(stack: Stack) -> Counter[str]:
+def processor_seconds(stack: Stack) -> Counter[str]:
     """So far, of the whole machine and of each part. A connection that has closed is only in the whole."""
     ticks = Counter({"the whole machine": sum(map(int, Path("/proc/stat").read_text().split()[1:4]))})
     own_ids = set(descendants_of(stack.process.pid))
@@ -132,9 +132,9 @@ def measure(rush: Rush, course: Path, seconds: int) -> None:
     ):
         requests = _requests(sessions, count + _WARM_UP_UPLOADS)
         _waits(stack, sessions, requests[count:], _WARM_UP_RATE, is_regrading=False)
-        before = _processor_seconds(stack)
+        before = processor_seconds(stack)
         waits = _waits(stack, sessions, requests[:count], rush.rate, rush.is_regrading)
-        spent = _processor_seconds(stack) - before
+        spent = processor_seconds(stack) - before
         locked = stack.log.read_text().count("database is locked")
     slow, target = statistics.quantiles(waits, n=20)[-1], rush.target_seconds
     print(f"{rush.title}: {rush.rate} uploads a second for {seconds} s")

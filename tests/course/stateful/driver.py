@@ -27,6 +27,10 @@ from grader.course.people.grants import Bearer
 from grader.course.regrades import applying, batches, proposals
 from grader.course.regrades.choices import Choices
 from grader.course.regrades.preview import preview, preview_undo
+from grader.course.sheets import files as sheet_files
+from grader.course.sheets.editing import type_answer
+from grader.course.sheets.handing_in import hand_in
+from grader.course.sheets.opening import open_sheet, row_of
 from grader.course.storage import schema
 from grader.course.storage.database import connect, session_factory
 from grader.course.submissions import by_staff, intake, queue
@@ -199,6 +203,18 @@ class Driver:
         with self._sessions.begin() as session:
             homework, user = session.get(Homework, self._homework_id), self._user(session, student)
             return intake.submit(session, homework, user, _uploads(files), received_at=at).id
+
+    def hand_in_sheet(self, student, files, at):
+        with self._sessions.begin() as session:
+            homework, user = session.get(Homework, self._homework_id), self._user(session, student)
+            sheet = open_sheet(session, homework, user)
+            for task in FORMULAS:
+                type_answer(session, sheet, task, str(dict(files.answers).get(task, "")))
+            for file in sheet_files.files_of(session, row_of(session, sheet)):
+                sheet_files.detach(session, sheet, file.id)
+            if files.drawing:
+                sheet_files.attach(session, sheet, SKETCH, _uploads(files)[-1:])
+            return hand_in(session, sheet, revision=None, received_at=at).id
 
     def grade(self, receipt):
         queue.process(self._sessions, self.submissions[receipt])

@@ -228,14 +228,30 @@ class Marking(RuleBasedStateMachine):
         self.clock += hours * HOUR
         student = self.student(who)
         arguments = (student, self.files(student, sending, pick), self.clock + timedelta(seconds=seconds))
-        self.note("hand_in", *arguments)
+        self._hand_in("hand_in", arguments, is_left_queued)
+
+    @rule(who=picks, task=st.sampled_from(FORMULAS), kind=answers, drawing=st.sampled_from([None, None, None, 1, 2]))
+    def hand_in_sheet(self, who, task, kind, drawing):
+        """The student mends one answer of their last attempt, and keeps the rest."""
+        self.clock += HOUR
+        student = self.student(who)
+        last = next((work.files for work in reversed(self.model.work_of(student))), Files())
+        mended = dict(self.files(student, (kind, kind, None), 0).answers)
+        given = dict(last.answers) | {task: mended.get(task)}
+        drawing = (drawing or last.drawing) if SKETCH in self.model.version.points else None
+        files = Files(tuple((name, given[name]) for name in FORMULAS if given.get(name)), drawing)
+        if files != Files():
+            self._hand_in("hand_in_sheet", (student, files, self.clock), is_left_queued=False)
+
+    def _hand_in(self, way, arguments, is_left_queued):
+        self.note(way, *arguments)
         try:
-            submission_id = self.product.hand_in(*arguments)
+            submission_id = getattr(self.product, way)(*arguments)
         except CourseError as error:
             self.note("(refused)", str(error))
-            assert self._model_refuses("hand_in", arguments), f"Refused for no reason: {error}"
+            assert self._model_refuses(way, arguments), f"Refused for no reason: {error}"
             return
-        receipt = self.model.hand_in(*arguments)
+        receipt = getattr(self.model, way)(*arguments)
         self.product.submissions[receipt] = submission_id
         if not is_left_queued:
             self.grade(receipt)

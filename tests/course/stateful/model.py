@@ -67,6 +67,13 @@ class Work:
     is_by_staff: bool
     is_queued: bool = True
     grade: Grade | None = None
+    # Handed in on the answer sheet, where the answers are typed and the drawing is put with its task.
+    is_sheet: bool = False
+    # For each answer that an earlier attempt had too, the receipt under which staff's points for it are kept.
+    first_given_in: dict = field(default_factory=dict)
+
+    def receipt_for_marks(self, task):
+        return self.first_given_in.get(task, self.attempt)
 
 
 class Mark(NamedTuple):
@@ -252,7 +259,11 @@ class Course:
 
     def _hand_mark(self, work, task):
         """Its name and itself. The sketch's is the student's, and a formula's belongs to one attempt."""
-        name = next(iter(self._sketch_marks(work.student)), None) if task == SKETCH else (work.attempt, task)
+        name = (
+            next(iter(self._sketch_marks(work.student)), None)
+            if task == SKETCH
+            else (work.receipt_for_marks(task), task)
+        )
         return name, self.get(ByHand, name)
 
     def _formula_points(self, work, grade):
@@ -342,10 +353,26 @@ class Course:
         receipt = next(self._serial)
         attempts = [one for one in self.work_of(student) if one.is_queued or one.grade]
         repeatable = attempts[-1:] if self.get(Rules).counted == "last" else attempts[-20:]
-        attempt = next((one.attempt for one in reversed(repeatable) if one.files == files), receipt)
+        attempt = next(
+            (one.attempt for one in reversed(repeatable) if one.files == files and not one.is_sheet), receipt
+        )
         self.work[receipt] = Work(receipt, student, files, self.numbers[student], at, attempt, is_by_staff)
         self.records[Counts, receipt] = Counts(not is_by_staff)
         return receipt
+
+    def hand_in_sheet(self, student, files, at):
+        """Only the answers are compared. Those in files are not known until the files are graded."""
+        earlier = [one for one in reversed(self.work_of(student)) if one.is_queued or one.grade][:20]
+        work = self.work[self.hand_in(student, files, at)]
+        work.is_sheet, work.attempt = True, work.receipt
+        for task, answer in files.answers:
+            holders = [one.receipt_for_marks(task) for one in earlier if (task, answer) in _known(one).answers]
+            if holders:
+                work.first_given_in[task] = next((one for one in holders if self.get(ByHand, (one, task))), holders[0])
+        repeatable = earlier[:1] if self.get(Rules).counted == "last" else earlier
+        if repeated := next((one for one in repeatable if _known(one) == files), None):
+            work.attempt, work.first_given_in = repeated.attempt, repeated.first_given_in
+        return work.receipt
 
     def _graded(self, work):
         if not work.files.answers and SKETCH not in self.version.points:
@@ -368,7 +395,8 @@ class Course:
         return receipt
 
     def _has_already(self, student, files, at):
-        return any(one.files == files and (one.is_by_staff or one.at <= at) for one in self.work_of(student))
+        by_files = [one for one in self.work_of(student) if not one.is_sheet]
+        return any(one.files == files and (one.is_by_staff or one.at <= at) for one in by_files)
 
     def prepare_import(self, sent):
         """`sent` has each student's files and their time. Returns the receipts of those that are not here yet."""
@@ -454,7 +482,7 @@ class Course:
         fresh_start = start
         if self._is_from_items_alone(old) and (task == SKETCH or points is None):
             start = old.start  # the start that its marker saw
-        hand = ByHand(task, receipt if task == SKETCH else work.attempt, start, frozenset(items))
+        hand = ByHand(task, receipt if task == SKETCH else work.receipt_for_marks(task), start, frozenset(items))
         taken_back = [item for name, item in self.rubric(task).items() if old and name in old.items - hand.items]
         if points is None and any(item.is_for_group and item.points for item in taken_back):
             # Whoever loses a group's credit is left out of the next, as if their points had been typed.
@@ -482,7 +510,7 @@ class Course:
         self.change_item(gift, points)
         for work in members:
             name, hand = self._hand_mark(work, task)
-            hand = hand or ByHand(task, work.attempt, 0)
+            hand = hand or ByHand(task, work.receipt_for_marks(task), 0)
             if gift in hand.items or hand.typed is not None or hand.items & from_markers:
                 continue
             others = [name for name in hand.items if name in rubric and rubric[name].points]
@@ -706,9 +734,14 @@ def _marks_first(action):
     return sorted(changes, key=lambda pair: pair[0][0] is Item)
 
 
+def _known(work):
+    """What a later sheet can be compared with."""
+    return work.files if work.is_sheet else Files(() if work.is_queued else work.files.answers)
+
+
 def _contents(work):
     contents = set()
-    for files in (one.files for one in work):
+    for files in (Files(drawing=one.files.drawing) if one.is_sheet else one.files for one in work):
         sent = {"answers": files.answers, "drawing": files.drawing, "unreadable": files.is_unreadable}
         contents |= {(kind, content) for kind, content in sent.items() if content}
     return frozenset(contents)
