@@ -534,12 +534,12 @@ class Course:
             self.mark_by_hand(marked, task, points, items, seen_until=receipt)
 
     def _holder_of_drawing(self, asked_about):
-        """The receipt that first held the newest drawing up to the work asked about."""
+        """The receipt that first held the newest drawing or zip, up to the work asked about."""
         first_held = {}
         for work in self.work_of(asked_about.student):
-            if work.files.drawing and work.receipt <= asked_about.receipt:
-                first_held.setdefault(work.files.drawing, work.receipt)
-        return list(first_held.values())[-1] if first_held else asked_about.receipt
+            if (work.files.drawing or work.files.is_unreadable) and work.receipt <= asked_about.receipt:
+                first_held.setdefault(work.files.drawing, work)
+        return max(first_held.values(), key=lambda work: work.at, default=asked_about).receipt
 
     # Merging
 
