@@ -15,6 +15,7 @@ from web.common import errors, formatting, limits, security, services
 from web.staff import admin
 from web.staff.regrades import views as regrades
 from web.student import submissions, tasks
+from web.student.sheet import routes as sheet
 
 _FORM_OVERHEAD_BYTES = 1 << 20
 
@@ -51,6 +52,6 @@ def create_app(settings: Settings | None = None) -> Flask:
     limits.init_app(app, settings)
     errors.init_app(app)
     formatting.init_app(app)
-    for module in (account, tasks, submissions, staff, regrades, admin, lti, api):
+    for module in (account, tasks, sheet, submissions, staff, regrades, admin, lti, api):
         app.register_blueprint(module.blueprint)
     return app

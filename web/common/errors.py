@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 from grader.course.errors import CourseError
 from grader.course.storage.database import STORAGE_ERRORS, is_unconfirmed_commit
 from grader.reading import MAX_FILES, MAX_UPLOAD_BYTES
-from web.common.security import is_api_request
+from web.common.security import is_api_request, is_script_request
 
 log = logging.getLogger(__name__)
 
@@ -88,7 +88,7 @@ def _respond(status: int, message: str) -> Response:
 
 
 def _page(status: int, message: str) -> Response:
-    if is_api_request():
+    if is_api_request() or is_script_request():
         return make_response(jsonify(error=message), status)
     # The page must render without the database, whose objects may have expired with a rollback.
     for name in ("user", "course"):

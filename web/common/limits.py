@@ -88,6 +88,9 @@ typing = limiter.shared_limit(
     scope="typing on a sheet",
     error_message="The limit is 300 changes to an answer sheet in a minute. Wait a minute, and it will be saved.",
 )
+pictures = limiter.shared_limit(
+    "240 per minute", scope="pictures", error_message="The limit is 240 pages and pictures a minute. Wait a minute."
+)
 
 
 def init_app(app: Flask, settings: Settings) -> None:

@@ -136,6 +136,11 @@ def is_api_request() -> bool:
     return request.path.startswith("/api/")
 
 
+def is_script_request() -> bool:
+    """Whether a page's own script is asking. It is answered in JSON, and never sent on to the sign-in page."""
+    return request.headers.get("X-Requested-With") == "fetch"
+
+
 def bearer() -> Bearer:
     """Who is asking, and what their sign-in opens."""
     found: Bearer = g.bearer
@@ -177,6 +182,8 @@ def _identify() -> ResponseReturnValue | None:
     if found:
         g.bearer, g.user = found, found.user
         return None
+    if is_script_request():
+        abort(401, "You are signed out. Sign in again.")
     if request.method == "POST":
         flash(
             "You were signed out, so nothing was received. Sign in, and you are taken back to send it again.", "error"

@@ -1,5 +1,5 @@
 """A student's pages: tasks, hand-ins and results. Importing a module of views adds its routes."""
 
-from web.student import practice, regrade_requests, submissions, tasks
+from web.student import practice, regrade_requests, sheet, submissions, tasks
 
-__all__ = ["practice", "regrade_requests", "submissions", "tasks"]
+__all__ = ["practice", "regrade_requests", "sheet", "submissions", "tasks"]

@@ -1,16 +1,19 @@
 """What a submission's page shows of its marks: the result, its history, and the requests about it."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from flask import request
+from grader.course.sheets.editing import MAX_TEXT_LENGTH
 from wtforms import BooleanField, FloatField, SelectField, TextAreaField
 from wtforms.validators import Optional, ValidationError
 
 from grader.course.homework.editing import assignment_of
+from grader.course.homework.practice_marking import WITHHELD
 from grader.course.marks import classmates, reviews
 from grader.course.marks.results import result_of
 from grader.course.marks.standings import Standing
-from grader.course.models import Submission, now
+from grader.course.models import Submission, SubmittedFile, now
 from grader.course.submissions.grading import grades_of
 from web.common.access import is_staff
 from web.common.forms import DECIMAL, REQUIRED_REMARK, Form
@@ -80,3 +83,16 @@ def marks_context(submission: Submission) -> dict[str, Any]:
         "question_form": QuestionForm(formdata=None),
         "reply_form": ReplyForm(formdata=None, task=_NOT_CHOSEN).offer_choices(submission, result.standing),
     }
+
+
+def practice_verdict(task: dict[str, Any]) -> dict[str, Any]:
+    """Practice shows no points, and a task without a verdict only as read."""
+    is_withheld = any(diagnosis["code"] == WITHHELD for diagnosis in task["diagnoses"])
+    return task | {"score": None, "status": "read" if is_withheld else task["status"]}
+
+
+def texts_for_marker(files: Iterable[SubmittedFile]) -> dict[int, str]:
+    """What was typed for the tasks that staff mark, by the id of the file that a submission keeps it in."""
+    most_bytes = 4 * MAX_TEXT_LENGTH
+    typed = [file for file in files if file.task and file.name.endswith(".md") and file.size <= most_bytes]
+    return {file.id: file.data.decode(errors="replace") for file in typed}

@@ -1,43 +1,26 @@
 """Practice on fresh numbers: the page, drawing again, the kit and the hand-in."""
 
-from flask import abort, redirect, render_template, request, url_for
+from flask import redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.course.errors import CourseError
 from grader.course.homework import practice
-from grader.course.homework.deadlines import Terms
 from grader.course.homework.editing import assignment_of
-from grader.course.homework.terms import terms_of
 from grader.course.models import now
 from web.common import limits, uploads
-from web.common.access import ANYONE, homework_for, is_staff
-from web.common.responses import form_status, showing_refusal
+from web.common.responses import showing_refusal
 from web.common.security import me
 from web.common.services import db
-from web.student.problem import kit_download, problem_context
+from web.student.problem import kit_download
+from web.student.sheet.pages import practice_page
+from web.student.sheet.routes import practice_terms
 from web.student.tasks import blueprint
-
-
-def practice_terms(homework_id: int) -> Terms:
-    """The user's terms, if they may practise. Staff may try it at any time."""
-    terms = terms_of(db(), homework_for(homework_id, ANYONE), me().id)
-    if not is_staff() and not terms.offers_practice(now()):
-        abort(404)
-    return terms
-
-
-def _page(terms: Terms) -> ResponseReturnValue:
-    homework = terms.homework
-    numbers = practice.numbers_of(db(), homework, me().id)
-    problem = problem_context(assignment_of(db(), homework), numbers) if numbers else {}
-    page = render_template("student/practice.html", homework=homework, terms=terms, drawn=numbers, **problem)
-    return page, form_status()
 
 
 @blueprint.get("/assignments/<int:homework_id>/practice")
 def practise(homework_id: int) -> ResponseReturnValue:
     """The problem with the practice numbers, or the button that draws the first ones."""
-    return _page(practice_terms(homework_id))
+    return practice_page(practice_terms(homework_id).homework)
 
 
 @blueprint.post("/assignments/<int:homework_id>/practice/numbers")
@@ -54,7 +37,7 @@ def draw_practice(homework_id: int) -> ResponseReturnValue:
 @blueprint.post("/assignments/<int:homework_id>/practice")
 @limits.uploads
 def send_practice(homework_id: int) -> ResponseReturnValue:
-    """Have answers judged against the practice numbers."""
+    """Have files judged against the practice numbers, without a sheet."""
     terms = practice_terms(homework_id)
     with showing_refusal():
         numbers = practice.numbers_of(db(), terms.homework, me().id)
@@ -69,7 +52,7 @@ def send_practice(homework_id: int) -> ResponseReturnValue:
             practice=run,
         )
         return redirect(url_for("submissions.show", submission_id=submission.id), 303)
-    return _page(terms)
+    return practice_page(terms.homework)
 
 
 @blueprint.get("/assignments/<int:homework_id>/practice/kit")

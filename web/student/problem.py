@@ -30,7 +30,7 @@ def problem_context(assignment: Assignment, variant: Variant) -> dict[str, Any]:
 
 
 def upload_rules(assignment: Assignment) -> dict[str, Any]:
-    """What hand_in.js needs to know to sift a folder and keep it within the limits."""
+    """What static/sheet/filling.js needs to know to sift a folder and keep it within the limits."""
     return {
         "maxBytes": MAX_UPLOAD_BYTES,
         "maxFiles": MAX_FILES,

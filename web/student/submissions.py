@@ -4,11 +4,12 @@ from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from grader.course.sheets import viewing
 
 from grader.assignments import Variant
 from grader.course.homework import practice
+from grader.course.homework.deadlines import Terms
 from grader.course.homework.editing import assignment_of
-from grader.course.homework.practice_marking import WITHHELD
 from grader.course.homework.terms import terms_of
 from grader.course.models import Feedback, State, Submission, SubmittedFile, now
 from grader.course.submissions import by_staff, confirming, intake
@@ -19,8 +20,8 @@ from web.common.forms import Form
 from web.common.responses import download, form_status, showing_refusal
 from web.common.security import me
 from web.common.services import db
-from web.student.marks_shown import marks_context
-from web.student.practice import practice_terms
+from web.student.marks_shown import marks_context, practice_verdict, texts_for_marker
+from web.student.sheet.routes import practice_terms
 
 blueprint = Blueprint("submissions", __name__)
 
@@ -51,17 +52,24 @@ def _result_context(submission: Submission) -> dict[str, Any]:
         "report": {"unused": report.get("unused", []), "notes": report.get("notes", [])},
         "unsettled": unsettled,
         "confirms_freely": bool(free_tasks),
+        "handed_in": viewing.handed_in(db(), submission),
+        "texts": texts_for_marker(submission.files),
+        "sheet_url": _sheet_url(submission, terms),
     }
     if submission.practice:
-        tasks = [_practice_task(task) for task in report.get("tasks", []) if task["status"] != "pending"]
+        tasks = [practice_verdict(task) for task in report.get("tasks", []) if task["status"] != "pending"]
         return context | {"result_template": "student/practice_result.html", "practice_tasks": tasks}
     return context | {"result_template": "student/result.html"} | marks_context(submission)
 
 
-def _practice_task(task: dict[str, Any]) -> dict[str, Any]:
-    """Practice shows no points, and a task without a verdict only as read."""
-    is_withheld = any(diagnosis["code"] == WITHHELD for diagnosis in task["diagnoses"])
-    return task | {"score": None, "status": "read" if is_withheld else task["status"]}
+def _sheet_url(submission: Submission, terms: Terms) -> str | None:
+    """Where its author can go on with their answers, if they can."""
+    if submission.user_id != me().id:
+        return None
+    if submission.practice:
+        may_practise = is_staff() or terms.offers_practice(now())
+        return url_for("student.practise", homework_id=submission.homework_id) if may_practise else None
+    return None if terms.has_closed(now()) else url_for("student.task", homework_id=submission.homework_id)
 
 
 def submission_page(submission: Submission, **filled_forms: Form) -> ResponseReturnValue:

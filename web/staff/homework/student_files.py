@@ -5,7 +5,6 @@ from flask.typing import ResponseReturnValue
 
 from grader.course.bulk import downloading
 from grader.course.bulk.lms_zip import MAX_ZIP_BYTES
-from grader.course.homework.editing import assignment_of
 from grader.course.homework.terms import terms_of
 from grader.course.models import Homework, now
 from grader.course.submissions import by_staff
@@ -60,7 +59,6 @@ def upload_for(homework_id: int, user_id: int) -> ResponseReturnValue:
     page = render_template(
         "homework/upload_for.html",
         homework=homework,
-        assignment=assignment_of(db(), homework),
         member=member,
         terms=terms_of(db(), homework, user_id),
         form=form,

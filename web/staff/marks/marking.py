@@ -10,7 +10,7 @@ from grader.course.actions.recording import effects_so_far
 from grader.course.errors import CourseError
 from grader.course.homework.editing import assignment_of
 from grader.course.locks import lock
-from grader.course.marks import by_hand, documents, marking_list
+from grader.course.marks import by_hand, marking_list
 from grader.course.marks.mark import Marks
 from grader.course.marks.marking_list import MarkingList
 from grader.course.marks.submission_marks import MarkedTask, SubmissionMarks, marks_of
@@ -21,6 +21,7 @@ from web.common.formatting import points
 from web.common.responses import form_status, page_of, showing_refusal
 from web.common.security import me
 from web.common.services import db
+from web.staff.marks.desk_files import desk_files
 from web.staff.marks.forms import TaskForm
 from web.staff.routes import blueprint
 
@@ -207,7 +208,7 @@ def _marking_page(
         submissions=submissions,
         numbers={one.id: number for number, one in enumerate(reversed(with_queued), start=1)},
         marks=marks,
-        files=marking_list.files_in(with_queued),
+        files=desk_files(with_queued, [one.task.name for one in _shown_tasks(marks) if one.task.marked_by_hand]),
         shown_tasks=_shown_tasks(marks),
         unmarked=_unmarked_tasks(marks) if "unmarked" in request.args else (),
         forms=forms,
@@ -217,6 +218,5 @@ def _marking_page(
         colleagues=colleagues,
         listed=_list(homework),
         scope=_scope(),
-        is_document=documents.is_document,
     )
     return page, form_status()

@@ -1,4 +1,4 @@
-// The files that are chosen for a hand-in: what a folder is sifted for, whether they fit, and how they are sent.
+// The files that are chosen at one time: what a folder is sifted for, whether they fit, and how they are sent.
 
 import { overheadOf, zip } from "./zip.js";
 
@@ -12,7 +12,6 @@ export class ChosenFiles {
     this.skipped = new RegExp(rules.skipped, "i");
     // By `key`, so that the same file dropped again is there once.
     this.entries = new Map();
-    this.leftOut = 0;
   }
 
   /** A file that was picked by itself is always sent. Its namesake may come from another folder, so both stay. */
@@ -28,17 +27,10 @@ export class ChosenFiles {
     this.entries.delete(entry.key);
   }
 
-  /** The names that more than one file has. */
-  get namesakes() {
-    const paths = [...this.entries.values()].map((entry) => entry.path).sort();
-    return [...new Set(paths.filter((path, place) => path === paths[place + 1]))];
-  }
-
   /** `path` begins with the chosen folder's own name. */
   addFromFolder(path, file) {
     const isWantedPicture = this.rules.keepsPictures && PICTURE.test(path) && !this.skipsFolder(path.replace(/\/[^/]*$/, ""));
     if (isWantedPicture || !this.skipped.test(belowTop(path))) this.add({ key: path, path, file, isInFolder: true });
-    else this.leftOut += 1;
   }
 
   /** Whether nothing in this folder can hold answers, as in .git or venv. */
@@ -71,8 +63,8 @@ export class ChosenFiles {
     return excess;
   }
 
-  async shrinkPictures() {
-    for (const entry of this.pictures) {
+  async shrinkPictures(aboveBytes) {
+    for (const entry of this.pictures.filter((picture) => picture.file.size > aboveBytes)) {
       const smaller = await shrunk(entry.file).catch(() => entry.file);
       if (smaller.size >= entry.file.size) continue;
       const path = entry.path.replace(/[^/]*$/, () => smaller.name);
@@ -91,7 +83,8 @@ export class ChosenFiles {
 
   async toSend() {
     const { loose, zipped } = this.packed;
-    return [...loose.map((entry) => entry.file), await zip(zipped, "folder.zip")];
+    const files = loose.map((entry) => entry.file);
+    return zipped.length ? [...files, await zip(zipped, "folder.zip")] : files;
   }
 }
 
