@@ -4,6 +4,9 @@ import io
 import re
 import zipfile
 
+from grader.course.sheets import editing, files, handing_in, uploading
+from grader.course.sheets import queue as sheet_queue
+from grader.course.sheets.opening import open_sheet
 from sqlalchemy import select
 
 from grader.course import demo
@@ -17,12 +20,15 @@ from grader.course.people import accounts
 from grader.course.regrades import batches, runs
 from grader.course.submissions import intake, queue
 from grader.reading import Upload
+from tests.browser.report import ANSWERS, printout, report_pdf
 from tests.world import PASSWORD, password_hash
 
 STUDENT, ADMIN = "demo-student-1", "admin"
 KR10, LAB = 5, 8
 # These need a token, or something that an LMS or a sign-on provider has signed.
 NOT_BY_ADDRESS = ("/api/", "/lti/", "/login/sso", "/metrics", "/static/")
+# These give the sheet's script its parts and pictures, and are no pages.
+SHEET_PARTS = "/assignments/<int:homework_id>/sheet"
 ROSTER = b"Name,Email,Section\nKim Sample,kim@example.invalid,Lab A\n"
 
 
@@ -40,9 +46,17 @@ def furnish(world):
         session.add(LmsCourse(course_id=1, platform=platform, deployment_id="1", context_id="1", title="There"))
         runs.start(session, None, homework=lab, course=course)
         others = _other_submissions(session, student)
+        upload_ids = _fill_sheets(session, student)
         places = {"homework_id": LAB, "user_id": student.id, "submission_id": report.id, "file_id": report.files[0].id}
     for submission_id in others:
         queue.process(world.sessions, submission_id)
+    for upload_id in upload_ids:
+        sheet_queue.process(world.sessions, upload_id)
+    with world.sessions.begin() as session:
+        sheet = open_sheet(session, session.get(Homework, LAB), world.user(STUDENT))
+        others.append(handing_in.hand_in(session, sheet, revision=None, received_at=now()).id)
+        editing.type_answer(session, sheet, "tau", "[1 2 3]")
+    queue.process(world.sessions, others[-1])
     while batch := batches.claim(world.sessions, 1, holder="tests"):
         batches.work_through(world.sessions, batch)
     with world.sessions() as session:
@@ -64,6 +78,20 @@ def _other_submissions(session, student):
     ]
 
 
+def _fill_sheets(session, student):
+    """Answers that are typed, unreadable, unsure and offered a new value, and work for a marker."""
+    kr10, lab = (open_sheet(session, session.get(Homework, one), student) for one in (KR10, LAB))
+    editing.type_answer(session, kr10, "q_wrist", "[1 2 3 4 5 6]")
+    editing.type_answer(session, kr10, "q_elbow", "[1 2")
+    editing.type_answer(session, lab, "p", "[0.1234 0.5678]")
+    editing.type_answer(session, lab, "tau", "[0.1234 0.5678]")
+    editing.type_answer(session, lab, "drawing", "The second link has length $L_2$.")
+    report = Upload("report.pdf", report_pdf())
+    files.attach(session, lab, "drawing", [report])
+    log = Upload("log.txt", (printout("pose", ANSWERS["T"]) + printout("q_wrist", ANSWERS["q_wrist"])).encode())
+    return [uploading.add_upload(session, kr10, [report, log]).id]
+
+
 def _moodle_zip():
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -77,7 +105,11 @@ def addresses(world, places, others):
     visitors = {None: world.visitor(), STUDENT: world.visitor(STUDENT), ADMIN: world.visitor(ADMIN)}
     pages = {
         None: ["/nowhere"],
-        STUDENT: [f"/assignments/{KR10}", f"/assignments/{KR10}/practice", *(f"/submissions/{one}" for one in others)],
+        STUDENT: [
+            f"/assignments/{KR10}?values=q_wrist&pictures=J_num",
+            f"/assignments/{KR10}/practice",
+            *(f"/submissions/{one}" for one in others),
+        ],
         ADMIN: [
             "/",
             f"/assignments/{KR10}/dashboard",
@@ -88,7 +120,7 @@ def addresses(world, places, others):
         ],
     }
     for rule in world.app.url_map.iter_rules():
-        if "GET" not in rule.methods or rule.rule.startswith(NOT_BY_ADDRESS):
+        if "GET" not in rule.methods or rule.rule.startswith((*NOT_BY_ADDRESS, SHEET_PARTS)):
             continue
         url = re.sub(r"<(?:[^>]*:)?(\w+)>", lambda place: str(places.get(place[1], 1)), rule.rule)
         login, response = _first_let_in(visitors, url)
@@ -118,6 +150,13 @@ def visit_each(new_page, url, pages):
         for address in urls:
             assert page.goto(address).ok or address == "/nowhere", address
             yield f"{login} {address}", page
+        if login == STUDENT:
+            page.goto(f"/assignments/{KR10}")
+            page.context.set_offline(True)
+            page.locator("#task-J_num").get_by_role("button", name="Grid").click()
+            page.get_by_label("J_num, row 1, column 1").fill("1")
+            page.get_by_text("We cannot reach the server.").wait_for()
+            yield "a sheet with a grid, and no connection", page
     page.goto("/courses/1/roster")
     page.get_by_label("Class list").set_input_files({"name": "class.csv", "mimeType": "text/csv", "buffer": ROSTER})
     with page.expect_navigation():

@@ -22,3 +22,35 @@ def follow(page, name):
 
 def task(page, name):
     return page.locator(f'[data-task="{name}"]')
+
+
+def upload(page, name, content):
+    """Fills the open sheet from one file, and waits until it has been read."""
+    wait_until_saved(page)
+    page.locator("#files").set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+    expect(page.locator("[data-upload-summary]")).to_contain_text(name)
+
+
+def answer_box(page, name):
+    return page.locator(f"#answer-{name}")
+
+
+def reading(page, name):
+    return page.locator(f"#reading-{name}")
+
+
+def wait_until_saved(page):
+    expect(page.locator('[data-part="saved"]')).to_have_text("Saved")
+
+
+def paste(field, text):
+    """As the browser does it, without the machine's clipboard."""
+    field.focus()
+    dispatch = """(field, text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      if (!field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}))) return;
+      field.setRangeText(text, field.selectionStart, field.selectionEnd, "end");
+      field.dispatchEvent(new InputEvent("input", {inputType: "insertFromPaste", bubbles: true}));
+    }"""
+    field.evaluate(dispatch, text)

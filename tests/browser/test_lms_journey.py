@@ -7,7 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests import world as worlds
-from tests.browser.steps import follow, press, sign_in
+from tests.browser.steps import follow, press, sign_in, upload
 from tests.course.lms.platform import registration_url, running_lms
 from tests.stack import fresh_settings, serving, wait_for
 from tests.world import CASES
@@ -97,7 +97,7 @@ def test_a_course_is_run_from_the_lms(flavour, portal, new_page, in_lms):
         student = open_from_frame(lms, "student", in_lms)
         expect(student.get_by_role("heading", name="KUKA KR 10")).to_be_visible()
         lms.faults.extend([503, 409])
-        student.get_by_label("Drop files here").set_input_files(CASES / "formats/octave_v7.mat")
+        upload(student, "answers.mat", (CASES / "formats/octave_v7.mat").read_bytes())
         press(student, "Hand in")
         expect(student.locator(".score")).to_contain_text("4 / 10")
         wait_for(lambda: lms.marks() == {"student": 4}, "the mark to reach the LMS", 120)

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import world as worlds
-from tests.browser.steps import follow, press, sign_in, task
+from tests.browser.steps import answer_box, follow, press, reading, sign_in, task, upload
 from tests.stack import fresh_settings, serving
 from tests.world import CASES, right_answers
 
@@ -16,7 +16,7 @@ def test_an_upload_is_graded_by_a_worker_and_survives_a_restart(tmp_path, new_pa
             page = sign_in(new_page(stack.url), "student")
             follow(page, "KUKA KR 10")
             expect(page.locator("math").first).to_be_visible()
-            page.get_by_label("Drop files here").set_input_files(CASES / "formats/octave_v7.mat")
+            upload(page, "answers.mat", (CASES / "formats/octave_v7.mat").read_bytes())
             press(page, "Hand in")
             for name in ("T", "J_skew"):
                 expect(task(page, name)).to_contain_text("Correct")
@@ -41,25 +41,22 @@ def test_the_result_arrives_without_a_reload(world, portal, new_page):
     assert page.evaluate("window.samePage")
 
 
-def test_a_student_on_a_phone_checks_mends_and_asks(world, portal, new_page):
+def test_a_student_on_a_phone_confirms_mends_and_asks(world, portal, new_page):
     page = sign_in(new_page(portal, viewport={"width": 375, "height": 700}), "student")
     follow(page, "KUKA KR 10")
-    page.get_by_label("Drop files here").set_input_files(CASES / "bad/empty.txt")
+    upload(page, "a.json", right_answers(pose="T"))
     press(page, "Hand in")
-    expect(page.get_by_text("It cost no attempt")).to_be_visible()
-
-    follow(page, "Send other files")
-    expect(page.locator("[data-choose-folder]")).to_be_visible()  # the script has run
-    dropped = page.evaluate_handle(
-        "text => { const files = new DataTransfer(); files.items.add(new File([text], 'a.json')); return files; }",
-        right_answers("T", jacobian_1="J_skew").decode(),
-    )
-    page.dispatch_event("[data-drop]", "drop", {"dataTransfer": dropped})
-    press(page, "Check my files (free)")
-    expect(page.get_by_text("It is not handed in.")).to_be_visible()
-    page.get_by_role("group", name="J_skew").get_by_label("jacobian_1").check()
-    press(page, "Hand in these files")
-    expect(task(page, "J_skew")).to_contain_text("Correct")
+    expect(page.locator('[data-part="message"]')).to_contain_text("We are unsure how to read T")
+    press(page, "Yes, this is my answer for T")
+    answer_box(page, "rank_probe").fill("5 6 5 5")
+    expect(reading(page, "rank_probe")).to_contain_text("We read this as")
+    press(page, "Hand in")
+    follow(page, "Change your answer to rank_probe")
+    answer_box(page, "rank_probe").fill("5 6 5 6")
+    expect(task(page, "rank_probe")).to_contain_text("Before you changed this answer")
+    expect(task(page, "T")).to_contain_text("Correct")
+    press(page, "Hand in")
+    expect(page.locator(".score")).to_contain_text("3 / 10")
 
     page.get_by_text("Ask for a regrade").click()
     page.get_by_label("Which task").fill("Please look at q_elbow.")
@@ -70,12 +67,14 @@ def test_a_student_on_a_phone_checks_mends_and_asks(world, portal, new_page):
     page.goto("/assignments/1")
     follow(page, "Worked solution")
     expect(page.locator("body")).to_contain_text("0.7679")
+    follow(page, "Back to the assignment")
+    expect(page.get_by_role("heading", name="This assignment is closed")).to_be_visible()
 
 
 def test_a_student_hands_in_by_keyboard_alone(portal, new_page):
     def tab_to(locator):
         expect(locator).to_be_visible()
-        for _ in range(40):
+        for _ in range(80):
             page.keyboard.press("Tab")
             if locator.evaluate("element => element === document.activeElement"):
                 return
@@ -84,8 +83,11 @@ def test_a_student_hands_in_by_keyboard_alone(portal, new_page):
     page = sign_in(new_page(portal), "student")
     tab_to(page.get_by_role("link", name="KUKA KR 10"))
     page.keyboard.press("Enter")
-    tab_to(page.get_by_label("Or paste your output"))
+    tab_to(page.get_by_label("Or paste a whole Command Window"))
     page.keyboard.insert_text((CASES / "mistakes/transposed.txt").read_text())
+    tab_to(page.get_by_role("button", name="Fill in my answers"))
+    page.keyboard.press("Enter")
+    expect(reading(page, "J_skew")).to_contain_text("pasted.txt")
     tab_to(page.get_by_role("button", name="Hand in"))
     page.keyboard.press("Enter")
     expect(task(page, "J_skew")).to_contain_text("transpose", ignore_case=True)

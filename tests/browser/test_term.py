@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import follow, press, sign_in, task
+from tests.browser.steps import answer_box, follow, press, sign_in, task, wait_until_saved
 from tests.course.marks.desk import pdf
 from tests.world import PASSWORD
 
@@ -99,8 +99,11 @@ def join(page, link):
 def hand_in(page, title, text, *files):
     page.goto("/")
     follow(page, title)
-    page.get_by_label("Drop files here").set_input_files(list(files))
-    page.get_by_label("Or paste your output").fill(text)
+    answer_box(page, "p").fill(text)
+    for file in files:
+        page.locator("#attach-sketch").set_input_files(file)
+        expect(page.get_by_role("link", name=file["name"])).to_be_visible()
+    wait_until_saved(page)
     press(page, "Hand in")
     expect(page.locator(".score")).to_be_visible()
 

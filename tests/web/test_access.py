@@ -5,6 +5,8 @@ import re
 import zipfile
 
 import pytest
+from grader.course.sheets import queue, uploading
+from grader.course.sheets.opening import open_sheet
 
 from grader.course.bulk import importing
 from grader.course.bulk.lms_zip import LmsZip
@@ -12,6 +14,7 @@ from grader.course.marks import reviews
 from grader.course.models import Course, Homework, Submission
 from grader.course.models.lms import LmsCourse, LmsPlatform
 from grader.course.regrades import runs
+from grader.reading import Upload
 from tests.world import COURSE, HOMEWORK, MEMBERS, RIGHT
 
 pytestmark = pytest.mark.slow
@@ -105,6 +108,15 @@ ALLOWED = {
     "GET POST /assignments/<homework_id>/practice": CLASS,
     "POST /assignments/<homework_id>/practice/numbers": CLASS,
     "GET /assignments/<homework_id>/practice/kit": CLASS,
+    "GET POST /assignments/<homework_id>/sheet": CLASS,
+    "POST /assignments/<homework_id>/sheet/hand-in": CLASS,
+    "POST /assignments/<homework_id>/sheet/answers/<name>": CLASS,
+    "GET /assignments/<homework_id>/sheet/answers/<name>/<kind>": CLASS,
+    "GET /assignments/<homework_id>/sheet/files/<file_id>": OWNER,
+    "GET /assignments/<homework_id>/sheet/files/<file_id>/picture": OWNER,
+    "GET /assignments/<homework_id>/sheet/values/<value_id>/crop": OWNER,
+    "GET /assignments/<homework_id>/unsent": STAFF,
+    "POST /assignments/<homework_id>/students/<user_id>/sheet": INSTRUCTORS,
     "GET /assignments/<homework_id>/marking": STAFF,
     "GET /assignments/<homework_id>/marking/next": STAFF,
     "GET POST /assignments/<homework_id>/marking/<user_id>": STAFF,
@@ -142,6 +154,8 @@ def address(world, rule):
         "filename": "portal.js",
         "layout": "csv",
         "step": "cancel",
+        "name": "T",
+        "kind": "values",
         "action": "sync",
         "user_id": world.user("student").id,
     }
@@ -166,6 +180,10 @@ def busy_world(world):
     with world.sessions() as session:
         importing.stage(session, world.user("instructor"), session.get(Homework, HOMEWORK), LmsZip(packed))
         session.commit()
+    with world.sessions.begin() as session:
+        sheet = open_sheet(session, session.get(Homework, HOMEWORK), world.user("student"))
+        upload_id = uploading.add_upload(session, sheet, [Upload("answers.json", RIGHT)]).id
+    queue.process(world.sessions, upload_id)
     return world
 
 

@@ -165,6 +165,6 @@ def test_an_untouched_kit_is_told_to_fill_it_in_and_costs_no_attempt(world):
     assert (submission.state, "disagree" in page, "Fill it in" in page) == ("unreadable", False, True)
 
 
-def test_what_to_hand_in_comes_first(world):
-    headings = re.findall("<h2>(.*?)</h2>", world.visitor("student").get("/assignments/1").text)
-    assert headings[:3] == ["What to hand in", "The problem", "Your numbers"]
+def test_the_problem_comes_first(world):
+    headings = re.findall("<h2[^>]*>(.*?)</h2>", world.visitor("student").get("/assignments/1").text)
+    assert headings[:3] == ["The problem", "Your numbers", "Your answers"]

@@ -22,7 +22,10 @@ FORMULA = "T = [cos(q1) 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1]"
 def draw(world, login="student"):
     student = world.visitor(login)
     assert student.post(f"{URL}/numbers").status_code == 303
-    return OpenForm(student, URL, "Get feedback")
+    form = OpenForm(student, URL, "Get feedback")
+    # Files can be sent for practice without a sheet, with the seed of the numbers that they answer.
+    form.action, form.fields["draw"] = URL, form.fields["sheet"].rpartition("-")[2]
+    return form
 
 
 def right_for_practice(world, login):

@@ -70,7 +70,7 @@ def test_the_preview_the_page_and_the_kit_agree_and_a_right_answer_passes(world,
 def test_work_that_is_all_marked_by_hand_has_no_kit_and_waits(world):
     published(world, BY_HAND)
     student = world.visitor("student")
-    assert not re.search("starter kit|Check my files|Units are", student.get("/assignments/3").text)
+    assert not re.search("starter kit|Fill in your answers|Units are", student.get("/assignments/3").text)
     assert "Staff still have to mark essay" in words(feedback(world, student, "Because it is so."))
 
 
@@ -80,9 +80,9 @@ def test_every_built_in_is_offered_and_has_a_preview_a_task_page_and_a_kit(world
     offered = re.findall(r'name="builtin" value="([^"]+)"', instructor.get(NEW).text)
     assert (sorted(offered), tuple(offered[: len(FIRST_COURSE)])) == (list(builtin_ids()), FIRST_COURSE)
     for name in offered:
-        assert "What to hand in" in instructor.get(f"{NEW}?builtin={name}").text
+        assert "The questions" in instructor.get(f"{NEW}?builtin={name}").text
         task_url = instructor.post(NEW, builtin=name).location.removesuffix("/rules")
-        assert "What to hand in" in instructor.get(task_url).text
+        assert "Your answers" in instructor.get(task_url).text
         assert instructor.get(f"{task_url}/kit").mimetype == "application/zip"
 
 

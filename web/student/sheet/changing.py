@@ -167,6 +167,7 @@ def _save_form(sheet: OpenSheet) -> _Outcome:
             upload = uploading.add_upload(db(), sheet, sent, request_key=request.form.get("upload_key"))
             db().commit()
             services().publisher.sheet_upload(upload.id)
+            g.has_stored_upload = True  # so that a page with a refusal does not show the pasted text again
             outcome.has_changed, outcome.next_place = True, {"_anchor": "uploads"}
     g.received = outcome.has_changed
     return outcome
