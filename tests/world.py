@@ -18,9 +18,10 @@ from grader.course.marks.standings import Standings
 from grader.course.marks.storing import differences_from_stored
 from grader.course.models import Homework, Role, Submission, now
 from grader.course.people import accounts, courses
+from grader.course.sheets import queue as sheet_queue
 from grader.course.storage import schema
 from grader.course.storage.database import connect, session_factory
-from grader.course.submissions import queue
+from grader.course.submissions import queue, tries
 from grader.course.submissions.intake import submit
 from grader.reading import Upload
 from web import create_app
@@ -121,6 +122,12 @@ class World:
         queue.process(self.sessions, submission_id)
         with self.sessions() as session:
             return session.get(Submission, submission_id)
+
+    def read_uploads(self):
+        """Fills the answer sheets from every upload that waits, as the workers would."""
+        for limits in (tries.QUICK, tries.SLOW):
+            while sheet_queue.read_next(self.sessions, limits, "tests"):
+                pass
 
     def hand_in(self, *arguments, **options):
         return self.grade(self.store(*arguments, **options))

@@ -2,7 +2,6 @@ import os
 import shutil
 
 import pytest
-from grader.course.sheets import queue as sheet_queue
 from playwright.sync_api import expect, sync_playwright
 
 from grader.course.homework import worked_solutions
@@ -51,7 +50,7 @@ def portal(world, browser, monkeypatch):
         return True
 
     monkeypatch.setattr(Publisher, "submission", lambda _, submission_id: world.grade(submission_id))
-    monkeypatch.setattr(Publisher, "sheet_upload", lambda _, upload_id: sheet_queue.process(world.sessions, upload_id))
+    monkeypatch.setattr(Publisher, "sheet_upload", lambda *_: world.read_uploads())
     monkeypatch.setattr(Publisher, "solution", build_solution)
     with served(world.app) as url:
         yield url

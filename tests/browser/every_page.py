@@ -4,9 +4,6 @@ import io
 import re
 import zipfile
 
-from grader.course.sheets import editing, files, handing_in, uploading
-from grader.course.sheets import queue as sheet_queue
-from grader.course.sheets.opening import open_sheet
 from sqlalchemy import select
 
 from grader.course import demo
@@ -18,6 +15,8 @@ from grader.course.models import Course, Homework, Submission, now
 from grader.course.models.lms import LmsCourse, LmsPlatform
 from grader.course.people import accounts
 from grader.course.regrades import batches, runs
+from grader.course.sheets import editing, files, handing_in, uploading
+from grader.course.sheets.opening import open_sheet
 from grader.course.submissions import intake, queue
 from grader.reading import Upload
 from tests.browser.report import ANSWERS, printout, report_pdf
@@ -46,12 +45,11 @@ def furnish(world):
         session.add(LmsCourse(course_id=1, platform=platform, deployment_id="1", context_id="1", title="There"))
         runs.start(session, None, homework=lab, course=course)
         others = _other_submissions(session, student)
-        upload_ids = _fill_sheets(session, student)
+        _fill_sheets(session, student)
         places = {"homework_id": LAB, "user_id": student.id, "submission_id": report.id, "file_id": report.files[0].id}
     for submission_id in others:
         queue.process(world.sessions, submission_id)
-    for upload_id in upload_ids:
-        sheet_queue.process(world.sessions, upload_id)
+    world.read_uploads()
     with world.sessions.begin() as session:
         sheet = open_sheet(session, session.get(Homework, LAB), world.user(STUDENT))
         others.append(handing_in.hand_in(session, sheet, revision=None, received_at=now()).id)
@@ -89,7 +87,7 @@ def _fill_sheets(session, student):
     report = Upload("report.pdf", report_pdf())
     files.attach(session, lab, "drawing", [report])
     log = Upload("log.txt", (printout("pose", ANSWERS["T"]) + printout("q_wrist", ANSWERS["q_wrist"])).encode())
-    return [uploading.add_upload(session, kr10, [report, log]).id]
+    uploading.add_upload(session, kr10, [report, log])
 
 
 def _moodle_zip():

@@ -50,8 +50,11 @@ def choose(page, name, label):
 def test_a_report_with_pictures_and_own_names_gets_full_marks_in_one_attempt(world, page):
     world.set_rules(max_attempts=1)
     upload(page, "report.pdf", report_pdf())
-    own_names = {"J_skew": "Jac", "rank_probe": "rk", "q_wrist": "sing1", "q_elbow": "sing2", "q_shoulder": "sing3"}
-    for name, label in own_names.items():
+    for name, label in (("J_skew", "Jac"), ("rank_probe", "rk")):
+        expect(reading(page, name)).to_contain_text(f"From {label} in report.pdf")
+        press(page, f"Yes, this is my answer for {name}")
+        expect(reading(page, name)).to_be_focused()
+    for name, label in (("q_wrist", "sing1"), ("q_elbow", "sing2"), ("q_shoulder", "sing3")):
         choose(page, name, label)
     for name in ("T", "J_num"):
         copy_from_the_report(page, name)

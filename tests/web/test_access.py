@@ -5,8 +5,6 @@ import re
 import zipfile
 
 import pytest
-from grader.course.sheets import queue, uploading
-from grader.course.sheets.opening import open_sheet
 
 from grader.course.bulk import importing
 from grader.course.bulk.lms_zip import LmsZip
@@ -14,6 +12,8 @@ from grader.course.marks import reviews
 from grader.course.models import Course, Homework, Submission
 from grader.course.models.lms import LmsCourse, LmsPlatform
 from grader.course.regrades import runs
+from grader.course.sheets import uploading
+from grader.course.sheets.opening import open_sheet
 from grader.reading import Upload
 from tests.world import COURSE, HOMEWORK, MEMBERS, RIGHT
 
@@ -182,8 +182,8 @@ def busy_world(world):
         session.commit()
     with world.sessions.begin() as session:
         sheet = open_sheet(session, session.get(Homework, HOMEWORK), world.user("student"))
-        upload_id = uploading.add_upload(session, sheet, [Upload("answers.json", RIGHT)]).id
-    queue.process(world.sessions, upload_id)
+        uploading.add_upload(session, sheet, [Upload("answers.json", RIGHT)])
+    world.read_uploads()
     return world
 
 

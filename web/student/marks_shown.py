@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from flask import request
-from grader.course.sheets.editing import MAX_TEXT_LENGTH
 from wtforms import BooleanField, FloatField, SelectField, TextAreaField
 from wtforms.validators import Optional, ValidationError
 
@@ -14,6 +13,7 @@ from grader.course.marks import classmates, reviews
 from grader.course.marks.results import result_of
 from grader.course.marks.standings import Standing
 from grader.course.models import Submission, SubmittedFile, now
+from grader.course.sheets.editing import MAX_TEXT_LENGTH
 from grader.course.submissions.grading import grades_of
 from web.common.access import is_staff
 from web.common.forms import DECIMAL, REQUIRED_REMARK, Form

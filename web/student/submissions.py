@@ -4,7 +4,6 @@ from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from grader.course.sheets import viewing
 
 from grader.assignments import Variant
 from grader.course.homework import practice
@@ -12,6 +11,7 @@ from grader.course.homework.deadlines import Terms
 from grader.course.homework.editing import assignment_of
 from grader.course.homework.terms import terms_of
 from grader.course.models import Feedback, State, Submission, SubmittedFile, now
+from grader.course.sheets import viewing
 from grader.course.submissions import by_staff, confirming, intake
 from grader.course.submissions.repeats import attempt_number, report_of
 from web.common import limits, uploads

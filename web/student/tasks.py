@@ -4,7 +4,6 @@ from typing import Any
 
 from flask import Blueprint, abort, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from grader.course.sheets import unsent
 from markupsafe import Markup
 
 from grader.course.homework import disclosures, worked_solutions
@@ -13,6 +12,7 @@ from grader.course.homework.terms import terms_of
 from grader.course.marks.results import shows_scores, visible_score
 from grader.course.marks.standings import Standings
 from grader.course.models import Homework, Role, now
+from grader.course.sheets import unsent
 from web.common import limits, uploads
 from web.common.access import ANYONE, homework_for, is_staff, my_courses
 from web.common.responses import showing_refusal

@@ -5,7 +5,6 @@ import re
 from datetime import timedelta
 
 import pytest
-from grader.course.sheets import queue
 
 from grader.course.models import now
 from tests.web.pages import OpenForm
@@ -70,7 +69,7 @@ def test_the_verdicts_beside_the_answers_follow_the_feedback_rules(world, feedba
     world.set_rules(feedback=feedback)
     student = world.visitor("student")
     sheet_form(student).send(text=(CASES / "mistakes/transposed.txt").read_text())
-    queue.process(world.sessions, 1)
+    world.read_uploads()
     receipt = hand_in(world, sheet_form(student)).location
     for page in (PAGE, receipt):
         shown = card(student.get(page).text, "J_skew")
@@ -137,7 +136,7 @@ def test_practice_has_a_sheet_of_its_own_which_new_numbers_end(world):
 def test_what_a_student_types_stays_text(world):
     student, markup = world.visitor("student"), "</textarea><script>alert(1)</script>"
     sheet_form(student).send(**{"answer:T": markup}, text=f"{markup}\nq_wrist = [0 0 0 0 0 0]\n{markup}")
-    queue.process(world.sessions, 1)
+    world.read_uploads()
     receipt = hand_in(world, sheet_form(student)).location
     for page in (f"{PAGE}?values=q_wrist", receipt):
         text = student.get(page).text

@@ -4,10 +4,10 @@ from datetime import datetime
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from grader.course.sheets import handing_in, unsent
-from grader.course.sheets.opening import open_sheet
 
 from grader.course.models import Homework, User
+from grader.course.sheets import handing_in, unsent
+from grader.course.sheets.opening import open_sheet
 from web.common import uploads
 from web.common.access import INSTRUCTORS, STAFF, homework_for, member_of
 from web.common.responses import page_of, showing_refusal

@@ -10,10 +10,14 @@ export function element(tag, properties, ...children) {
 
 /** Puts the server's HTML into a part of the page. If the focus was in that part, it stays there. */
 export function replaceHtml(part, html) {
-  if (shownHtml.get(part) === html) return;
-  shownHtml.set(part, html);
+  const parsed = element("template", { innerHTML: html });
+  // Replacing what has not changed would swallow a click that is under way.
+  const isUnchanged = (shownHtml.get(part) ?? part.innerHTML.trim()) === parsed.innerHTML;
+  shownHtml.set(part, parsed.innerHTML);
+  if (isUnchanged) return;
   const focused = part.contains(document.activeElement) ? document.activeElement : null;
-  part.innerHTML = html;
+  if (part.querySelector("details[open]")) parsed.content.querySelector("details")?.setAttribute("open", "");
+  part.replaceChildren(parsed.content);
   if (!focused) return;
   const isSame = (control) => control.value === focused.value && control.textContent === focused.textContent;
   const successor = [...part.querySelectorAll("button, a, summary")].find(isSame);

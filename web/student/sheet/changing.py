@@ -11,13 +11,13 @@ from typing import Any
 
 from flask import abort, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
-from grader.course.sheets import editing, files, handing_in, uploading, viewing
-from grader.course.sheets.cost import cost_of
-from grader.course.sheets.opening import OpenSheet
 from pydantic import TypeAdapter, ValidationError
 
 from grader.course.errors import CourseError
 from grader.course.models import Submission
+from grader.course.sheets import editing, files, handing_in, uploading, viewing
+from grader.course.sheets.cost import cost_of
+from grader.course.sheets.opening import OpenSheet
 from grader.reading import Upload
 from web.common import limits, uploads
 from web.common.security import is_script_request

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from flask import Response, abort, redirect, request
 from flask.typing import ResponseReturnValue
+
 from grader.course.models.sheets import SheetFile
 from grader.course.sheets import viewing
-
 from grader.reading import ReadError, Upload
 from grader.reading.viewing import Picture, crop, draw
 from web.common import limits

@@ -5,7 +5,6 @@ from typing import Any
 
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
-from grader.course.sheets.opening import open_sheet
 
 from grader.assignments import Variant
 from grader.course.homework import practice
@@ -15,6 +14,7 @@ from grader.course.homework.variants import variant_of
 from grader.course.marks.history import history_of
 from grader.course.marks.standings import standing_of
 from grader.course.models import Homework, User
+from grader.course.sheets.opening import open_sheet
 from web.common.access import is_staff
 from web.common.responses import form_status
 from web.common.security import me

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from grader.course.sheets import viewing
 from grader.course.sheets.viewing import CandidateView
-
 from grader.reading import ReadError, Upload
 from grader.reading.viewing import pictures_in
 from web.common.services import db

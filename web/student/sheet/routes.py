@@ -3,12 +3,12 @@
 from typing import Any
 
 from flask import Blueprint, abort, request, url_for
-from grader.course.sheets.opening import OpenSheet, open_sheet
 
 from grader.course.errors import CourseError
 from grader.course.homework.deadlines import Terms
 from grader.course.homework.terms import terms_of
 from grader.course.models import Homework, User, now
+from grader.course.sheets.opening import OpenSheet, open_sheet
 from web.common.access import ANYONE, homework_for, is_staff, member_of
 from web.common.security import me
 from web.common.services import db

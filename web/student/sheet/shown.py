@@ -6,16 +6,16 @@ from typing import Any
 
 from flask import g, get_template_attribute
 from flask_wtf.csrf import generate_csrf
+
+from grader.course.homework.terms import terms_of
+from grader.course.marks import documents
+from grader.course.models import State, Submission, now
 from grader.course.models.sheets import AnswerState, SheetFile
 from grader.course.sheets import unsent, verdicts, viewing
 from grader.course.sheets.cost import Cost, cost_of
 from grader.course.sheets.files import files_of
 from grader.course.sheets.opening import OpenSheet, row_of
 from grader.course.sheets.viewing import AnswerView, SheetView
-
-from grader.course.homework.terms import terms_of
-from grader.course.marks import documents
-from grader.course.models import State, Submission, now
 from web.common.security import me
 from web.common.services import db
 from web.student.marks_shown import practice_verdict
