@@ -54,3 +54,11 @@ def paste(field, text):
       field.dispatchEvent(new InputEvent("input", {inputType: "insertFromPaste", bubbles: true}));
     }"""
     field.evaluate(dispatch, text)
+
+
+def hand_in_sheet(page):
+    """Moves to the button, reads what it costs, and presses it."""
+    wait_until_saved(page)
+    page.locator("#hand-in-button").focus()
+    expect(page.locator(".hand-in-cost.outdated")).to_have_count(0)
+    press(page, "Hand in")

@@ -7,7 +7,18 @@ from playwright.sync_api import expect
 
 from grader.course.models import now
 from tests.browser.report import ANSWERS, printout, report_pdf
-from tests.browser.steps import answer_box, follow, paste, press, reading, sign_in, task, upload, wait_until_saved
+from tests.browser.steps import (
+    answer_box,
+    follow,
+    hand_in_sheet,
+    paste,
+    press,
+    reading,
+    sign_in,
+    task,
+    upload,
+    wait_until_saved,
+)
 from tests.world import PASSWORD
 
 pytestmark = pytest.mark.slow
@@ -59,8 +70,8 @@ def test_a_report_with_pictures_and_own_names_gets_full_marks_in_one_attempt(wor
     for name in ("T", "J_num"):
         copy_from_the_report(page, name)
     expect(page.locator("#cost")).to_have_text("This uses attempt 1 of 1, your last.")
-    assert page.locator("#sheet").get_by_text("Correct").count() == 0
-    press(page, "Hand in")
+    expect(page.locator("#sheet .badge")).to_have_count(0)
+    hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("10 / 10")
     expect(task(page, "J_skew")).to_contain_text("From Jac in report.pdf, page 1")
     follow(page, "Back to your answers")
@@ -121,9 +132,10 @@ def test_typing_outlives_a_lost_connection_an_expired_sign_in_and_the_deadline(w
     expect(page.locator("#cost")).not_to_contain_text("rank_probe")
 
     world.set_rules(due_at=now() - timedelta(minutes=2), late_days=1, late_percent_per_day=50)
-    press(page, "Hand in")
-    expect(page.get_by_text("the late penalty rose to 50 %")).to_be_visible()
-    press(page, "Hand in")
+    hand_in_sheet(page)
+    expect(page.get_by_text("what it costs has just changed")).to_be_visible()
+    expect(page.locator("#cost")).to_contain_text("takes off 50 %")
+    hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("1 / 10")
 
 
@@ -136,6 +148,6 @@ def test_the_sheet_works_without_scripts(portal, new_page):
     expect(page.get_by_text("Your changes are saved, but not handed in.")).to_be_visible()
     expect(page.locator("#text")).to_be_empty()
     task(page, "T").locator('[data-panel="values"]').click()
-    task(page, "T").get_by_role("button", name="Use this: T in pasted.txt, line 3").click()
+    task(page, "T").get_by_role("button", name="Use this value: T (value 1 of 2)").click()
     press(page, "Hand in")
     expect(page.locator(".score")).to_contain_text("3 / 10")

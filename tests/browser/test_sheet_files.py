@@ -12,7 +12,7 @@ from grader.assignments import builtin_text
 from grader.course.models import Homework
 from grader.course.regrades import proposals
 from grader.course.submissions.intake import uploads_of
-from tests.browser.steps import answer_box, paste, press, reading, sign_in, task, wait_until_saved
+from tests.browser.steps import answer_box, hand_in_sheet, paste, press, reading, sign_in, task
 from tests.world import HOMEWORK, right_answers
 
 pytestmark = pytest.mark.slow
@@ -57,8 +57,7 @@ def test_a_drop_asks_before_replacing_can_be_undone_and_a_folder_is_sifted(world
     choose_folder(page, tmp_path / "project", project | {"plot.png": b"", "workspace.mat": bytes(21_000_000)})
     press(page, "Leave out workspace.mat")
     expect(reading(page, "T")).to_contain_text("résultats.json")
-    wait_until_saved(page)
-    press(page, "Hand in")
+    hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("5 / 10")
     archive = zipfile.ZipFile(io.BytesIO(stored_files(world, 1)["folder.zip"]))
     assert (archive.testzip(), len(archive.namelist())) == (None, 61)
@@ -80,8 +79,7 @@ def test_a_photo_and_a_text_reach_the_marker_before_the_other_files(world, porta
     chooser.value.set_files({"name": "frames.png", "mimeType": "image/png", "buffer": photo.getvalue()})
     expect(reading(page, "sketch").get_by_role("link")).to_have_text("frames.png.jpg")
     expect(reading(page, "T")).to_contain_text("answers.json")
-    wait_until_saved(page)
-    press(page, "Hand in")
+    hand_in_sheet(page)
     expect(task(page, "T")).to_contain_text("Correct")
     assert Image.open(io.BytesIO(stored_files(world, 1)["frames.png.jpg"])).size == (2000, 1600)
 

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import world as worlds
-from tests.browser.steps import answer_box, follow, press, reading, sign_in, task, upload
+from tests.browser.steps import answer_box, follow, hand_in_sheet, press, reading, sign_in, task, upload
 from tests.stack import fresh_settings, serving
 from tests.world import CASES, right_answers
 
@@ -17,7 +17,7 @@ def test_an_upload_is_graded_by_a_worker_and_survives_a_restart(tmp_path, new_pa
             follow(page, "KUKA KR 10")
             expect(page.locator("math").first).to_be_visible()
             upload(page, "answers.mat", (CASES / "formats/octave_v7.mat").read_bytes())
-            press(page, "Hand in")
+            hand_in_sheet(page)
             for name in ("T", "J_skew"):
                 expect(task(page, name)).to_contain_text("Correct")
             expect(task(page, "J_num")).to_contain_text("Missing")
@@ -45,17 +45,17 @@ def test_a_student_on_a_phone_confirms_mends_and_asks(world, portal, new_page):
     page = sign_in(new_page(portal, viewport={"width": 375, "height": 700}), "student")
     follow(page, "KUKA KR 10")
     upload(page, "a.json", right_answers(pose="T"))
-    press(page, "Hand in")
+    hand_in_sheet(page)
     expect(page.locator('[data-part="message"]')).to_contain_text("We are unsure how to read T")
     press(page, "Yes, this is my answer for T")
     answer_box(page, "rank_probe").fill("5 6 5 5")
     expect(reading(page, "rank_probe")).to_contain_text("We read this as")
-    press(page, "Hand in")
+    hand_in_sheet(page)
     follow(page, "Change your answer to rank_probe")
     answer_box(page, "rank_probe").fill("5 6 5 6")
     expect(task(page, "rank_probe")).to_contain_text("Before you changed this answer")
     expect(task(page, "T")).to_contain_text("Correct")
-    press(page, "Hand in")
+    hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("3 / 10")
 
     page.get_by_text("Ask for a regrade").click()

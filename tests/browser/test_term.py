@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import answer_box, follow, press, sign_in, task, wait_until_saved
+from tests.browser.steps import answer_box, follow, hand_in_sheet, press, sign_in, task
 from tests.course.marks.desk import pdf
 from tests.world import PASSWORD
 
@@ -103,8 +103,7 @@ def hand_in(page, title, text, *files):
     for file in files:
         page.locator("#attach-sketch").set_input_files(file)
         expect(page.get_by_role("link", name=file["name"])).to_be_visible()
-    wait_until_saved(page)
-    press(page, "Hand in")
+    hand_in_sheet(page)
     expect(page.locator(".score")).to_be_visible()
 
 

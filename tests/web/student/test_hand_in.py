@@ -162,7 +162,7 @@ def test_an_untouched_kit_is_told_to_fill_it_in_and_costs_no_attempt(world):
     kit = student.get("/assignments/1/kit").data
     submission = sent(world, student.post("/assignments/1", files=(io.BytesIO(kit), "kit.zip")))
     page = student.get(f"/submissions/{submission.id}").text
-    assert (submission.state, "disagree" in page, "Fill in your answers" in page) == ("unreadable", False, True)
+    assert (submission.state, "disagree" in page, "Fill it in" in page) == ("unreadable", False, True)
 
 
 def test_the_problem_comes_first(world):

@@ -93,7 +93,7 @@ export class Answer {
       this.revision = Math.max(this.revision, answer.revision);
       this.show(answer);
     }
-    this.sheet.saved(is_conflict ? "" : answer.spoken);
+    this.sheet.saved(is_conflict ? { ...answer, spoken: "" } : answer);
   }
 
   dropDraft() {

@@ -6,7 +6,10 @@ import { announce, replaceHtml } from "./dom.js";
 import { Drafts } from "./drafts.js";
 import { offerFilling } from "./filling.js";
 
-const AFTER_TYPING_MS = 1000;
+// Fetching the whole sheet after every pause would double the server's work.
+const AFTER_TYPING_MS = 4000;
+const BEFORE_SPEAKING_MS = 1000;
+const AFTER_FIRST_CHANGE_MS = 400;
 const WHILE_READING_MS = 300;
 const WHILE_IN_TROUBLE_MS = 3000;
 // So that the cost of handing in follows the clock.
@@ -29,6 +32,8 @@ class Sheet {
     this.answers = [...form.querySelectorAll("[data-task]")].map((card) => new Answer(card, this));
     offerFilling(this);
     form.addEventListener("submit", (event) => this.submit(event));
+    form.addEventListener("focusout", ({ target, relatedTarget }) => target.closest(".editor")?.contains(relatedTarget) || this.catchUp());
+    document.getElementById("hand-in").addEventListener("pointerenter", () => this.catchUp());
     for (const moment of ["focus", "online"]) window.addEventListener(moment, () => this.refresh());
     window.addEventListener("pageshow", (event) => event.persisted && this.refresh());
     document.addEventListener("visibilitychange", () => (document.hidden ? this.saveAll() : this.refresh()));
@@ -43,6 +48,11 @@ class Sheet {
 
   get unsaved() {
     return this.answers.filter((answer) => answer.draft);
+  }
+
+  /** Form fields that say which version of each answer is on show. */
+  get revisions() {
+    return this.answers.map((answer) => [`revision:${answer.name}`, answer.revision]);
   }
 
   /** A draft that the browser keeps is sent on the next visit, so the student may leave to sign in again. */
@@ -87,19 +97,33 @@ class Sheet {
       this.isBusy = state.is_busy;
       for (const answer of this.answers) if (state.answers[answer.name]) answer.show(state.answers[answer.name]);
       for (const [name, html] of Object.entries(state.parts)) replaceHtml(this.part(name), html);
+      this.part("hand-in").classList.toggle("outdated", this.answers.some((answer) => answer.revision > state.revision));
       if (hasFinished) this.toSay = this.form.querySelector("[data-upload-summary]")?.textContent;
     }
-    if (this.toSay) announce(this.toSay);
+    if (this.toSay) {
+      clearTimeout(this.speaking);
+      announce(this.toSay);
+    }
     this.toSay = "";
     this.showStatus();
     this.refreshAfter(this.interval);
   }
 
-  /** An answer was saved. A screen reader hears its reading once the typing has stopped. */
-  saved(spoken) {
+  /** An answer was saved, so the line about the cost may be out of date. */
+  saved(answer) {
     this.trouble = null;
-    this.toSay = spoken;
-    this.refreshAfter(AFTER_TYPING_MS);
+    this.say("");
+    this.part("hand-in").classList.add("outdated");
+    const beginsToCost = this.form.elements.cost.value === "" && answer.state === "read";
+    const isTyping = document.activeElement.closest(".editor");
+    this.refreshAfter(beginsToCost || !isTyping ? AFTER_FIRST_CHANGE_MS : AFTER_TYPING_MS);
+    clearTimeout(this.speaking);
+    this.speaking = setTimeout(() => announce(answer.spoken), BEFORE_SPEAKING_MS);
+  }
+
+  /** The student has left an answer, perhaps for Hand in. */
+  catchUp() {
+    if (this.part("hand-in").classList.contains("outdated")) this.refreshAfter(0);
   }
 
   failed(failure) {
@@ -135,9 +159,8 @@ class Sheet {
   /** Changes the sheet. What is typed goes first, so that the server knows not to replace it unasked. */
   async post(fields) {
     await this.saveAll();
-    const revisions = this.answers.map((answer) => [`revision:${answer.name}`, answer.revision]);
     try {
-      const state = await this.connection.post(this.form.getAttribute("action"), [...fields, ...revisions]);
+      const state = await this.connection.post(this.form.getAttribute("action"), [...fields, ...this.revisions]);
       if (fields.some(([name]) => name === "files" || name === "text")) [this.isBusy, this.idleAt] = [true, Date.now()];
       this.toSay = state.message;
       this.show(state);
@@ -174,14 +197,13 @@ class Sheet {
     if (this.isHandingIn) return;
     if (this.sending) return this.say("Your files are still being sent. Hand in when they have arrived.");
     this.isHandingIn = true;
+    const shown = ["request_key", "cost"].map((name) => [name, this.form.elements[name].value]);
     try {
       const justTyped = this.unsaved;
       await this.saveAll();
       const doubtful = this.unsaved[0] ?? justTyped.find((answer) => answer.saved.needs_a_look);
       if (doubtful) return this.stopAt(doubtful);
-      const shown = ["request_key", "penalty"].map((name) => [name, this.form.elements[name].value]);
-      const revisions = this.answers.map((answer) => [`revision:${answer.name}`, answer.revision]);
-      const { url } = await this.connection.post(this.form.dataset.handIn, [...shown, ...revisions]);
+      const { url } = await this.connection.post(this.form.dataset.handIn, [...shown, ...this.revisions]);
       location.assign(url);
     } catch (failure) {
       await this.refresh();

@@ -25,7 +25,7 @@ from web.common.services import db, services
 from web.student.sheet import pages, panels
 from web.student.sheet.routes import blueprint, check_is_same_sheet, page_url_of, requested_sheet
 from web.student.sheet.shown import ShownSheet, answer_state, state_of
-from web.student.sheet.typesetting import fingerprint
+from web.student.sheet.typesetting import fingerprint, price_tag
 
 _GRID = TypeAdapter(list[list[str]])
 _LARGEST_ID = 2**31 - 1
@@ -96,7 +96,7 @@ def save(homework_id: int) -> ResponseReturnValue:
 @blueprint.post("/hand-in")
 @limits.uploads
 def hand_in(homework_id: int) -> ResponseReturnValue:
-    """Hand in the sheet, if its answers and the late penalty are as the page showed them."""
+    """Hand in the sheet, if its answers and its cost are as the page showed them."""
     sheet = requested_sheet(homework_id)
     outcome = _save_form(sheet)
     if outcome.has_changed and not outcome.refusals:
@@ -115,10 +115,10 @@ def _hand_in_as_shown(sheet: OpenSheet) -> Submission:
     if any(_revision_shown(name) not in (None, answer.revision) for name, answer in view.answers.items()):
         raise handing_in.StaleSheet
     cost = cost_of(db(), sheet, g.arrived_at)
-    if not cost.refusal and cost.penalty_percent > request.form.get("penalty", 100.0, type=float):
+    if price_tag(cost) not in ("", request.form.get("cost", price_tag(cost))):
         raise CourseError(
-            f"Nothing was handed in, because the late penalty rose to {cost.penalty_percent:g} % just now. "
-            "Press Hand in again to accept that."
+            "Nothing was handed in, because what it costs has just changed. Read the line beside Hand in, "
+            "and press it again to go ahead."
         )
     request_key = request.form.get("request_key")
     return handing_in.hand_in(db(), sheet, revision=view.revision, received_at=g.arrived_at, request_key=request_key)

@@ -1,4 +1,4 @@
-"""The template filters that show answers."""
+"""The sheet's template filters."""
 
 import hashlib
 import re
@@ -9,6 +9,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from grader.course.sheets.cost import Cost
 from grader.reading.skipped_files import PICTURE_SUFFIXES
 from grader.rendering.markdown import render_markdown
 from grader.rendering.mathml import tex_to_mathml
@@ -56,6 +57,12 @@ def typing_hint(shape: Sequence[int | None]) -> str:
 def fingerprint(text: str) -> str:
     """Tells whether a box was typed in. A browser changes the line endings of what it sends back."""
     return hashlib.sha256("\n".join(text.splitlines()).strip().encode(errors="replace")).hexdigest()[:16]
+
+
+@blueprint.app_template_filter()
+def price_tag(cost: Cost) -> str:
+    """What a student agrees to by pressing Hand in. Empty if the line beside the button names no cost."""
+    return "" if cost.refusal or cost.is_free else f"{cost.attempt} {cost.penalty_percent:g} {cost.can_lower}"
 
 
 @blueprint.app_template_test()
