@@ -144,6 +144,8 @@ ALLOWED = {
     "GET /api/v1/courses/<course_id>/gradebook": STAFF,
     "GET /api/v1/assignments/<assignment_id>": CLASS,
     "POST /api/v1/assignments/<assignment_id>/submissions": CLASS,
+    "GET POST /api/v1/assignments/<assignment_id>/sheet": CLASS,
+    "POST /api/v1/assignments/<assignment_id>/sheet/hand-in": CLASS,
     "GET /api/v1/submissions/<submission_id>": STAFF | OWNER,
 }
 ROUTES = {(method, row.split()[-1]): roles for row, roles in ALLOWED.items() for method in row.split()[:-1]}
