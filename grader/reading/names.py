@@ -9,6 +9,17 @@ _GREEK = {
 }  # fmt: skip
 _SPELLED_OUT = str.maketrans({**_GREEK, "\u0307": "dot", "\u0308": "ddot"})
 _SEPARATORS = re.compile(r"[\s_{}()\\-]+")
+# The parts of a name with two frames, such as T_3^0. An upper T is a transpose.
+_LETTER = r"(?P<letter>[A-Zp])"
+_UPPER = r"\^(?P<upper>\d{1,2}|[a-zA-SU-Z])"
+_LOWER = r"(?:_|(?<=[A-Zp])(?=\d))(?P<lower>\d{1,2}|[a-zA-Z]{1,4})"
+_FRAME_LAYOUTS = [
+    re.compile(_LETTER + _LOWER + _UPPER),
+    re.compile(_LETTER + _UPPER + _LOWER),
+    re.compile(_UPPER + _LETTER + _LOWER),
+    re.compile(_UPPER + _LOWER + _LETTER),
+    re.compile(_LETTER + r"_(?P<upper>\d),(?P<lower>\d)"),
+]
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
 NUMBERED_PARTS = r"part|task|question|problem|exercise|section|step|appendix|figure|table|case|item|ex|hw|homework"
@@ -28,7 +39,14 @@ def plain(name: str) -> str:
     """`θ₁`, `theta_1` and `theta 1` all give `theta1`, and `det(J)` gives `detJ`."""
     if not name.isascii():
         name = unicodedata.normalize("NFKD", name).translate(_SPELLED_OUT)
-    return _SEPARATORS.sub("", name)
+    return _SEPARATORS.sub("", _with_frames_in_order(name) if "^" in name or "," in name else name)
+
+
+def _with_frames_in_order(name: str) -> str:
+    """`T_3^0`, `T^0_3`, `^0T_3`, `^0_3T` and `T_0,3` are all T03: frame 3, seen from frame 0."""
+    bare = re.sub(r"[\s{}()*]", "", name)
+    frames = next(filter(None, (layout.fullmatch(bare) for layout in _FRAME_LAYOUTS)), None)
+    return frames["letter"] + frames["upper"] + frames["lower"] if frames else name
 
 
 def folded(name: str) -> str:

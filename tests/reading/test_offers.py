@@ -16,7 +16,7 @@ from grader.reading.values import squeezed_shape
 from tests.reading.helpers import upload, written, zipped
 from tests.reading.pdf.typesetting import Report, number
 
-LOOP = "Case a\ntau = [1.5 2]\nCase b\ntau = [3.5 4]\nCase c\ntau = [5.5 6]\n"
+LOOP = "n = 1\ntau = [1.5 2]\nn = 2\ntau = [3.5 4]\nn = 3\ntau = [5.5 6]\n"
 
 
 def wanted(name, *shape):
@@ -45,9 +45,14 @@ def test_earlier_values_of_a_loop_are_offered_with_their_lines():
     assert entries(second) == [3.5, 4]
     assert second.place.describe() == "log.txt, line 4"
     assert second.place.excerpt.split("\n")[slice(*second.place.marked)] == ["tau = [3.5 4]"]
-    assert "Case b" in second.place.excerpt
+    assert "n = 2" in second.place.excerpt
     again = Offer.from_json(json.loads(json.dumps(second.to_json())))
     assert (again.place, again.key, entries(again)) == (second.place, second.key, [3.5, 4])
+
+
+def test_an_earlier_value_is_offered_once_and_under_its_heading():
+    found = offers("Case a\nJ = [1 2; 3 4]\nCase b\nJ = [5 6; 7 8]", wanted("J", 2, 2))
+    assert [offer.label for offer in found.all] == ["J", "J under “Case a”"]
 
 
 def test_an_earlier_value_can_be_chosen_without_a_sheet():
@@ -65,7 +70,7 @@ def test_a_choice_is_recognised_in_the_next_upload():
     key = next(offer.key for offer in offers(LOOP, want).all if offer.label == "tau (value 1 of 3)")
     mended = offers(LOOP.replace("1.5", "9.5"), want, "log (1).txt", key).best
     assert (entries(mended), mended.doubt) == ([9.5, 2], "")
-    longer = offers(LOOP + "Case d\ntau = [7.5 8]\n", want, key=key).best
+    longer = offers(LOOP + "n = 4\ntau = [7.5 8]\n", want, key=key).best
     assert entries(longer) == [1.5, 2]
     assert "changed" in longer.doubt
 

@@ -22,11 +22,13 @@ _TOUCHING = [
         (r"\b([^\W\da])(?=(?:sin|cos)\()", r"\1*"),
         # cos q1 and cos^2 q1
         (rf"\b({_FUNCTION})(\^\d)? ++({_SYMBOL})(?! ?/)", r"\1\2(\3)"),
+        # cos 2q1
+        (rf"\b({_FUNCTION})(\^\d)? ++(\d++) ?({_SYMBOL})(?! ?[/^])", r"\1\2(\3*\4)"),
         # a2.c1
         (rf"((?<![\w.])[^\W\d]\w{{0,20}}(?<=\d)|\))\.(?={_STARTS_FACTOR})", r"\1*"),
         (rf"(?<=\d)\.(?={_STARTS_FACTOR})", "*"),
-        # 2a1 and 2(a + b), but not 2i
-        (rf"({_NUMBER})(?![ij]\b)(?={_STARTS_FACTOR})", r"\1*"),
+        # 2a1 and 2(a + b), but not 2i or sin^2(q1)
+        (rf"(?<!sin\^)(?<!cos\^)(?<!tan\^)({_NUMBER})(?![ij]\b)(?={_STARTS_FACTOR})", r"\1*"),
         # (a + b)c1, (a)(b)
         (rf"\)(?={_STARTS_FACTOR})", ")*"),
         # c1(a2 + d3), but not q(1) or q1(t)
@@ -56,7 +58,7 @@ def with_products(text: str, *, spaces_multiply: bool) -> str:
         text = pattern.sub(replacement, text)
     if not spaces_multiply:
         return text
-    return _SPACED.sub("*", re.sub(rf"\b({_FUNCTION}|sqrt|exp) ++\(", r"\1(", text))
+    return _SPACED.sub("*", re.sub(rf"\b({_FUNCTION}(?:\^\d)?|sqrt|exp) ++\(", r"\1(", text))
 
 
 def with_last_factors_apart(text: str) -> str:

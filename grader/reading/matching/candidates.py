@@ -25,7 +25,7 @@ _WORTH_A_GUESS = 1.0
 _TIE = 0.05
 _PREVIEWED_ENTRIES = 6
 _FINAL = re.compile(r"\b(?:final|total|full|ee|end|eff\w*|tool|tip|tcp|answer|result)\b")
-_EARLIER = re.compile(r" \(value \d+ of \d+\)")
+_EARLIER = re.compile(r" (?:\(value \d+ of \d+\)|under “.*”)")
 # T01, T12 and the like are single links, where T06 is the whole arm.
 _ONE_LINK = re.compile(r"\D+(?:0_?1|1_?2|2_?3|3_?4|4_?5|5_?6|\d|_?i)")
 
@@ -62,8 +62,11 @@ def only_final(values: Sequence[Found]) -> Found | None:
     return finals[0] if len(finals) == 1 else None
 
 
-def _is_earlier(found: Found) -> bool:
-    return bool(_EARLIER.search(found.name))
+def only_in_asked_unit(values: Sequence[Found], want: Wanted) -> Found | None:
+    """Of an angle that is printed in two units, the one whose label has the unit of the task's prompt."""
+    unit = r"\bdeg(?:rees)?\b" if "degrees" in want.words else r"\brad(?:ians)?\b"
+    labelled = [found for found in values if re.search(unit, found.name.replace("_", " "))]
+    return labelled[0] if len(labelled) == 1 else None
 
 
 def _is_final(found: Found) -> bool:
@@ -162,7 +165,6 @@ def _offers(
         return []
     topics = topics_of_answer(want.name, want.words)
     distinctive_words = _distinctive_words(want, missing)
-    has_printed_fit = any(not found.tentative for _, found in fitting)
     offers = []
     for position, (place, found) in enumerate(fitting):
         evidence = _name_evidence(want, found, topics) + _word_evidence(want, found, topics, distinctive_words)
@@ -173,9 +175,27 @@ def _offers(
         evidence += _shape_evidence(want, found, topics, is_only_fit=len(fitting) == 1)
         # Results come after the steps that lead to them, and are printed, not typed.
         evidence += 0.3 * position / len(fitting) - 0.7 * found.tentative
-        evidence -= 1.0 * (found.is_from_code and has_printed_fit) + 0.5 * _is_earlier(found)
         offers.append(_Offer(evidence, want.name, found, place))
-    return offers
+    return _with_results_first(offers)
+
+
+def _with_results_first(offers: list[_Offer]) -> list[_Offer]:
+    """Whatever their names, a printed result goes before an input in code, and a loop's last value before the rest."""
+    printed = [
+        offer.evidence for offer in offers if not offer.found.tentative and not _EARLIER.search(offer.found.name)
+    ]
+    best_printed = max(printed, default=0)
+    evidence_of = {(offer.found.source, offer.found.name): offer.evidence for offer in offers}
+
+    def capped(offer: _Offer) -> _Offer:
+        if offer.found.is_from_code and best_printed > 0:
+            return offer._replace(evidence=min(offer.evidence, best_printed - 2 * _TIE))
+        if _EARLIER.search(offer.found.name):
+            last = evidence_of.get((offer.found.source, _EARLIER.sub("", offer.found.name)), offer.evidence)
+            return offer._replace(evidence=min(offer.evidence, last - _TIE / 2))
+        return offer
+
+    return list(map(capped, offers))
 
 
 def _distinctive_words(want: Wanted, missing: Sequence[Wanted]) -> set[str]:
@@ -189,7 +209,8 @@ def _stems(text: str) -> set[str]:
 
 
 def _name_evidence(want: Wanted, found: Found, topics: set[str]) -> float:
-    name = _EARLIER.sub("", found.name)
+    # A heading says something of its value, and a count does not.
+    name = found.name if found.is_offer_only else _EARLIER.sub("", found.name)
     name = name if " " in name else name.rpartition(".")[2]
     if name.startswith("unnamed "):
         return 0.0

@@ -48,7 +48,8 @@ class Offer:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        return cls(**stored | {"value": value_from_json(stored["value"]), "place": Place.from_json(stored["place"])})
+        value, place = value_from_json(stored["value"]), Place.from_json(stored["place"])
+        return cls(stored["key"], stored["label"], value, place, stored["doubt"], stored["is_guess"])
 
 
 @dataclass(frozen=True)

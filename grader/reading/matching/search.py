@@ -13,6 +13,7 @@ from grader.reading.matching.candidates import (
     full_name,
     in_order_of_evidence,
     only_final,
+    only_in_asked_unit,
     rank,
 )
 from grader.reading.matching.captions import is_caption, names_answer
@@ -67,8 +68,12 @@ def match(
     ranked, suggestions, guesses = rank(open_answers, on_offer, reading.found, scope)
     for want in open_answers:
         search.doubt_if_misshapen(want, ranked.get(want.name, []))
+        search.doubt_if_laid_out_on_pages(want, ranked.get(want.name, []))
     settled = search.answers.keys() - search.questions.keys()
     suggestions = {answer: name for answer, name in suggestions.items() if answer not in settled}
+    for answer, choices in search.questions.items():
+        if choices and choices[0].is_likely:
+            suggestions.setdefault(answer, choices[0].name)
     candidates = {answer: tuple(choices) for answer, choices in (ranked | search.questions).items()}
     guesses = {answer: _as_guess(answer, found) for answer, found in guesses.items() if not found.is_from_code}
     return Matching(search.answers, suggestions, unused, candidates, search.unsure, guesses)
@@ -127,12 +132,8 @@ class _Search:
             return
         printed = in_order_of_evidence(want, [other for other in others if not other.tentative], wanted)
         doubt = found.doubt or doubt_about_literal(found, want, printed, self.answers.values(), self._everything)
-        if not doubt:
-            return
-        question = f"Is this your {want.name}? {doubt} Confirm it, or choose another value."
-        self.answers[want.name] = replace(found, value=Unreadable(question), text="")
-        self.unsure[want.name] = [replace(found, doubt=doubt)]
-        self.questions[want.name] = candidates_from([found, *printed], self._everything, likely=None)
+        if doubt:
+            self._ask(want, found, doubt, candidates_from([found, *printed], self._everything, likely=None))
 
     def needs_candidates(self, want: Wanted) -> bool:
         if want.name not in self.answers:
@@ -156,6 +157,26 @@ class _Search:
         self.unsure[want.name] = [replace(found, doubt=f"It has the wrong shape, and {candidates[0].name} fits.")]
         namesake = candidates_from([found], self._everything, likely=None)
         self.questions[want.name] = [*candidates[: MOST_OFFERED - 1], *namesake]
+
+    def doubt_if_laid_out_on_pages(self, want: Wanted, candidates: Sequence[Candidate]) -> None:
+        """In a PDF, a wrong shape is as often a wrap or a page break that we misread as it is the student's mistake."""
+        found = self.answers.get(want.name)
+        if found is None or found.page is None or want.name in self._chosen or isinstance(found.value, Unreadable):
+            return
+        if want.is_text or is_blank(found.value):
+            return
+        doubt = (
+            f"It was read from page {found.page} as a {found.value.describe()}, which is not the shape that is asked "
+            "for. A line wrap or a page break may have split it, or joined it to its neighbour."
+        )
+        namesake = candidates_from([found], self._everything, likely=None)
+        self._ask(want, found, doubt, [*namesake, *candidates[: MOST_OFFERED - 1]])
+
+    def _ask(self, want: Wanted, found: Found, doubt: str, candidates: list[Candidate]) -> None:
+        question = f"Is this your {want.name}? {doubt} Confirm it, choose another value, or paste the answer as text."
+        self.answers[want.name] = replace(found, value=Unreadable(question), text="")
+        self.unsure[want.name] = [replace(found, doubt=doubt)]
+        self.questions[want.name] = candidates
 
     def _take_chosen(self, want: Wanted, name: str) -> bool:
         """Take the value, or the one reading of a value, that the student has named."""
@@ -188,7 +209,7 @@ class _Search:
             readings = [answer, *self._clashing_aliases(want, answer)]
             answer = answer if len(readings) == 1 else None
         if answer is None:
-            final = only_final(readings)
+            final = only_final(readings) or only_in_asked_unit(readings, want)
             readings.sort(key=lambda found: found is not final)
             answer = replace(readings[0], value=Unreadable(_question(want, readings)))
             choices = [found for found in readings if not isinstance(found.value, Unreadable)]

@@ -51,7 +51,8 @@ def _split(line: Line, side: int) -> _Numbered | None:
         return None
     digits = split_at_gaps(line.boxes, 0.3 * line.size)[side]
     text = text_of(digits).removesuffix(":")
-    if not text.isdecimal() or len(text) > 4:
+    # The digits of 10³ are not on one baseline.
+    if not text.isdecimal() or len(text) > 4 or abs(digits[0].baseline - digits[-1].baseline) > 1:
         return None
     rest = Line(line.baseline, line.size, [box for box in line.boxes if box not in digits])
     return _Numbered(line, int(text), digits, rest)

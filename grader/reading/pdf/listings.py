@@ -9,6 +9,7 @@ from grader.reading.pdf import doubts
 from grader.reading.pdf.boxes import Box, PdfPage, first_doubt, text_of
 from grader.reading.pdf.formulas import script_marks
 from grader.reading.pdf.lines import Line
+from grader.reading.printed.statements import depth_of
 
 _NUMBERS = re.compile(rf"[-+]?{UNSIGNED}(?: [-+]?{UNSIGNED})*")
 # What LaTeX's listings and exported notebooks put before the rest of a line that they have broken.
@@ -73,8 +74,14 @@ def unwrap(lines: list[Line], pages: list[PdfPage]) -> list[Line]:
     margins = _right_margins(lines, pages)
     # Every break is judged before any line is moved.
     is_rest = [False]
+    open_brackets = 0
+    left = min((line.left for line in lines), default=0)
     for before, line in pairwise(lines):
-        is_rest.append(_drop_hook(line) or _is_broken(before, line, margins[before.page]))
+        open_brackets = open_brackets * is_rest[-1] + depth_of(text_of(before.boxes))
+        is_broken = _is_broken(before, line, margins[before.page], pages[before.page].width - left)
+        if is_broken and not open_brackets:
+            is_broken = not _starts_next_formula(before.text(), line.text())
+        is_rest.append(_drop_hook(line) or is_broken)
     joined: list[Line] = []
     for line, goes_on in zip(lines, is_rest, strict=False):
         if goes_on:
@@ -100,7 +107,8 @@ def _right_margins(lines: list[Line], pages: list[PdfPage]) -> list[float]:
     return [min(page.width - left, max(usual_end, 0.7 * page.width)) for page in pages]
 
 
-def _is_broken(line: Line, rest: Line, margin: float) -> bool:
+def _is_broken(line: Line, rest: Line, margin: float, widest: float) -> bool:
+    """`margin` is where the prose ends. A listing may be wrapped further out, up to `widest`."""
     if line.right < 0.6 * margin or (
         line.page == rest.page and not 0 < line.baseline - rest.baseline < 1.7 * line.size
     ):
@@ -118,8 +126,16 @@ def _is_broken(line: Line, rest: Line, margin: float) -> bool:
         return bool(_NUMBERS.fullmatch(rest_text)) and len(rest_text.split()) < len(text.split())
     is_listing = (line.is_monospaced or line.is_letter_spaced) and (rest.is_monospaced or rest.is_letter_spaced)
     is_formula = bool(re.search(r"[*^]", text)) and not re.search(r"[%#;]|\.\.\.$|\]$", text)
-    is_too_long = line.right > margin + 3 * line.size
+    is_too_long = line.right > max(margin, widest) + 3 * line.size
     return is_listing and is_formula and not is_too_long and not re.search(r"=|^>>|^\[|:$", rest_text)
+
+
+def _starts_next_formula(text: str, next_text: str) -> bool:
+    """Whether a full line is a whole entry of a column. A program leaves out no operator, and spaces them alike."""
+    if text.endswith(")") and (next_text[0].isalnum() or next_text[0] == "("):
+        return True
+    ends_in_operand = text[-1] == ")" or (text[-1].isalnum() and not re.search(r"\de$", text))
+    return ends_in_operand and bool(re.match(r"-[\w(]", next_text) and re.search(r" [-+] ", text + next_text))
 
 
 def _append(line: Line, rest: Line) -> None:

@@ -7,11 +7,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from grader.reading.errors import ReadError
 from grader.reading.formulas.joining import joined
+from grader.reading.numerals import UNIT
 from grader.reading.printed.headings import is_piece
 from grader.reading.printed.indices import arrange_by_index, pattern_of, stem_of
 from grader.reading.printed.pieces import (
@@ -29,6 +31,9 @@ from grader.reading.values import Formula, Found, Numbers, Value, rearranged
 
 _SAYS_COLUMNS = re.compile(r"(?:\b|_)col|[(\[{] ?: ?,", re.IGNORECASE)
 _SAYS_ROWS = re.compile(r"(?:\b|_)row|, ?: ?[)\]}]|\[#\]", re.IGNORECASE)
+# Where the nine entries of R, the three of p and the last row go.
+_POSE_LAYOUT = np.array([[0, 1, 2, 9], [3, 4, 5, 10], [6, 7, 8, 11], [12, 13, 14, 15]])
+_UNIT_ASIDE = re.compile(rf" ?[(\[](?:{UNIT}|°)[)\]]$")
 _MOST_PARTIAL_JOINS = 12
 
 
@@ -45,7 +50,7 @@ def assemble(values: Sequence[Found], history: Sequence[PrintedValue]) -> list[F
         vectors.sort(key=lambda shown: shown.position)
         wholes += _from_series(vectors)
         wholes += _from_repeats(scalars) + _from_repeats(vectors)
-        wholes += _from_halves(history)
+        wholes += _from_halves(history) + _from_rotation_and_position(history)
         _join_continued(history)
     affected = {id(shown.value): shown for shown in history if shown.is_absorbed or shown.other_values or shown.rivals}
     kept = []
@@ -144,6 +149,9 @@ def _from_runs(history: Sequence[PrintedValue]) -> list[PrintedValue]:
     for run in runs_in(history):
         if len(run) < 2 or len({pattern_of(shown.name) for shown in run}) == 1:
             continue
+        # "Angle (rad)" and "Angle (deg)" are one quantity twice.
+        if len({_UNIT_ASIDE.sub("", shown.name) for shown in run}) == 1:
+            continue
         is_sure = all(is_component(shown.name) for shown in run)
         if not is_sure and any(shown.is_absorbed for shown in run):
             continue
@@ -197,6 +205,20 @@ def _from_halves(history: Sequence[PrintedValue]) -> list[PrintedValue]:
     for upper, lower in halves_in(history):
         shape = (6, *upper.shape[1:])
         wholes.append(_whole([upper, lower], joined([upper.value, lower.value], shape), "", is_sure=False))
+    return wholes
+
+
+def _from_rotation_and_position(history: Sequence[PrintedValue]) -> list[PrintedValue]:
+    """Pinocchio prints a pose as `R =` and then `p =`. Each stays a value of its own too."""
+    wholes = []
+    for rotation, position in pairwise(history):
+        names, shapes = (rotation.name, position.name), (rotation.shape, position.shape)
+        if names != ("R", "p") or shapes != ((3, 3), (3,)):
+            continue
+        entries = joined([rotation.value, position.value, Numbers(np.array([0.0, 0, 0, 1]))], (16,))
+        whole = _whole([rotation, position], rearranged(entries, lambda flat: flat[_POSE_LAYOUT]), "", is_sure=False)
+        whole.found = replace(whole.found, is_offer_only=False)
+        wholes.append(whole)
     return wholes
 
 

@@ -50,7 +50,7 @@ def _is_words(equation: tex.Equation, *, is_announced: bool) -> bool:
     """A formula with no name is part of its sentence, unless it stands alone or the sentence announces it."""
     if equation.name or equation.is_matrix:
         return False
-    return not is_announced or bool(_ONLY_WORDS.fullmatch(tex.as_name(equation.latex)))
+    return not is_announced or equation.latex.endswith(":") or bool(_ONLY_WORDS.fullmatch(tex.as_name(equation.latex)))
 
 
 def _caption(words: list[str], recorder: Recorder) -> None:

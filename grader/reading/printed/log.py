@@ -33,9 +33,10 @@ from grader.reading.printed.number_rows import starts_decimal_rows
 from grader.reading.printed.pretty import read_pretty
 from grader.reading.printed.recorder import Recorder
 from grader.reading.printed.records import gather_record, starts_record
+from grader.reading.printed.remarks import MANY_DECIMALS
 from grader.reading.printed.statements import gather
 from grader.reading.printed.tables import read_table, starts_table
-from grader.reading.values import Formula, Numbers, Unreadable, Value
+from grader.reading.values import Formula, Numbers, Unreadable, Value, rearranged
 
 _OUTPUT_PROMPT = re.compile(r"\s*+Out ?\[\d++\]: ?")
 _TOP_OF_FRAME = re.compile(r"^ *+┌[ ─]*+┐ *+$")
@@ -44,6 +45,9 @@ _OCTAVE_SIZE = re.compile(r"  \(\d++[×x]\d++ matrix\)\s*+$")
 _DEFINES_FUNCTION = re.compile(r"\s*+(?:function\s.{0,200}\w\(|def \w++\()")
 # The # of `#1: [1 2]`, or of a table's first column, starts no comment.
 _NUMBER_SIGN = re.compile(r"\s*+#(?:\d++[:)]| {2}\w)")
+# Pinocchio prints a pose as an indented "R =" and "p =", which are its parts.
+_PINOCCHIO_POSE = re.compile(r" {2,3}R = *+")
+_SECTION_NUMBER = re.compile(r"[1-9]\d?(?:\.\d?)?")
 _STARTS_LIST = re.compile(r"\[[\[\s\d.(-]")
 
 Reader = Callable[[], Numbers | Formula | None]
@@ -247,6 +251,11 @@ class Log:
 
         if not name:
             self._read_after_bare_sign(rest)
+        elif _PINOCCHIO_POSE.fullmatch(rest if rest.strip() else self._lines.peek()):
+            self.recorder.caption(name, is_announced=True)
+            if rest.strip():
+                self._lines.put_back(rest)
+                self._read_plain(rest, is_typed=False)
         elif is_caption:
             self.recorder.caption(tidy_name(line), is_announced=True)
         elif starts_record(rest, self._lines, is_code=is_typed):
@@ -350,4 +359,18 @@ class Log:
             value = Unreadable(doubt)
         elif isinstance(value, Formula):
             value = self.recorder.variables.with_definitions(value)
-        self.recorder.printed(name, value, self._lines.text_since(start))
+        text = self._lines.text_since(start)
+        self.recorder.printed(name, value, text, on_first_page=self._column_on_first_page(value, start))
+
+    def _column_on_first_page(self, value: Value, start: int) -> Value | None:
+        """The next page may start with a section's number, which looks like one more entry of a column."""
+        page = self.locator.page_of(start)
+        if page is None or isinstance(value, Unreadable) or value.shape[1:] != (1,):
+            return None
+        rest = self._lines.text_since(self.locator.page_starts[page]).split()
+        if not 0 < len(rest) < value.shape[0] or not all(map(_SECTION_NUMBER.fullmatch, rest)):
+            return None
+        # In a column of such numbers, one more is no surprise.
+        if isinstance(value, Numbers) and not MANY_DECIMALS.search(self._lines.text_since(start)):
+            return None
+        return rearranged(value, lambda entries: entries[: -len(rest)])

@@ -17,7 +17,7 @@ from grader.reading.values import Formula, Numbers
 Rows = list[list[str]]
 
 SCALE = re.compile(
-    rf"\s*+(?:Common scale factor is (?P<octave>{UNSIGNED})"
+    rf"\s*+(?:Common scale factor is (?P<octave>{UNSIGNED})|(?P<whole>10{{2,9}}) [*×]"
     r"|(?:1(?:\.0*+)? ?[eE] ?|10 ?\^\{?|10(?=-?[1-9]\d? *+×))(?P<sign>[+-]?) ?(?P<power>\d{1,3})\}?\s*+[*×x])\s*+$"
 )
 _COLUMNS = re.compile(
@@ -98,7 +98,7 @@ def read_rows(lines: Lines) -> Numbers | Formula:
     if not isinstance(value, Numbers):
         raise ReadError("A scale factor must stand above rows of numbers. Print the matrix again.")
     with np.errstate(all="ignore"):
-        return Numbers(value.array * float(scale["octave"] or f"1e{scale['sign']}{scale['power']}"))
+        return Numbers(value.array * float(scale["octave"] or scale["whole"] or f"1e{scale['sign']}{scale['power']}"))
 
 
 def _run(lines: Lines) -> Rows:

@@ -13,6 +13,8 @@ from grader.reading.values import Formula, Found, Numbers, Unreadable, rearrange
 
 # After a single number, "deg" is a degree sign.
 _FINAL_UNIT = re.compile(r"(?:(?<=[\d\])']) ?[(\[]?([cm]?m|rad)|(?<=[\])']) ?[(\[]?deg(?:rees)?)[)\]]?\s*+$")
+_NUMPY_DIGITS = re.compile(r"\.\d{8}")
+_SIGNED_LINES = re.compile(r".++(?:\n *+[-+] .++)++")
 _LARGEST_TYPESET_TABLE = 400
 
 
@@ -33,11 +35,33 @@ def with_readings(found: Found, text: str) -> Found:
         whole = Numbers(np.array(float(text.replace(",", ""))))
         found = replace(found, rivals=(replace(found, name=f"{found.name} (with a thousands mark)", value=whole),))
     others = other_readings(text, value)
-    if isinstance(value, Numbers) and len(value.shape) == 2 and "[" not in text:
+    if _may_be_wrapped_list(value, text):
+        others.append(rearranged(value, np.ravel))
+    elif isinstance(value, Numbers) and len(value.shape) == 2 and "[" not in text:
         others = others or _without_counters(value, text)
+    elif isinstance(value, Formula) and value.shape[1:] == (1,) and _SIGNED_LINES.fullmatch(text.strip()):
+        others.append(_sum_of_entries(value))
     elif isinstance(value, Formula) and _has_row_names(value):
         others += _without_row_names(value)
     return replace(found, other_values=tuple(others)) if others else found
+
+
+def _sum_of_entries(column: Formula) -> Formula:
+    """Lines that each start with a sign may be the entries of a column, or the terms of one formula."""
+    steps = list(column.steps)
+    total, *terms = column.entries.ravel().tolist()
+    for term in terms:
+        steps.append(("add", total, term))
+        total = len(steps) - 1
+    return replace(column, steps=tuple(steps), entries=np.array(total))
+
+
+def _may_be_wrapped_list(value: Numbers | Formula, text: str) -> bool:
+    """Python's list of six that wraps after three looks like MATLAB's matrix of two rows."""
+    is_table = len(value.shape) == 2 and min(value.shape) > 1
+    if not is_table or text.count("[") != 1 or ";" in text:
+        return False
+    return text.count(",\n") == value.shape[0] - 1 or bool(_NUMPY_DIGITS.search(text))
 
 
 def with_converted_entries(found: Found, text: str) -> Found:

@@ -8,6 +8,7 @@ from grader.reading.places import Place
 from grader.reading.printed.commands import Label
 from grader.reading.printed.functions import Functions
 from grader.reading.printed.headings import Headings, is_generic_caption
+from grader.reading.printed.neighbours import doubt_from_neighbours
 from grader.reading.printed.other_readings import with_readings
 from grader.reading.printed.pieces import PrintedValue
 from grader.reading.printed.repeated_names import is_condition
@@ -36,10 +37,17 @@ class Recorder:
         self._commands += 1
         self.headings.label = None
 
-    def printed(self, name: str, value: Value, text: str = "") -> None:
-        """A value that a program showed, and the text that it was read from. `ans` takes the label's name."""
+    def printed(self, name: str, value: Value, text: str = "", *, on_first_page: Value | None = None) -> None:
+        """A value that a program showed, and the text that it was read from. `ans` takes the label's name.
+
+        `on_first_page` is the value without what follows a page break, where that may not belong to it.
+        """
         found = self._found("" if name in _NO_NAMES else name, value, text)
-        self.shown(with_readings(found, text) if text else found, is_bare=not name)
+        found = with_readings(found, text) if text else found
+        if on_first_page is not None:
+            shorter = replace(found, name=f"{found.name} (up to the page's end)", value=on_first_page, other_values=())
+            found = replace(found, rivals=(*found.rivals, shorter))
+        self.shown(found, is_bare=not name)
 
     def stated(self, name: str, value: Value, text: str = "") -> None:
         """As `printed`, for an equation in a report."""
@@ -73,7 +81,9 @@ class Recorder:
 
     def tabled(self, found: Found) -> None:
         """A value from a table. One of its rows or columns may have a name of its own."""
-        found = replace(found, page=self.page, place=self.place(), context=self.headings.context())
+        place = self.place()
+        doubt = doubt_from_neighbours(found.value, place)
+        found = replace(found, page=self.page, place=place, context=self.headings.context(), doubt=doubt)
         if is_note(found):
             self.variables.notes.append(found)
         elif found.name in _NO_NAMES:
@@ -108,7 +118,9 @@ class Recorder:
 
     def _found(self, name: str, value: Value, text: str = "") -> Found:
         context, place = self.headings.context(), self.place()
-        return Found(name, "", value, in_order=bool(name), page=self.page, context=context, text=text, place=place)
+        found = Found(name, "", value, in_order=bool(name), page=self.page, context=context, text=text, place=place)
+        doubt = doubt_from_neighbours(value, place)
+        return replace(found, doubt=doubt) if doubt else found
 
     def _remember(self, found: Found, *, is_label_used: bool = False, is_bare: bool = False) -> None:
         history = self.variables.history

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from grader.reading.formulas.latex import FONTS, MATRIX_ENVIRONMENTS, to_plain
 from grader.reading.formulas.literal import parse_value
+from grader.reading.names import is_neutral
 from grader.reading.printed.lines import Lines
 from grader.reading.printed.number_rows import split_row
 from grader.reading.values import Formula, Numbers
@@ -60,6 +61,11 @@ _NOT_IN_NAMES = re.compile(
 )
 _EXPRESSION = re.compile(r"(?:sin|cos|tan)\b|[cs]_\{?\d|\\sigma_|[\w}] ?[-+] ?[\w{\\].{0,200}(?:q|theta|d)\}*+_")
 _MATRIX_MARKUP = re.compile(r"\\(?:begin|end)\{\w++\}(?:\{[clr]++\})?|[()\[\]]")
+_ONE_MATRIX = re.compile(
+    r"\s*+(?:\\left)?[(\[]?\s*+\\begin\{[^vV].*\\end\{\w++\}\s*+(?:\\right)?[)\]]?[\s.,]*+", re.DOTALL
+)
+_SMALL_WORDS = re.compile(r"[a-z]{2,}+(?:[ ,]++[a-z]{2,}+)*+[ ,:]*+")
+_LINKING_WORD = re.compile(r"\b(?:where|while|when|since|because|respectively|or|but)\b")
 _TARGET = re.compile(r"(?:\s*+0)++[\s.,]*+|(?:\s*+[^\W\d](?:\s*+_\s*+[a-z]{1,3})?(?!\w))++[\s.,]*+")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),\d")
 _TRAILER = re.compile(r"(?:[\s.,;]|\\[,;:! ]|\\mathrm\{\}|\\\\)*+")
@@ -178,6 +184,9 @@ def _equations(latex: str) -> Iterator[Equation]:
         # `expr = 0` and `expr = [x; y]` say what to solve for. Their value is the expression.
         if len(sides) > 1 and _EXPRESSION.search(sides[-2]) and _is_target(sides[-1]):
             sides.pop()
+        # In `J = [all its entries] = [J_v; J_w]`, the last side only names the blocks.
+        if len(sides) > 2 and _entries_in(sides[-2]) > _entries_in(sides[-1]) > 0:
+            sides.pop()
         # As in MATLAB, `ans` is a result that goes by the words before it.
         name = (as_name(sides[0]) or "ans") if len(sides) > 1 else ""
         value = _trim(sides[-1])
@@ -195,6 +204,13 @@ def as_name(latex: str) -> str:
     return " ".join(_NOT_IN_NAMES.sub("", latex).split()).replace("_ ", "_").strip(" .❑")
 
 
+def _entries_in(side: str) -> int:
+    """About how many entries a side has if it is one matrix and nothing else, and otherwise 0."""
+    if side.count("\\begin") != 1 or not _ONE_MATRIX.fullmatch(side):
+        return 0
+    return 1 + side.count("&") + side.count("\\\\")
+
+
 def _is_target(side: str) -> bool:
     """Whether a side holds nothing but zeros, or nothing but unknowns such as x and p_y."""
     entries = _NOT_IN_NAMES.sub(" ", _MATRIX_MARKUP.sub(" ", side)).replace("_ ", "_")
@@ -207,7 +223,7 @@ def _continues(opening: str) -> bool:
 
 def _trim(latex: str) -> str:
     latex = latex.strip().rstrip(".,; ") if not latex.rstrip().endswith(("\\,", "\\;", "right.")) else latex.strip()
-    return "" if _TRAILER.fullmatch(latex) else _without_unit(_COMPARISON.sub("", latex))
+    return "" if _TRAILER.fullmatch(latex) else _without_unit(_without_words(_COMPARISON.sub("", latex)))
 
 
 def _without_unit(latex: str) -> str:
@@ -216,6 +232,14 @@ def _without_unit(latex: str) -> str:
     if value and _SI_UNIT.fullmatch(as_name(_UNIT_MARKUP.sub("", latex[value.end() :]))):
         return latex[: value.end()]
     return _UNIT.sub("", latex)
+
+
+def _without_words(latex: str) -> str:
+    """The sentence may go on inside the mathematics, as in `[1 2] \\text{ and}`. Its words are no factors."""
+    matrix = _END_OF_MATRIX.match(latex, max(0, latex.rfind("\\end")))
+    words = as_name(latex[matrix.end() :]) if matrix else ""
+    is_sentence = _SMALL_WORDS.fullmatch(words) and is_neutral(_LINKING_WORD.sub("", words))
+    return latex[: matrix.end()] if matrix and is_sentence else latex
 
 
 def _statements(latex: str) -> Iterator[list[str]]:

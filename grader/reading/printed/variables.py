@@ -27,6 +27,8 @@ class Variables:
         self._stated: set[str] = set()
         # The values that each name had before its last one, each with its number among all that the name had.
         self._earlier: dict[str, list[tuple[int, Found]]] = {}
+        # Those of them that are on offer under their heading, by the id of their value.
+        self._under_headings: dict[int, Found] = {}
         self._quoted: dict[str, Found] = {}
         # Matrices whose name was used again under another heading, and the variables of functions.
         self._on_offer: dict[str, Found] = {}
@@ -93,6 +95,7 @@ class Variables:
     def _with_earlier_values(self, found: Found) -> Found:
         kept = self._earlier[found.name]
         count = kept[-1][0] + 1
+        kept = [(number, version) for number, version in kept if id(version.value) not in self._under_headings]
         earlier = (renamed(version, f"{found.name} (value {number} of {count})") for number, version in kept)
         return replace(found, earlier=tuple(map(self._with_later_definitions, earlier)))
 
@@ -190,7 +193,10 @@ class Variables:
         is_matrix = not isinstance(earlier.value, Unreadable) and not is_scalar(earlier.value)
         if is_matrix and earlier.context and earlier.name.isidentifier() and len(self._on_offer) < _MOST_UNDER_HEADINGS:
             name = f"{earlier.name} under “{earlier.context[:40].strip(' #%=*-:')}”"
+            if name in self._on_offer:
+                self._under_headings.pop(id(self._on_offer[name].value), None)
             self._on_offer[name] = replace(earlier, name=name, is_offer_only=True)
+            self._under_headings[id(earlier.value)] = earlier
 
     def entries(self) -> list[Found]:
         """Every value, once the whole log has been read."""

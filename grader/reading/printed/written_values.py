@@ -8,6 +8,7 @@ import numpy as np
 
 from grader.reading.errors import LimitError, ReadError, cut_short
 from grader.reading.formulas.literal import check_length, parse_plain_numbers, parse_value
+from grader.reading.formulas.other_systems import in_usual_notation
 from grader.reading.formulas.products import (
     has_only_symbols,
     has_spaced_factors,
@@ -52,7 +53,7 @@ def parse_printed(text: str, abbreviations: Mapping[str, str] | None = None) -> 
     if _EMPTY.match(text):
         return Numbers(np.empty((0, 0)))
     check_length(text)
-    text = _bare(respelled(text))
+    text = in_usual_notation(_bare(respelled(text)))
     if _CSE_RESULT.match(text):
         text, abbreviations = _without_replacements(text)
     errors = {}

@@ -13,7 +13,7 @@ import numpy as np
 
 from grader.reading.errors import LimitError, ReadError
 from grader.reading.limits import MAX_STORED_SIZE
-from grader.reading.program import BINARY, UNARY, Step
+from grader.reading.program import OPERATIONS, UNARY, Step
 from grader.reading.values import Array, Content, Formula, Numbers
 
 VERSION = 1
@@ -146,7 +146,7 @@ def _load_step(step: list[Any], position: int) -> Step:
         case ["symbol", str(name)]:
             return "symbol", name
     operation, *arguments = step
-    _require(operation in {1: UNARY, 2: BINARY}[len(arguments)])
+    _require(len(arguments) == (1 if operation in UNARY else 2) and operation in OPERATIONS)
     _require(all(_is_below(argument, position) for argument in arguments))
     return tuple(step)
 
