@@ -8,7 +8,7 @@ import click
 from grader.cli.choices import chosen_names, use_option
 from grader.cli.errors import Refusal
 from grader.cli.seed import seed_option
-from grader.cli.uploads import upload_of
+from grader.cli.uploads import local_upload_of
 from grader.reading import ReadError
 from grader.reading.formats.mat_file import prepare_for
 
@@ -34,7 +34,7 @@ def command(
     ASSIGNMENT is a built-in id or a YAML file. The file - is standard input. The exit status is 0 whatever the
     score, and 2 if nothing could be read.
     """
-    uploads = [upload_of(path) for path in files]
+    uploads = [local_upload_of(path) for path in files]
     for upload in uploads:
         prepare_for(upload.data)
     # Only now, so that these load side by side with a MAT-file's reader.
@@ -44,6 +44,9 @@ def command(
 
     loaded, variant = load_variant(assignment, seed)
     assigned = chosen_names(use, [task.name for task in loaded.tasks])
+    # Earlier releases called the folder d "d.zip", and a script may still choose "J in d.zip/log.txt".
+    for folder in (upload.name for upload, path in zip(uploads, files, strict=True) if path.is_dir()):
+        assigned = {task: name.replace(f" in {folder}.zip/", f" in {folder}/") for task, name in assigned.items()}
     if output_format == "gradescope":
         click.echo(json.dumps(results_of(loaded, variant, uploads, assigned), indent=2))
         return

@@ -7,7 +7,7 @@ import click
 import numpy as np
 
 from grader.cli.errors import Refusal
-from grader.cli.uploads import upload_of
+from grader.cli.uploads import local_upload_of
 from grader.reading import Formula, Numbers, ReadError, Unreadable, Value, read
 
 # Brackets are a sign of code, or of a matrix with a fault that the student needs to be told.
@@ -20,7 +20,7 @@ _ONLY_FOR_WORDS = "This is no number or formula, so it counts only where a task 
 def command(files: tuple[Path, ...]) -> None:
     """Show the values that are found in FILES or folders, as the grader reads them. The file - is standard input."""
     try:
-        reading = read([upload_of(path) for path in files], takes_words=True)
+        reading = read([local_upload_of(path) for path in files], takes_words=True)
     except ReadError as error:
         raise Refusal(str(error)) from None
     for found in reading.found:

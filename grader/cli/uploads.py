@@ -25,6 +25,12 @@ def upload_of(path: Path) -> Upload:
         raise Refusal(f"Cannot open {error.filename or path}: {error.strerror}.") from None
 
 
+def local_upload_of(path: Path) -> Upload:
+    """As `upload_of`, for reading on this machine: a folder keeps its own name, since nobody will see the zip."""
+    upload = upload_of(path)
+    return Upload(upload.name.removesuffix(".zip"), upload.data) if path != Path("-") and path.is_dir() else upload
+
+
 def _zipped(folder: Path) -> Upload:
     sizes = _sizes_of_useful_files(folder)
     if not sizes:

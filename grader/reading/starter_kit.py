@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 
 from grader.reading.errors import ProgramError
-from grader.reading.matching.agreement import is_blank
-from grader.reading.values import Found, Unreadable
+from grader.reading.values import Found, Unreadable, is_blank
 
 # The line that lists the answers, in answers.m and in answers.py.
 _ANSWER_NAMES = re.compile(r"^kg_(?:names = \{|write\(\[)([^\]}]{0,20000}+)", re.MULTILINE)

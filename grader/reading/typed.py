@@ -36,6 +36,12 @@ _ALLOWED = {
     Total.OPERATIONS: 15_000,
 }
 _TOO_LARGE = "This is too large to read here. Save it in a file, and add that file."
+# Each such space may be a product or may part two entries, and every way of reading them is tried.
+_SPACE_BEFORE_NAME = re.compile(r"[\w)]\s++[^\W\d]")
+_MOST_SPACED_NAMES = 1000
+# Nobody types out a matrix that has a name: eye(4), zeros(6, 1), np.ones((2, 3)).
+_NAMED_MATRIX = re.compile(r"(?:np\.)?(eye|zeros|ones)\(\(?([1-9]\d?)(?:, ?([1-9]\d?))?\)?\)")
+_FULL_STOP = re.compile(r"(?<=[\d\])])\.$")
 _DECLARATION = re.compile(r"\A\s*+syms [\w ]++;?\n")
 _WHERE = re.compile(r"[\s,;]where\b:?")
 _DEFINITION = re.compile(r"\s*+([^\W\d]\w*+) *+=([^=]++)")
@@ -70,6 +76,8 @@ def read_typed(text: str, want: Wanted, units: Units = SI) -> Typed:
         raise ReadError("This is empty. Type or paste your answer.")
     if want.is_text:
         return Typed(_words(text, want))
+    if len(_SPACE_BEFORE_NAME.findall(text)) > _MOST_SPACED_NAMES:
+        raise LimitError(_TOO_LARGE)
     with _small_limits(units):
         found = _find(_DECLARATION.sub("", text), want)
     (found,) = with_joint_numbers([found], declared_joints(text))
@@ -174,10 +182,21 @@ def _whole_text(text: str, want: Wanted) -> Found:
         raise ReadError("This is more than one value. Give only this answer.")
     # The lines of a pretty-printed formula must keep their indentation.
     body = (body.rstrip() if "\n" in body.strip() else body.strip()).removesuffix(";")
-    found = _in_best_shape(body, want)
+    found = _named_matrix(body.strip()) or _in_best_shape(_FULL_STOP.sub("", body), want)
     if definitions and isinstance(found.value, Formula):
         return Found("", "", _with_definitions(found.value, definitions[0]), text=body)
     return found
+
+
+def _named_matrix(text: str) -> Found | None:
+    """`zeros(3)` is a matrix in MATLAB and a vector in numpy, so the answer's shape decides."""
+    call = _NAMED_MATRIX.fullmatch(text)
+    if call is None:
+        return None
+    rows, columns = int(call[2]), int(call[3] or call[2])
+    array = np.eye(rows, columns) if call[1] == "eye" else np.full((rows, columns), float(call[1] == "ones"))
+    as_vector = () if call[3] or call[1] == "eye" else (Numbers(array[0]),)
+    return Found("", "", Numbers(array), other_values=as_vector)
 
 
 def _in_best_shape(text: str, want: Wanted) -> Found:

@@ -261,6 +261,11 @@ def is_scalar(value: Value) -> bool:
     return not isinstance(value, Unreadable) and all(side == 1 for side in value.shape)
 
 
+def is_blank(value: Value) -> bool:
+    """Whether this is what a template holds before it is filled in: `[]`, `None` or `NaN`."""
+    return isinstance(value, Numbers) and value.array.size <= 1 and bool(np.isnan(value.array).all())
+
+
 def is_placeholder(value: Value) -> bool:
     """Whether this is a matrix of zeros or the identity, with which a loop starts and a check ends."""
     if not isinstance(value, Numbers) or len(value.shape) != 2 or min(value.shape) < 2:

@@ -35,6 +35,9 @@ def entries(typed):
         ("pi/2 0 -pi/4", [np.pi / 2, 0, -np.pi / 4]),
         ("x = 1, y = 2, z = 3", [1, 2, 3]),
         ("1 - 2", -1),
+        ("0.7071.", 0.7071),
+        ("eye(2)", [[1, 0], [0, 1]]),
+        ("np.zeros(3)", [0, 0, 0]),
         ("a2 cos q1", 0.4 * C1),
         ("k*sin(q1) where k = 2*h, h = a2", 0.8 * S1),
     ],
@@ -67,9 +70,10 @@ def test_a_second_reading_is_pointed_out(text, shape, doubt):
         ("1 2; 3", "differ in length"),
         ("x where x = y, y = x", "defined by each other"),
         ("1 " * 10_001, "20,000 characters"),
+        ("a b " * 4000, "too large"),
         ("diag([" + "1 " * 900 + "])", "too large"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_fault_is_named(text, message):
     with pytest.raises(ReadError, match=message):

@@ -10,7 +10,7 @@ from grader.reading.errors import ReadError
 from grader.reading.names import folded
 from grader.reading.program import run
 from grader.reading.scope import Scope
-from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, Value
+from grader.reading.values import Array, Formula, Found, Numbers, Unreadable, Value, is_blank
 
 # A printout agrees with the workspace that it came from, to this share of the largest entry or to its last decimal.
 _PRINTING_ERROR = 1e-3
@@ -28,11 +28,6 @@ def last_assignments(rivals: Sequence[Found]) -> list[Found]:
         else:
             others.append(found)
     return [*latest.values(), *others]
-
-
-def is_blank(value: Value) -> bool:
-    """Whether this is what a template holds before it is filled in: `[]`, `None` or `NaN`."""
-    return isinstance(value, Numbers) and value.array.size <= 1 and bool(np.isnan(value.array).all())
 
 
 def agreed_value(rivals: Sequence[Found], scope: Scope | None) -> Found | None:

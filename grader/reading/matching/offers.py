@@ -8,13 +8,12 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 from grader.reading.limits import MAX_STORED_SIZE
-from grader.reading.matching.agreement import is_blank
 from grader.reading.matching.candidates import in_order_of_evidence
 from grader.reading.matching.search import Matching, match
 from grader.reading.matching.wanted import Wanted, readings_for
 from grader.reading.places import Place
 from grader.reading.scope import Scope
-from grader.reading.values import Content, Found, Reading, Unreadable, is_code_only
+from grader.reading.values import Content, Found, Reading, Unreadable, is_blank, is_code_only
 from grader.reading.writing.as_json import stored_size, value_from_json, value_to_json
 
 MAX_OFFERS = 60

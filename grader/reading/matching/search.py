@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from types import MappingProxyType
 
-from grader.reading.matching.agreement import agreed_value, contradict, has_unknown_symbols, is_blank, last_assignments
+from grader.reading.matching.agreement import agreed_value, contradict, has_unknown_symbols, last_assignments
 from grader.reading.matching.candidates import (
     MOST_OFFERED,
     Candidate,
@@ -21,7 +21,7 @@ from grader.reading.matching.literals import doubt_about_literal
 from grader.reading.matching.wanted import Wanted, could_answer, readings_for
 from grader.reading.names import folded
 from grader.reading.scope import Scope
-from grader.reading.values import Found, Reading, Unreadable, is_code_only, is_scalar
+from grader.reading.values import Found, Reading, Unreadable, is_blank, is_code_only, is_scalar
 
 # The values whose names are equally close to an answer's.
 Tier = list[Found]
