@@ -32,10 +32,11 @@ def explain(
     example: Problem | None,
     configurations: Collection[str],
     spare: Mapping[str, Array],
+    last: str | None = None,
 ) -> Explanations:
     """Why each wrong answer is wrong. `checked` has every answer of a submission, in the order of the tasks.
 
-    The other arguments are described in `History`.
+    The search stops after the task named `last`. The other arguments are described in `History`.
     """
     arrays = [(answer, seen) for answer, seen in checked if isinstance(answer, ArrayAnswer)]
     right = [answer for answer, seen in arrays if seen.correct]
@@ -52,6 +53,8 @@ def explain(
             _logger.exception("The diagnosis of %s failed. It is marked wrong, with no cause given.", name)
             verdicts[name] = seen
             failed.append(name)
+        if name == last:
+            break
     return Explanations(verdicts, tuple(failed))
 
 

@@ -1,7 +1,9 @@
 """Adds the diagnoses to a submission's verdicts, and searches for none that the stored verdicts hold already.
 
 A task with a wide tolerance is first diagnosed at the usual one. A mistake that reproduces the answer that closely is
-its cause at any wider tolerance too, so widening a tolerance later does not send the search after it again.
+its cause at any wider tolerance too, so widening a tolerance later does not send the search after it again. If no
+such mistake is found, that answer is diagnosed at its own tolerance too. The later answers are diagnosed again only if
+this changes what is said about it.
 """
 
 from collections.abc import Collection, Mapping
@@ -36,6 +38,14 @@ def with_diagnoses(assignment: Assignment, checked: Verdicts, marker: Marker, st
         context = "" if failed else context
         return replace(_updated(checked, found), context=context, failed_diagnoses=failed, narrowed=narrowed)
 
+    def is_the_same_when_wider(narrow: Verdicts) -> bool:
+        """Whether the answers up to the last narrowed one get the same diagnoses at their tasks' own tolerances."""
+        if narrow.failed_diagnoses:
+            return False
+        explained, failed = marker.explain(last=narrow.narrowed[-1])
+        pairs = [(one, explained[one.name]) for one in narrow.tasks if one.name in explained]
+        return not failed and all(_told(one) == _told(marker.verdict(one.name, "", wide)) for one, wide in pairs)
+
     if not wrong:
         return checked
     if all(wrong[name] is old.get(name) for name in wrong) and was_searched(stored.narrowed):
@@ -45,7 +55,14 @@ def with_diagnoses(assignment: Assignment, checked: Verdicts, marker: Marker, st
         narrow = search(narrowable)
         if all(_holds_when_wider(verdict) for verdict in narrow.tasks if verdict.name in narrowable):
             return narrow
+        if is_the_same_when_wider(narrow):
+            return narrow
     return search(())
+
+
+def _told(verdict: TaskVerdict) -> tuple[object, ...]:
+    """The part of a verdict that diagnosis decides."""
+    return verdict.message, verdict.diagnoses, verdict.one_error, verdict.share, verdict.wrong_entries, verdict.same_as
 
 
 def _holds_when_wider(verdict: TaskVerdict) -> bool:

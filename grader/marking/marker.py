@@ -117,16 +117,19 @@ class Marker:
 
     def narrowable(self, wrong: Iterable[str]) -> tuple[str, ...]:
         """Those of the wrong answers whose task has a wide tolerance that makes no difference to their verdict."""
-        return tuple(name for name, checked in self._usable(wrong).items() if checked.at_usual_tolerance)
+        wide = [name for name in wrong if self._tasks[name].tolerance > DEFAULT_TOLERANCE]
+        return tuple(name for name, checked in self._usable(wide).items() if checked.at_usual_tolerance)
 
-    def explain(self, narrowed: Collection[str] = ()) -> Explanations:
+    def explain(self, narrowed: Collection[str] = (), last: str | None = None) -> Explanations:
         """Why the wrong answers are wrong. That depends on all the answers, since each may bear out a hypothesis.
 
-        The answers in `narrowed` are diagnosed as if their task had the usual tolerance.
+        The answers in `narrowed` are diagnosed as if their task had the usual tolerance. Those after the task
+        named `last` are not diagnosed.
         """
         student, spare = self._student, self._values.spare_configurations
         usable = self._usable(self._tasks)
-        key = "explained", *usable.values(), *narrowed, *((name, value.tobytes()) for name, value in spare.items())
+        spare_bytes = [(name, value.tobytes()) for name, value in spare.items()]
+        key = "explained", last, *usable.values(), *narrowed, *spare_bytes
         explanations: Explanations | None = student.results.get(key)
         if explanations is None:
             answers = []
@@ -134,7 +137,7 @@ class Marker:
                 narrower = checked.at_usual_tolerance if name in narrowed else None
                 answers.append((narrower or checked.answer, checked.verdict))
             example, configurations = example_problem(student.assignment), student.assignment.configurations
-            explanations = explain(answers, student.problem, example, configurations, spare)
+            explanations = explain(answers, student.problem, example, configurations, spare, last)
             if not explanations.failed and all(checked.is_kept for checked in usable.values()):
                 student.results[key] = explanations
         return explanations

@@ -8,6 +8,7 @@ import yaml
 
 from benchmarks.mutants import PROGRAMS
 from grader.assignments import AssignmentError, Variant, builtin_text, complete_variant, parse_assignment
+from grader.diagnosis import explaining
 from grader.kinds.values import ValueTask
 from grader.marking import Verdicts, fingerprints, grade, judge, score, verdicts
 from grader.marking.student import forget_students
@@ -122,6 +123,22 @@ def test_a_wider_tolerance_does_not_search_again_for_a_cause_that_was_found(monk
     regrade = Regrade(monkeypatch)
     monkeypatch.setattr(ValueTask, "diagnose", lambda *arguments: pytest.fail("searched again"))
     assert regrade.after("J3", tolerance=tolerance).diagnoses[0].code == "transposed"
+
+
+def test_a_wider_tolerance_that_finds_no_new_cause_leaves_the_later_answers_alone(monkeypatch):
+    def asking(tolerance):
+        first = f"{{name: x, kind: formula, value: '[1.234, 2.345, 4.567]', tolerance: {tolerance}}}"
+        return Sheet(f"tasks: [{first}, {{name: y, kind: formula, value: '[7.1, 8.2, 9.3]'}}]").assignment
+
+    variant, uploads = Variant(0, {}), [saved({"x": [31.7, -5.2, 0.9], "y": [-7.1, -8.2, -9.3]})]
+    stored = through_json(judge(asking(0.001), variant, lambda: uploads))
+    searched, original = [], explaining._explained
+    monkeypatch.setattr(
+        explaining, "_explained", lambda answer, *rest: searched.append(answer.task.name) or original(answer, *rest)
+    )
+    x, y = judge(asking(0.002), variant, lambda: uploads, stored=stored).tasks
+    assert searched == ["x"]
+    assert (x.diagnoses, y.diagnoses[0].code) == ((), "sign_flipped")
 
 
 def test_a_wide_tolerance_still_finds_a_cause_that_holds_only_loosely():
