@@ -38,6 +38,11 @@ class Expected:
         scales = self.spec.scales(answers)
         return np.where(scales > NEGLIGIBLE, self.tolerance * scales, ZERO_TOLERANCE)
 
+    @property
+    def is_plain_difference(self) -> bool:
+        """Whether `errors` only subtracts, with no angle to wrap."""
+        return self.spec.periodic is False and type(self).errors is Expected.errors
+
     def errors(self, values: Array) -> Array:
         """The student's values less these answers."""
         errors: Array = values - self.answers

@@ -32,7 +32,7 @@ class Region(NamedTuple):
         if np.abs(np.ptp(self.probes, axis=0) - np.ptp(points, axis=0)).max() > 5 * self.radius:
             return False
         points = thinned(points, self.radius / 8)
-        found = gaps(self.probes, points)
+        found = gaps(self.probes, points, within=2 * _FARTHEST * self.radius)
         is_near = (found <= self.radius).mean() >= _COVERED and found.max() <= _FARTHEST * self.radius
         return bool(is_near and _shortfall(self.probes, points) <= self.shortfall)
 
@@ -53,12 +53,14 @@ def region_of_samples(dense: Array, sound: Sequence[Array]) -> Region:
     return Region(probes, max(_LUCK * float(max(widest)), size / 200), _LUCK * shortfall + size / 100)
 
 
-def gaps(places: Array, points: Array) -> Array:
-    """How far each place is from the nearest of the points."""
+def gaps(places: Array, points: Array, within: float = np.inf) -> Array:
+    """How far each place is from the nearest of the points. Infinite if that is not `within` this distance."""
     # Only this kind of task needs scipy, which is slow to import.
     from scipy.spatial import KDTree
 
-    return np.asarray(KDTree(points).query(places)[0])
+    # The tree is asked only once, so it is not worth balancing.
+    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+    return np.asarray(tree.query(places, distance_upper_bound=within)[0])
 
 
 def thinned(points: Array, cell: float) -> Array:

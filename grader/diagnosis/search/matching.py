@@ -27,10 +27,17 @@ def near(expected: Expected, arrangements: Sequence[Arrangement]) -> Array:
     Here the stack holds the answers of many hypotheses at the student's own configuration. The result flags those
     that some arrangement comes close to.
     """
-    largest = np.abs(expected.answers).reshape(len(expected.answers), -1).max(axis=1)
-    bounds = 2 * expected.tolerance * largest + ZERO_TOLERANCE
-    close = [gaps(expected, given.values[:1]) <= bounds + given.coarsest for given in arrangements]
-    return np.asarray(np.any(close, axis=0))
+    # With the hypotheses along the last axis, numpy runs along long rows, which is several times as quick.
+    answers = np.ascontiguousarray(expected.answers.reshape(len(expected.answers), -1).T)
+    bounds = 2 * expected.tolerance * np.abs(answers).max(axis=0) + ZERO_TOLERANCE
+    close = np.zeros(len(bounds), dtype=bool)
+    for given in arrangements:
+        if expected.is_plain_difference:
+            gap = np.fmax.reduce(np.abs(given.values[0].reshape(-1, 1) - answers), axis=0)
+        else:
+            gap = gaps(expected, given.values[:1])
+        close |= gap <= bounds + given.coarsest
+    return close
 
 
 def reproduces(
