@@ -32,6 +32,11 @@ _POOL: dict[str, Any] = {"pool_size": 15, "max_overflow": 0, "pool_use_lifo": Tr
 # What each statement still gets once patience has run out, so that work which is only late is finished.
 _GRACE_SECONDS = 1
 _CANCEL_SECONDS = 0.3
+# The server compresses each report that it stores, and its default method is slow. Not every server has LZ4.
+_COMPRESS_QUICKLY = """
+    SELECT set_config(name, 'lz4', false) FROM pg_settings
+    WHERE name = 'default_toast_compression' AND source = 'default' AND 'lz4' = ANY(enumvals)
+"""
 
 _patience_ends = ContextVar("patience_ends", default=math.inf)
 
@@ -60,9 +65,10 @@ def engine_for(url: URL, idle_transaction_seconds: int | None, **options: Any) -
     def open_connection(*_details: object) -> _Connection:
         connection = server.connect()
         _check_encoding(connection)
+        connection.execute(_COMPRESS_QUICKLY)
         if idle_transaction_seconds:
             connection.execute(f"SET idle_in_transaction_session_timeout = {1000 * idle_transaction_seconds}")
-            connection.commit()
+        connection.commit()
         return connection
 
     return engine

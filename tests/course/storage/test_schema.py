@@ -11,6 +11,7 @@ from grader.course.models import Base
 from grader.course.people import accounts
 from grader.course.regrades import outdated
 from grader.course.settings import Settings
+from grader.course.storage import schema
 from grader.course.storage.database import engine_of
 from tests.ops.store_release import PASSWORD, RELEASES, summary
 from tests.stack import KINEGRADE, environment_of
@@ -24,6 +25,11 @@ def test_the_migrations_match_the_models(sessions):
     with engine_of(sessions).connect() as connection:
         context = MigrationContext.configure(connection, opts={"compare_server_default": True})
         assert compare_metadata(context, Base.metadata) == []
+
+
+def test_an_up_to_date_database_is_opened_without_alembic(sessions, monkeypatch):
+    monkeypatch.setattr(schema, "_migrate", lambda *arguments: pytest.fail("Alembic was run"))
+    schema.upgrade(engine_of(sessions))
 
 
 def test_commands_that_start_together_migrate_once(settings):
