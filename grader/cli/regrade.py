@@ -1,6 +1,5 @@
 """`kinegrade regrade`"""
 
-import gc
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -16,7 +15,6 @@ from rich.progress import MofNCompleteColumn, Progress
 from sqlalchemy.orm import Session
 
 from grader.cli.errors import Refusal
-from grader.cli.services import cores
 from grader.cli.storage import data_option, find_course, load_settings, open_database
 from grader.course.homework.editing import assignment_of, homework_of
 from grader.course.models import Course, Homework
@@ -29,6 +27,7 @@ from grader.course.regrades.preview import Preview, new_numbers_of, preview, sum
 from grader.course.settings import Settings
 from grader.course.storage.database import Sessions
 from grader.jobs import local, logs
+from grader.jobs.processes import collect_garbage_seldom, cores
 
 _NUMBER = click.IntRange(1, 2**31 - 1)
 
@@ -77,7 +76,7 @@ def command(
         raise Refusal("--afresh goes with a new regrade.")
     settings = load_settings(data)
     logs.configure(settings)
-    gc.freeze()  # or each full collection walks all the libraries' objects
+    collect_garbage_seldom()
     choices = Choices(never_lower, scale, HandMarks.SCALE if scale else HandMarks.KEEP)
     with open_database(settings) as sessions:
         wait_for = partial(_wait_for, settings, sessions, processes=cores() if processes is None else processes)

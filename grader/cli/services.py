@@ -15,6 +15,7 @@ from grader.cli.errors import Refusal
 from grader.cli.storage import open_database
 from grader.course.settings import Settings
 from grader.jobs.broker import Broker, Service
+from grader.jobs.processes import cores
 
 host_option = click.option("--host", default="127.0.0.1", show_default=True, help="Address to listen on.")
 port_option = click.option(
@@ -54,10 +55,6 @@ def portal_environment(settings: Settings) -> dict[str, str]:
     """With a new folder, in which the portal's processes pool their metrics."""
     metrics = tempfile.mkdtemp(prefix="kinegrade-metrics-")
     return {**os.environ, **settings.as_environment(), "PROMETHEUS_MULTIPROC_DIR": metrics}
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def broker_of(settings: Settings) -> Broker:

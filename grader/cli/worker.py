@@ -9,13 +9,13 @@ from grader.cli.services import (
     check_database,
     check_option,
     check_running,
-    cores,
     require_posix,
     stop_on_signal,
 )
 from grader.cli.storage import data_option, load_settings
 from grader.jobs import logs
 from grader.jobs.broker import Service
+from grader.jobs.processes import cores
 
 
 @click.command("worker")

@@ -3,7 +3,6 @@
 Health means progress. A lane that makes none while work waits for it is replaced, whatever the cause.
 """
 
-import gc
 import logging
 import multiprocessing
 import os
@@ -20,6 +19,7 @@ from grader.course.storage.database import STORAGE_ERRORS, Sessions, connect, en
 from grader.jobs import lanes
 from grader.jobs.broker import BEAT_SECONDS, Broker, Service
 from grader.jobs.consumer import consume
+from grader.jobs.processes import collect_garbage_seldom
 from grader.jobs.publishing import Publisher
 from grader.jobs.pulse import Pulse
 
@@ -28,8 +28,6 @@ from grader.jobs.pulse import Pulse
 _LOOKS_BEFORE_SILENCE = 3
 _LOOKS_BEFORE_REPLACING = 8
 _GRACE_SECONDS = 25
-# Marking makes many short-lived objects. At Python's usual 700, the collector would run many times for each upload.
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 _log = logging.getLogger(__name__)
 
@@ -124,8 +122,7 @@ def run(settings: Settings, processes: int, stop: Event) -> None:
         _log.warning("Students' files are opened as root. For a real course, run Kinegrade as a user of its own.")
         warnings.simplefilter("ignore", SecurityWarning)  # Celery's advises an option that Kinegrade does not have
     os.environ.update(settings.as_environment())
-    gc.freeze()  # the collector then leaves the libraries' objects alone, and the forks keep sharing their memory
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_garbage_seldom()
     watchdog = _Watchdog(settings, processes)
     try:
         while not stop.is_set():

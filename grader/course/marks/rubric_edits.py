@@ -92,8 +92,11 @@ def follow_version(
     check_marked_tasks_stay(session, homework, assignment)
     old_task_points = {task.name: task.points for task in scale_from.tasks} if scale_from else {}
     holders = rubrics.holder_counts(session, homework.id)
+    in_use = _tasks_with_rubrics_or_marks(session, homework)
     notes = []
     for task in assignment.tasks:
+        if not (task.rubric or task.rubric_start or task.name in in_use):
+            continue
         marks = [mark for mark in rubrics.marks_on(session, homework.id, task.name) if mark.points is not None]
         notes += _follow_items(session, homework, task, answers or {}, holders)
         _follow_start(session, homework, task)
@@ -114,6 +117,15 @@ def follow_version(
         for mark in rubrics.marks_on(session, homework.id, task.name):
             rubrics.add_up(mark, task, rubric)
     return notes
+
+
+def _tasks_with_rubrics_or_marks(session: Session, homework: Homework) -> set[str]:
+    """Most tasks have neither, and this one query saves several for each of them."""
+    with_items = select(RubricItem.task).filter_by(homework_id=homework.id)
+    with_start = select(RubricStart.task).filter_by(homework_id=homework.id)
+    with_marks = select(HandMark.task).join(Submission).where(Submission.homework_id == homework.id)
+    session.flush()
+    return set(session.scalars(with_items.union(with_start, with_marks)))
 
 
 def _hold_at(mark: HandMark, points: float, task: Task, rubric: Sequence[RubricItem]) -> bool:

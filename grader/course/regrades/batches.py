@@ -24,6 +24,7 @@ from grader.course.storage.database import STORAGE_ERRORS, Sessions
 from grader.course.submissions import tries
 
 _BATCH_SIZE = 80
+_LARGEST_BATCH_SIZE = 400
 # A batch hands back what is left after this long, since an upload may be waiting for its process.
 _BATCH_SECONDS = 0.9
 _IS_CLAIMED = RegradeItem.result == Result.CLAIMED
@@ -55,7 +56,12 @@ def waiting(session: Session, limits: tries.TimeLimits) -> Sequence[int]:
 
 
 def claim(
-    sessions: Sessions, regrade_id: int, *, holder: str, queues: Sequence[tries.TimeLimits] = (tries.SLOW, tries.QUICK)
+    sessions: Sessions,
+    regrade_id: int,
+    *,
+    holder: str,
+    queues: Sequence[tries.TimeLimits] = (tries.SLOW, tries.QUICK),
+    size: int | None = None,
 ) -> Batch | None:
     """The next work, from the first queue that has any, or None if there is none just now."""
     with sessions.begin() as session:
@@ -63,19 +69,27 @@ def claim(
             return None
         _hand_back(session, regrade_id, _is_abandoned(tries.QUICK) | _is_abandoned(tries.SLOW), is_slow=True)
         for limits in queues:
-            item_ids = _take(session, regrade_id, holder, limits)
+            item_ids = _take(session, regrade_id, holder, limits, size or _BATCH_SIZE)
             if item_ids:
                 return Batch(regrade_id, holder, limits, item_ids)
         is_graded = not session.scalar(select(runs.HAS_UNFINISHED_ITEMS).where(Regrade.id == regrade_id))
         return Batch(regrade_id, holder, queues[-1], ()) if is_graded else None
 
 
-def _take(session: Session, regrade_id: int, holder: str, limits: tries.TimeLimits) -> Sequence[int]:
+def next_size(last: Batch, seconds: float) -> int:
+    """How many items to claim after a batch that took so long. Where they go quickly, claiming is much of the work."""
+    if seconds > _BATCH_SECONDS * 2 / 3:
+        return _BATCH_SIZE
+    growth = 2 if seconds < _BATCH_SECONDS / 3 else 1
+    return max(_BATCH_SIZE, min(growth * len(last.item_ids), _LARGEST_BATCH_SIZE))
+
+
+def _take(session: Session, regrade_id: int, holder: str, limits: tries.TimeLimits, size: int) -> Sequence[int]:
     free = (
         select(RegradeItem.id)
         .where(RegradeItem.regrade_id == regrade_id, _is_pending(limits))
         .order_by(RegradeItem.id)
-        .limit(1 if limits.is_slow else _BATCH_SIZE)
+        .limit(1 if limits.is_slow else size)
         .with_for_update(skip_locked=True)
         # Otherwise PostgreSQL may run the query again for each row, and take more than the limit.
         .cte(nesting=True)

@@ -39,7 +39,7 @@ def examine(cases: Cases, case: Case, allowance: Allowance | None) -> Examined |
         return Examined(case, Finding(Result.FAILED, reason=cause))
     try:
         outcome = _outcome(cases, case, allowance)
-        return Examined(case, compare(case, outcome), outcome.new_verdicts) if outcome else None
+        return Examined(case, compare(case, cases.old_tasks(case), outcome), outcome.new_verdicts) if outcome else None
     except (Exception, tries.OutOfTime) as error:
         if tries.is_outage(error):
             raise
