@@ -12,7 +12,7 @@ from grader.course.errors import CourseError
 from grader.course.marks import rubrics
 from grader.course.marks.points import Adjustment
 from grader.course.marks.submission_marks import MarkedTask, SubmissionMarks, marks_of
-from grader.course.models import Submission, User, now
+from grader.course.models import State, Submission, User, now
 from grader.course.models.marks import HandMark
 
 MAX_COMMENT_LENGTH = 5000
@@ -108,11 +108,11 @@ def _confirm(session: Session, actor: User, submission: Submission, marked: Mark
 
 
 def _note_seen(session: Session, mark: HandMark, submission: Submission, seen_through: int) -> bool:
-    """The marker has seen the student's submissions up to this id, except excluded ones. True if that is news."""
+    """The marker has seen the student's submissions up to this id, unless queued or excluded. True if it is news."""
     own = select(Submission.id).filter_by(homework_id=submission.homework_id, user_id=submission.user_id)
-    excluded = set(session.scalars(own.where(Submission.is_excluded)))
-    still_unseen = {one for one in mark.unseen_ids or () if one in excluded or one > seen_through}
-    passed_over = {one for one in excluded if mark.seen_through < one <= seen_through}
+    hidden = set(session.scalars(own.where(Submission.is_excluded | (Submission.state == State.QUEUED))))
+    still_unseen = {one for one in mark.unseen_ids or () if one in hidden or one > seen_through}
+    passed_over = {one for one in hidden if mark.seen_through < one <= seen_through}
     before = (mark.seen_through, mark.unseen_ids)
     mark.seen_through = max(mark.seen_through, seen_through)
     mark.unseen_ids = sorted(still_unseen | passed_over) or None

@@ -92,7 +92,7 @@ class HandMark(Base):
     comment: Mapped[str]
     # The id of the student's newest submission that the marker had before them. 0 for a mark given to a group.
     seen_through: Mapped[int]
-    # Submissions that were hidden from the marker all the same: an import not yet confirmed, or an undone upload.
+    # Submissions that the marker could not see all the same: still queued, in an unconfirmed import, or undone.
     unseen_ids: Mapped[list[int] | None] = mapped_column(JSON(none_as_null=True))
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     updated_at: Mapped[datetime] = mapped_column(default=now)

@@ -16,7 +16,7 @@ from grader.course.models.homework import SubmissionZip
 from grader.course.people import accounts, courses, merging
 from grader.course.regrades import applying
 from grader.course.regrades.choices import Choices
-from grader.course.submissions import by_staff, queue
+from grader.course.submissions import by_staff, intake, queue
 from grader.reading import Upload
 from tests.course.marks.desk import POSE, Desk, picture
 
@@ -168,3 +168,12 @@ def test_a_mark_by_hand_that_is_brought_back_fits_the_points_of_today(desk):
     desk.edit(sketch=2, rubric="[]")
     desk.undo("Undone")
     assert desk.score() == 2
+
+
+def test_work_that_was_still_in_the_queue_at_the_marking_waits_for_a_marker(desk):
+    with desk.acting("student") as (session, student, homework):
+        slow = intake.submit(session, homework, student, [Upload("b.png", picture("red"))], received_at=now()).id
+    desk.mark(desk.hand_in(picture(), name="a.png"), "sketch", points=1)
+    assert not desk.standing().is_pending
+    queue.process(desk.world.sessions, slow)
+    assert desk.standing().is_pending

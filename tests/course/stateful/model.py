@@ -493,7 +493,8 @@ class Course:
             hand = hand._replace(typed=points - hand.start - sum(self._amounts(items)))
         if task == SKETCH:
             shown = [one for one in self.work_of(work.student) if one.receipt <= (seen_until or one.receipt)]
-            hand = hand._replace(seen=_contents(shown) | (old.seen if old else frozenset()))
+            seen = _contents(one for one in shown if not one.is_queued)
+            hand = hand._replace(seen=seen | (old.seen if old else frozenset()))
             if seen_until or any(one.is_queued for one in shown):
                 self.may_wait.add(work.student)
         self._write(ByHand, name or (next(self._serial), SKETCH), hand)
@@ -537,7 +538,8 @@ class Course:
         """The receipt that first held the newest drawing or zip, up to the work asked about."""
         first_held = {}
         for work in self.work_of(asked_about.student):
-            if (work.files.drawing or work.files.is_unreadable) and work.receipt <= asked_about.receipt:
+            is_shown = not work.is_queued and work.receipt <= asked_about.receipt
+            if is_shown and (work.files.drawing or work.files.is_unreadable):
                 first_held.setdefault(work.files.drawing, work)
         return max(first_held.values(), key=lambda work: work.at, default=asked_about).receipt
 
