@@ -28,7 +28,7 @@ from grader.course.regrades import applying, batches, proposals
 from grader.course.regrades.choices import Choices
 from grader.course.regrades.preview import preview, preview_undo
 from grader.course.sheets import files as sheet_files
-from grader.course.sheets.editing import type_answer
+from grader.course.sheets.editing import confirm, type_answer
 from grader.course.sheets.handing_in import hand_in
 from grader.course.sheets.opening import open_sheet, row_of
 from grader.course.storage import schema
@@ -210,6 +210,7 @@ class Driver:
             sheet = open_sheet(session, homework, user)
             for task in FORMULAS:
                 type_answer(session, sheet, task, str(dict(files.answers).get(task, "")))
+                confirm(session, sheet, task)  # after a merge, the sheet asks about answers to other numbers
             for file in sheet_files.files_of(session, row_of(session, sheet)):
                 sheet_files.detach(session, sheet, file.id)
             if files.drawing:
