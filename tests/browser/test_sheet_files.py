@@ -77,7 +77,7 @@ def test_a_photo_and_a_text_reach_the_marker_before_the_other_files(world, porta
     with page.expect_file_chooser() as chooser:
         page.get_by_text("Take a photo").click()
     chooser.value.set_files({"name": "frames.png", "mimeType": "image/png", "buffer": photo.getvalue()})
-    expect(reading(page, "sketch").get_by_role("link")).to_have_text("frames.png.jpg")
+    expect(task(page, "sketch").get_by_role("link")).to_have_text("frames.png.jpg")
     expect(reading(page, "T")).to_contain_text("answers.json")
     hand_in_sheet(page)
     expect(task(page, "T")).to_contain_text("Correct")

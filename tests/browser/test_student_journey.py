@@ -51,7 +51,7 @@ def test_a_student_on_a_phone_confirms_mends_and_asks(world, portal, new_page):
     answer_box(page, "rank_probe").fill("5 6 5 5")
     expect(reading(page, "rank_probe")).to_contain_text("We read this as")
     hand_in_sheet(page)
-    follow(page, "Change your answer to rank_probe")
+    follow(page, "Change your answer for rank_probe")
     answer_box(page, "rank_probe").fill("5 6 5 6")
     expect(task(page, "rank_probe")).to_contain_text("Before you changed this answer")
     expect(task(page, "T")).to_contain_text("Correct")

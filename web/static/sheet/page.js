@@ -55,10 +55,10 @@ class Sheet {
     return this.answers.map((answer) => [`revision:${answer.name}`, answer.revision]);
   }
 
-  /** A draft that the browser keeps is sent on the next visit, so the student may leave to sign in again. */
+  /** A draft that the browser keeps is sent on the next visit, so the student may leave if staying would not save it. */
   get wouldLoseWork() {
-    const isLeavingToSignIn = this.trouble?.kind === "signed-out";
-    return this.sending > 0 || this.unsaved.some((answer) => !isLeavingToSignIn || answer.isKept === false);
+    const staysInVain = (answer) => this.trouble?.kind === "signed-out" || answer.obstacle === "refused";
+    return this.sending > 0 || this.unsaved.some((answer) => !staysInVain(answer) || answer.isKept === false);
   }
 
   get interval() {
@@ -98,7 +98,7 @@ class Sheet {
       for (const answer of this.answers) if (state.answers[answer.name]) answer.show(state.answers[answer.name]);
       for (const [name, html] of Object.entries(state.parts)) replaceHtml(this.part(name), html);
       this.part("hand-in").classList.toggle("outdated", this.answers.some((answer) => answer.revision > state.revision));
-      if (hasFinished) this.toSay = this.form.querySelector("[data-upload-summary]")?.textContent;
+      if (hasFinished) this.pointToUpload();
     }
     if (this.toSay) {
       clearTimeout(this.speaking);
@@ -107,6 +107,15 @@ class Sheet {
     this.toSay = "";
     this.showStatus();
     this.refreshAfter(this.interval);
+  }
+
+  /** Says what an upload changed, and brings that into view for a student who is still looking at the drop zone. */
+  pointToUpload() {
+    const summary = this.form.querySelector("[data-upload-summary]");
+    const zoneTop = document.getElementById("fill")?.getBoundingClientRect().top;
+    const isWatching = zoneTop >= 0 && zoneTop < innerHeight && !document.activeElement.closest(".question");
+    this.toSay = summary?.textContent;
+    if (isWatching) summary?.scrollIntoView({ block: "nearest" });
   }
 
   /** An answer was saved, so the line about the cost may be out of date. */
@@ -188,7 +197,7 @@ class Sheet {
       answer.closePanel();
       answer.part("reading").focus();
     } catch (failure) {
-      if (failure.kind === "refused") this.say(failure.message);
+      this.say(failure.message || "That could not be saved. Press the button again once the sheet is saving.");
     }
   }
 
@@ -207,6 +216,7 @@ class Sheet {
       location.assign(url);
     } catch (failure) {
       await this.refresh();
+      if (failure.kind === "signed-out") return this.say("Nothing was handed in.");
       this.say(failure.message || "We could not confirm that this was handed in. Press the button again: it cannot count twice.");
     } finally {
       this.isHandingIn = false;

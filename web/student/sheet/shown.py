@@ -125,6 +125,8 @@ def answer_state(sheet: ShownSheet, answer: AnswerView, *, in_full: bool) -> dic
     parts = {"reading": macro("answer", "reading", sheet, answer, verdict)}
     if in_full:
         parts["tools"] = macro("answer", "tools", sheet, answer)
+        if answer.task.marked_by_hand:
+            parts["attached"] = macro("answer", "attached", sheet, answer)
         parts |= {part: macro("question", part, sheet, answer) for part in ("mark", "verdict")}
     return {
         "revision": answer.revision,
