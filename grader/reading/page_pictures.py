@@ -34,7 +34,8 @@ def draw_around(data: bytes, number: int, box: Sequence[float]) -> bytes:
     with damaged_if_rejected_by("pypdfium2", "PDF"), _opened(data) as document:
         page = document[number - 1]
         # Boxes were measured with the page turned so that its text is upright.
-        page.set_rotation(90 * Glyphs(page.get_textpage().raw).turns)
+        text_page = page.get_textpage()
+        page.set_rotation(90 * Glyphs(text_page.raw).turns)
         picture = _rendered(page)
 
     def in_pixels(*shares: float) -> tuple[int, int, int, int]:

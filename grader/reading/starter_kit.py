@@ -9,7 +9,7 @@ from grader.reading.values import Found, Unreadable, is_blank
 # The line that lists the answers, in answers.m and in answers.py.
 _ANSWER_NAMES = re.compile(r"^kg_(?:names = \{|write\(\[)([^\]}]{0,20000}+)", re.MULTILINE)
 RUN_THE_SCRIPT = (
-    "This is the starter script, and we never run code. Fill in your answers, run it yourself, "
+    "This is the starter script, and we never run code. Fill it in, run it yourself, "
     "and hand in the file submission.json that it writes."
 )
 

@@ -14,6 +14,7 @@ from grader.reading.joint_numbering import declared_joints, with_joint_numbers
 from grader.reading.limits import MAX_ARCHIVE_DEPTH, MAX_FILES, MAX_NAME_LENGTH, MAX_UPLOAD_BYTES, counting
 from grader.reading.places import MAX_PATH_LENGTH, Place, printable
 from grader.reading.skipped_files import is_skipped_picture, may_hold_answers
+from grader.reading.starter_kit import RUN_THE_SCRIPT
 from grader.reading.units import SI, Units, asking_for
 from grader.reading.unsupported import PICTURE
 from grader.reading.values import Found, Reading, Unreadable, Upload, is_program, is_scalar
@@ -42,7 +43,9 @@ def read(uploads: Sequence[Upload], units: Units = SI, *, takes_words: bool = Fa
     if not collector.has_values:
         kind_of_error = ProgramError if collector.has_program else ReadError
         raise kind_of_error("\n".join((notes + collector.passed_over)[:_MOST_NOTES]))
-    if is_program(collector.found):
+    if collector.archived_kit and not any(found.source.endswith("submission.json") for found in collector.found):
+        notes.insert(0, collector.archived_kit)
+    elif is_program(collector.found):
         notes.insert(0, RUN_YOUR_PROGRAM)
     values = with_joint_numbers(_with_tests_last(collector.found), collector.declared_joints)
     return Reading(tuple(values), tuple(notes[:_MOST_NOTES]))
@@ -66,6 +69,8 @@ class _Collector:
     passed_over: list[str] = field(default_factory=list)
     has_values: bool = False
     has_program: bool = False
+    # What to say of the starter script in an archive, if the file that it writes is not there too.
+    archived_kit: str = ""
     unnamed: int = 0
     declared_joints: set[int] = field(default_factory=set)
 
@@ -78,6 +83,8 @@ class _Collector:
                 return
             self.has_program |= isinstance(error, ProgramError)
             (self.passed_over if depth else self.notes).append(f"{source}: {error}")
+            if depth and str(error) == RUN_THE_SCRIPT:
+                self.archived_kit = self.passed_over[-1]
             return
         except ReadError as error:
             entries = [Found("", source, Unreadable(str(error)))]

@@ -76,6 +76,9 @@ def read_typed(text: str, want: Wanted, units: Units = SI) -> Typed:
         raise ReadError("This is empty. Type or paste your answer.")
     if want.is_text:
         return Typed(_words(text, want))
+    cells = _spreadsheet_cells(text)
+    if cells:
+        return read_cells(cells, units)
     if len(_SPACE_BEFORE_NAME.findall(text)) > _MOST_SPACED_NAMES:
         raise LimitError(_TOO_LARGE)
     with _small_limits(units):
@@ -110,6 +113,21 @@ def read_cells(rows: Sequence[Sequence[str]], units: Units = SI) -> Typed:
     assert not isinstance(found.value, Unreadable)
     doubt = "An entry has another unit than the task asks for, and was not converted." if found.rivals else ""
     return Typed(found.value, doubt, *_digits_given(text, value))
+
+
+def _spreadsheet_cells(text: str) -> list[list[str]] | None:
+    """The cells of a table of numbers that was copied from a spreadsheet, unless it has a row or a column of names."""
+    lines = [line for line in text.split("\n") if line.strip("\t; ")]
+    separator = "\t" if "\t" in text else ";"
+    if len(lines) < 2 or re.search(r"[=\[\\]", text) or not all(separator in line.strip("; ") for line in lines):
+        return None
+    rows = [[cell.strip() for cell in line.split(separator)] for line in lines]
+    first_column, last_column = [row[0] for row in rows], [row[-1] for row in rows]
+    if len(set(map(len, rows))) > 1 or not rows[0][0] or not any(last_column):
+        return None
+    has_numbers = any(map(is_meant_as_number, rows[0])) and any(map(is_meant_as_number, first_column))
+    # Spaces may part the entries of MATLAB's rows, as in `1 2; 3 4`.
+    return rows if has_numbers and (separator == "\t" or not any(" " in cell for row in rows for cell in row)) else None
 
 
 def _read_cell(cell: str, place: str) -> Numbers | Formula:

@@ -136,9 +136,11 @@ def test_the_crop_of_a_page_frames_the_value(turned):
     pixels = np.array(Image.open(io.BytesIO(viewing.crop(file, place).data)).convert("L"))
     page = np.array(Image.open(io.BytesIO(viewing.draw(file, 2).data)).convert("L"))
     assert pixels.size < page.size / 10
-    # The middle of the crop is the matrix, so it has ink.
+    # The matrix is in the middle, and the crop's left edge is the page's empty margin. Ink is darker than the frame.
     height, width = pixels.shape
-    assert (pixels[height // 2 - 15 : height // 2 + 25, width // 3 : -width // 3] < 60).sum() > 50
+    ink = pixels < 30
+    assert ink[height // 2 - 15 : height // 2 + 25, width // 3 : -width // 3].sum() > 50
+    assert not ink[:, :20].any()
 
 
 def test_pages_and_pictures_are_listed_and_a_photo_is_turned_upright():

@@ -35,6 +35,9 @@ def entries(typed):
         ("pi/2 0 -pi/4", [np.pi / 2, 0, -np.pi / 4]),
         ("x = 1, y = 2, z = 3", [1, 2, 3]),
         ("1 - 2", -1),
+        ("1;2\n3;4", [[1, 2], [3, 4]]),
+        ("1,200.5\t2\n3\t4", [[1200.5, 2], [3, 4]]),
+        ("x\ty\n1\t2\n3\t4", [[1, 2], [3, 4]]),
         ("0.7071.", 0.7071),
         ("eye(2)", [[1, 0], [0, 1]]),
         ("np.zeros(3)", [0, 0, 0]),
@@ -71,9 +74,12 @@ def test_a_second_reading_is_pointed_out(text, shape, doubt):
         ("x where x = y, y = x", "defined by each other"),
         ("1 " * 10_001, "20,000 characters"),
         ("a b " * 4000, "too large"),
+        ("1\t(1.25)\n3\t4", "may mean a negative"),
+        ("#DIV/0!\t2\n3\t4", "Row 1, column 1"),
+        ("1\t\n3\t4", "Row 1, column 2 is empty"),
         ("diag([" + "1 " * 900 + "])", "too large"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_fault_is_named(text, message):
     with pytest.raises(ReadError, match=message):
