@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 
 from grader.answers.arrays import without_ones
-from grader.assignments import Task
+from grader.assignments import Problem, Task
 from grader.marking.report import NoAnswer, Unused
 from grader.marking.stored_sheet import StoredSheet
 from grader.marking.student import LARGEST_KEPT, Student, size_of
@@ -23,7 +23,7 @@ _MOST_UNUSED = 200
 def find_values(student: Student, uploads: HandedIn, assigned: Mapping[str, str]) -> "FoundValues | StoredSheet":
     """The values in a submission. Files that the student has just sent are not read again. Raises ReadError."""
     if isinstance(uploads, StoredSheet):
-        return uploads
+        return uploads.for_arm_with(student.problem.chain.n)
     files = [(upload.name, hashlib.sha256(upload.data).digest()) for upload in uploads]
     key = "found", tuple(files), tuple(assigned.items())
     values: FoundValues = student.results.get(key) or FoundValues(student, uploads, assigned)
@@ -70,12 +70,17 @@ class FoundValues:
     @property
     def spare_configurations(self) -> dict[str, Array]:
         """The values that no task took and that have a number for each joint, by name."""
-        spare, chain = {}, self._problem.chain
-        for found in self._matching.unused[:_MOST_UNUSED]:
-            if isinstance(found.value, Numbers) and without_ones(found.value.shape) == (chain.n,):
-                to_radians = self._problem.assignment.conventions.to_radians(chain.revolute)
-                spare[found.name] = found.value.array.real.ravel() * to_radians
-        return spare
+        return configurations_among(self._matching.unused, self._problem)
+
+
+def configurations_among(values: Sequence[Found], problem: Problem) -> dict[str, Array]:
+    """The values that have a number for each joint, by name and in radians. A wrong answer may be for one of them."""
+    configurations, chain = {}, problem.chain
+    for found in values[:_MOST_UNUSED]:
+        if isinstance(found.value, Numbers) and without_ones(found.value.shape) == (chain.n,):
+            to_radians = problem.assignment.conventions.to_radians(chain.revolute)
+            configurations[found.name] = found.value.array.real.ravel() * to_radians
+    return configurations
 
 
 def _read(student: Student, uploads: Sequence[Upload]) -> Reading:

@@ -1,8 +1,10 @@
 """An answer sheet as it was handed in. Marking takes its values as they are, and reads no file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, TypedDict
+
+import numpy as np
 
 from grader.assignments import Task
 from grader.marking.report import NoAnswer, Unused
@@ -36,6 +38,8 @@ class StoredSheet:
     """The answers by the names of their tasks. It stands in for the values that are found in files."""
 
     answers: Mapping[str, StoredAnswer]
+    # Joint values that stood beside the answers in the uploads, in radians. Only diagnoses look at them.
+    configurations: Mapping[str, list[float]] = field(default_factory=dict)
     unused: tuple[Unused, ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -57,8 +61,17 @@ class StoredSheet:
 
     @property
     def spare_configurations(self) -> dict[str, Array]:
-        """None, because a sheet holds nothing but its answers."""
-        return {}
+        """The joint values that a wrong answer may have been worked out for, by name."""
+        return {name: np.array(values) for name, values in self.configurations.items()}
+
+    def for_arm_with(self, joints: int) -> "StoredSheet":
+        """Without the configurations of another length, which an edit to the arm can leave."""
+        fitting = {name: values for name, values in self.configurations.items() if len(values) == joints}
+        return replace(self, configurations=fitting)
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, which are the constructor's arguments."""
+        return {"answers": self.answers, "configurations": self.configurations}
 
     def as_text(self) -> str:
         """The sheet for a person to read."""

@@ -36,6 +36,7 @@ from grader.course.models import (
 )
 from grader.course.models.homework import Disclosure, PracticeVariant, SubmissionZip
 from grader.course.models.marks import OpenWork, RubricItem, RubricStart
+from grader.course.models.people import Enrolment, Role
 from grader.course.models.regrades import Regrade, RegradePart
 from grader.course.models.sheets import Sheet
 from grader.marking import self_check
@@ -155,6 +156,10 @@ def delete_draft(session: Session, actor: User, homework: Homework) -> None:
         session.scalar(select(exists().where(one.homework_id == homework.id))) for one in holders
     ):
         raise CourseError("Only a draft with no submissions or marks can be deleted. Unpublish it to hide it.")
+    students = select(Enrolment.user_id).filter_by(course_id=homework.course_id, role=Role.STUDENT)
+    is_filled_in = (Sheet.homework_id == homework.id, ~Sheet.is_practice, Sheet.checksum != "")
+    if session.scalar(select(exists().where(*is_filled_in, Sheet.user_id.in_(students)))):
+        raise CourseError("Students have answers on their sheets for this assignment. Leave it unpublished to hide it.")
     own_actions = select(StaffAction.id).where(StaffAction.homework_id == homework.id)
     session.execute(delete(UndoRow).where(UndoRow.action_id.in_(own_actions)))
     for part in _PARTS_OF_A_DRAFT:

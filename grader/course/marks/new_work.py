@@ -6,16 +6,26 @@ from typing import Protocol, TypeVar
 from grader.reading.formats import all_formats, suffixes
 
 
-class HandedInFile(Protocol):
+class StudentsFile(Protocol):
+    """One file, on a sheet or in a submission."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def sha256(self) -> str: ...
+    @property
+    def task(self) -> str | None: ...
+
+
+class HandedInFile(StudentsFile, Protocol):
     """One file of one submission."""
 
-    submission_id: int
-    name: str
-    sha256: str
-    task: str | None
+    @property
+    def submission_id(self) -> int: ...
 
 
 FileT = TypeVar("FileT", bound=HandedInFile)
+AnyFileT = TypeVar("AnyFileT", bound=StudentsFile)
 
 
 def for_task(files: Sequence[FileT], task: str) -> list[FileT]:
@@ -24,13 +34,13 @@ def for_task(files: Sequence[FileT], task: str) -> list[FileT]:
     return [file for file in files if file.task == (task if file.submission_id in with_own else None)]
 
 
-def has_new_document(files: Sequence[HandedInFile], earlier: Sequence[HandedInFile]) -> bool:
-    """Whether one submission's files hold anything for a marker that an earlier one's did not."""
+def has_new_document(files: Sequence[StudentsFile], earlier: Sequence[StudentsFile]) -> bool:
+    """Whether some files hold anything for a marker that the earlier ones did not."""
     known = {file.sha256 for file in earlier}
     return any(file.sha256 not in known for file in _for_a_marker(files))
 
 
-def _for_a_marker(files: Sequence[HandedInFile]) -> list[HandedInFile]:
+def _for_a_marker(files: Sequence[AnyFileT]) -> list[AnyFileT]:
     saved_variables = suffixes(known for known in all_formats() if known.holds_only_variables)
     return [file for file in files if file.task or not file.name.lower().endswith(saved_variables)]
 

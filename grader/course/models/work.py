@@ -69,7 +69,7 @@ class Submission(Base):
     practice: Mapped[dict[str, Any] | None]
     # The numbers that it was made for, once its student has other ones: their version, seed and inputs.
     numbers: Mapped[dict[str, Any] | None]
-    # The answer sheet that was handed in, as `marking.StoredSheet.answers`. It is marked in place of the files.
+    # The answer sheet that was handed in, from `StoredSheet.to_json`. It is marked in place of the files.
     sheet: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     # For a sheet: task -> the digest of its answer.
     digests: Mapped[dict[str, Any] | None]

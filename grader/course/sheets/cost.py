@@ -4,14 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from grader.course.errors import CourseError
+from grader.course.marks.new_work import has_new_document
 from grader.course.marks.standings import Standing, standing_of
-from grader.course.models import Counted
-from grader.course.models.sheets import AnswerState
+from grader.course.models import Counted, SubmittedFile
+from grader.course.models.sheets import AnswerState, Sheet
 from grader.course.sheets.comparing import EarlierAttempts, digests_of
 from grader.course.sheets.entries import answers_of
+from grader.course.sheets.files import files_of
 from grader.course.sheets.handing_in import names_in_state, why_not_ready
 from grader.course.sheets.opening import OpenSheet, row_of
 from grader.course.submissions import intake
@@ -81,6 +84,9 @@ def cost_of(session: Session, sheet: OpenSheet, at: datetime) -> Cost:
     standing, earlier = standing_of(session, sheet.homework, sheet.user.id), EarlierAttempts(session, sheet)
     digests, terms = digests_of(sheet, answers, with_unsure=True), standing.terms
     is_free = earlier.repeated_by(digests) is not None
+    has_new_work = _has_new_document(session, row, standing, earlier, digests)
+    # The same answers keep the time at which they first came.
+    is_timed_now = has_new_work or not is_free
     refusal = "" if sheet.is_staff else _why_not_allowed(standing, at, is_free=is_free)
     return Cost(
         row.revision,
@@ -91,10 +97,9 @@ def cost_of(session: Session, sheet: OpenSheet, at: datetime) -> Cost:
         is_free=is_free,
         attempt=None if is_free else standing.attempts_used + 1,
         max_attempts=terms.max_attempts,
-        # The same answers keep the time at which they first came.
-        days_late=0 if is_free else terms.days_late(at),
-        penalty_percent=0.0 if is_free else terms.penalty_percent(at),
-        can_lower=not is_free and _can_lower(standing, earlier, digests, at),
+        days_late=terms.days_late(at) if is_timed_now else 0,
+        penalty_percent=terms.penalty_percent(at) if is_timed_now else 0.0,
+        can_lower=has_new_work or (not is_free and _can_lower(standing, earlier, digests, at)),
         has_earlier_attempt=bool(earlier.submissions),
     )
 
@@ -107,6 +112,17 @@ def _why_not_allowed(standing: Standing, at: datetime, *, is_free: bool) -> str:
     except CourseError as refusal:
         return str(refusal)
     return ""
+
+
+def _has_new_document(
+    session: Session, row: Sheet, standing: Standing, earlier: EarlierAttempts, digests: Mapping[str, str]
+) -> bool:
+    """Whether staff would look for a task's work again, in a new upload, because the task has none of its own."""
+    if not earlier.submissions or all(name in digests for name in standing.manual_tasks):
+        return False
+    sent = select(SubmittedFile).where(SubmittedFile.submission_id.in_(earlier.digests))
+    uploaded = [file for file in files_of(session, row) if file.upload_id]
+    return has_new_document(uploaded, session.scalars(sent).all())
 
 
 def _can_lower(standing: Standing, earlier: EarlierAttempts, digests: Mapping[str, str], at: datetime) -> bool:

@@ -10,6 +10,7 @@ from grader.assignments import Task
 from grader.course.models.sheets import AnswerState, SheetAnswer, SheetCandidate, SheetUpload, UploadState
 from grader.course.sheets.entries import Draft, LockedSheet, draft_of_offer, entry_of
 from grader.course.sheets.opening import NUMBERS_CHANGED
+from grader.marking.finding import configurations_among
 from grader.marking.student import Student, size_of
 from grader.marking.understanding import units_of, wanted_for
 from grader.reading import Offer, Offers, ReadError, Upload, offers_for, read, value_as_latex, value_as_text
@@ -31,6 +32,8 @@ class Effect:
     asked: list[str] = field(default_factory=list)
     # What could not be read, each with its cause and fix.
     notes: list[str] = field(default_factory=list)
+    # As in `StoredSheet`.
+    configurations: dict[str, list[float]] = field(default_factory=dict)
 
 
 class FoundForTask(NamedTuple):
@@ -50,6 +53,7 @@ class Findings(NamedTuple):
 
     tasks: Mapping[str, FoundForTask]
     notes: Sequence[str]
+    configurations: dict[str, list[float]]
 
 
 @np.errstate(all="ignore")
@@ -60,11 +64,15 @@ def find(student: Student, uploads: Sequence[Upload], remembered: Mapping[str, s
         reading = read(uploads, units_of(assignment), takes_words=any(want.is_text for want in student.wanted))
     except ReadError as error:
         advice = [_FOR_A_MARKER] if any(task.marked_by_hand for task in assignment.tasks) else []
-        return Findings({}, [*str(error).splitlines(), *advice])
+        return Findings({}, [*str(error).splitlines(), *advice], {})
     offers = offers_for(reading, student.wanted, student.variant.inputs.keys(), student.scope, remembered)
     share = MAX_CANDIDATE_SIZE // max(1, len(offers))
     tasks = [task for task in assignment.judged_tasks if task.name in offers]
-    return Findings({task.name: _for_task(student, task, offers[task.name], share) for task in tasks}, reading.notes)
+    found_for = {task.name: _for_task(student, task, offers[task.name], share) for task in tasks}
+    taken = {one.best.label for one in offers.values() if one.best}
+    spare = configurations_among([found for found in reading.found if found.name not in taken], student.problem)
+    finite = {name: values.tolist() for name, values in spare.items() if np.isfinite(values).all()}
+    return Findings(found_for, reading.notes, finite)
 
 
 def _for_task(student: Student, task: Task, offers: Offers, room: int) -> FoundForTask:
@@ -103,7 +111,7 @@ def _candidate(student: Student, task: Task, offer: Offer) -> SheetCandidate:
 
 def fill(locked: LockedSheet, upload: SheetUpload, findings: Findings) -> None:
     """Write in every answer that the upload can fill, and note what happened."""
-    effect, replaced = Effect(notes=list(findings.notes)), {}
+    effect, replaced = Effect(notes=list(findings.notes), configurations=findings.configurations), {}
     candidates = [candidate for found in findings.tasks.values() for candidate in found.candidates]
     for candidate in candidates:
         candidate.upload_id = upload.id

@@ -21,11 +21,13 @@ from grader.course.sheets import files
 from grader.course.sheets.comparing import EarlierAttempts, digests_of
 from grader.course.sheets.editing import text_of
 from grader.course.sheets.entries import LockedSheet, entry_of
+from grader.course.sheets.filling import Effect
 from grader.course.sheets.opening import OpenSheet, lock
 from grader.course.submissions import by_staff, intake, quotas, repeats
-from grader.marking.stored_sheet import StoredAnswer
+from grader.marking.stored_sheet import StoredAnswer, StoredSheet
 
 _NOT_CONFIRMED = "This answer was not marked, because we were unsure how to read it and you had not confirmed it."
+_WITHOUT_UPLOADS = "Remove the uploads from your sheet, which leaves the answers as they are"
 
 
 class StaleSheet(CourseError):
@@ -64,7 +66,7 @@ def hand_in(
         if not sheet.is_staff:
             intake.check_allowed(session, terms, submission)
     size = sum(file.size for file in submission.files)
-    quotas.check_room(session, homework.id, user.id, size, is_check=submission.is_check)
+    quotas.check_room(session, homework.id, user.id, size, is_check=submission.is_check, advice=_WITHOUT_UPLOADS)
     session.add(submission)
     session.flush()
     return submission
@@ -150,10 +152,20 @@ def _new_submission(locked: LockedSheet, sheet: OpenSheet, received_at: datetime
         is_check=False,
         checksum=locked.row.checksum,
         assigned={},
-        sheet=answers,
+        sheet=StoredSheet(answers, _configurations(locked)).to_json(),
         digests=digests_of(sheet, locked.answers),
         files=_files(locked, sheet),
     )
+
+
+def _configurations(locked: LockedSheet) -> dict[str, list[float]]:
+    """The joint values in the uploads that the answers came from. A newer one replaces its namesake."""
+    configurations: dict[str, list[float]] = {}
+    if in_use := files.uploads_in_use(locked):
+        effects = select(SheetUpload.effect).where(SheetUpload.id.in_(in_use)).order_by(SheetUpload.id)
+        for effect in locked.session.scalars(effects):
+            configurations |= Effect(**effect).configurations
+    return configurations
 
 
 def _stored(answer: SheetAnswer, value: dict[str, object] | None) -> StoredAnswer:
@@ -174,10 +186,11 @@ def _stored(answer: SheetAnswer, value: dict[str, object] | None) -> StoredAnswe
 
 def _files(locked: LockedSheet, sheet: OpenSheet) -> list[SubmittedFile]:
     """The work for each task that staff mark, and then the uploaded files."""
-    kept = select(SheetFile).where(SheetFile.id.in_(_ids_of_files_to_keep(locked, sheet))).order_by(SheetFile.id)
+    file_ids = _ids_of_files_to_keep(locked, sheet)
+    kept = select(SheetFile).where(SheetFile.id.in_(file_ids)).order_by(SheetFile.id).options(undefer(SheetFile.data))
     submitted = [
         SubmittedFile(name=file.name, size=file.size, sha256=file.sha256, data=file.data, task=file.task)
-        for file in locked.session.scalars(kept.options(undefer(SheetFile.data)))
+        for file in (locked.session.scalars(kept) if file_ids else ())
     ]
     for task in sheet.assignment.tasks:
         text = entry_of(locked.answers.get(task.name)).typed.strip().encode()

@@ -16,7 +16,15 @@ from grader.course.homework.versions import Versions
 from grader.course.models import Homework, User, now
 from grader.course.models.sheets import AnswerState, Sheet, SheetAnswer, SheetFile, SheetUpload
 from grader.course.people.enrolment_locks import hold_for_upload
-from grader.course.sheets.entries import Draft, Entry, LockedSheet, answers_of, draft_of_stored, entry_of
+from grader.course.sheets.entries import (
+    Draft,
+    Entry,
+    LockedSheet,
+    answers_of,
+    draft_for_a_marker,
+    draft_of_stored,
+    entry_of,
+)
 from grader.course.storage.database import insert_if_absent
 from grader.course.submissions.grading import work_on
 from grader.marking.student import Student
@@ -131,7 +139,9 @@ def _bring_up_to_date(locked: LockedSheet, sheet: OpenSheet) -> None:
     else:
         for task in sheet.assignment.tasks:
             _follow_renaming(locked, task)
-            if task.name in locked.answers and not task.marked_by_hand:
+            if task.name in locked.answers and task.marked_by_hand:
+                _keep_for_a_marker(locked, task)
+            elif task.name in locked.answers:
                 _understand_again(locked, sheet.student, task, has_new_numbers=has_new_numbers)
     if has_new_numbers:
         row.numbers_changed_at = now()
@@ -157,6 +167,14 @@ def _follow_renaming(locked: LockedSheet, task: Task) -> None:
             answer.name = task.name
             files = update(SheetFile).filter_by(sheet_id=locked.row.id, task=alias)
             locked.session.execute(files.values(task=task.name))
+
+
+def _keep_for_a_marker(locked: LockedSheet, task: Task) -> None:
+    """If staff mark a task that was marked automatically, its answer becomes the text for them."""
+    answer = locked.answers[task.name]
+    if answer.value is not None or answer.state == AnswerState.UNREADABLE:
+        text = entry_of(answer).typed or answer.understanding["text"] or ""
+        locked.write(task.name, draft_for_a_marker(text, []), None)
 
 
 def _understand_again(locked: LockedSheet, student: Student, task: Task, *, has_new_numbers: bool) -> None:

@@ -76,8 +76,8 @@ def uploads_of(session: Session, submission_id: int) -> list[Upload]:
 
 def sheet_of(session: Session, submission_id: int) -> StoredSheet | None:
     """The answer sheet that a submission keeps, unless only files were handed in."""
-    answers = session.scalar(_SHEET, {"submission": submission_id})
-    return None if answers is None else StoredSheet(answers)
+    stored = session.scalar(_SHEET, {"submission": submission_id})
+    return None if stored is None else StoredSheet(**stored)
 
 
 def names_and_checksums(uploads: Sequence[Upload]) -> list[tuple[str, str]]:

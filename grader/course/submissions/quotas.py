@@ -28,17 +28,25 @@ _USED = (
 _EXPIRED = select(Submission.id).where(Submission.is_check == True, Submission.finished_at < bindparam("cutoff"))  # noqa: E712
 
 
-def check_room(session: Session, homework_id: int, user_id: int, size: int, *, is_check: bool) -> None:
+def check_room(
+    session: Session,
+    homework_id: int,
+    user_id: int,
+    size: int,
+    *,
+    is_check: bool,
+    advice: str = "Send only your answers",
+) -> None:
     """Refuse an upload of `size` bytes that would take the account over its quota."""
     uploads, used = session.execute(_USED, {"homework": homework_id, "user": user_id, "is_check": is_check}).one()
     what = "free checks" if is_check else "submissions"
     if uploads >= MAX_UPLOADS:
-        advice = "You can still hand in." if is_check else "Ask your instructor to mark your work by hand."
-        raise CourseError(f"You have reached the limit of {MAX_UPLOADS} {what} for this assignment. {advice}")
+        way_out = "You can still hand in." if is_check else "Ask your instructor to mark your work by hand."
+        raise CourseError(f"You have reached the limit of {MAX_UPLOADS} {what} for this assignment. {way_out}")
     if size > SMALL_BYTES and used + size > MAX_BYTES:
         raise CourseError(
             f"Your {what} for this assignment would take over {MAX_BYTES // 10**6} MB. "
-            f"Send only your answers: an upload of up to {SMALL_BYTES // 1000} kB is still accepted."
+            f"{advice}: an upload of up to {SMALL_BYTES // 1000} kB is still accepted."
         )
 
 

@@ -1,26 +1,29 @@
 import io
+import json
 import zipfile
 
 import pytest
 
-from grader.assignments import draw_variant, parse_assignment
+from grader.assignments import Variant, draw_variant, parse_assignment, solve
 from grader.assignments.kit import build_kit
 from grader.course.actions import undoing
 from grader.course.bulk import downloading
 from grader.course.errors import CourseError
 from grader.course.homework import disclosures, practice
+from grader.course.homework.editing import Rules, delete_draft, set_rules
 from grader.course.marks import causes, marking_list
 from grader.course.marks.submission_marks import marks_of
 from grader.course.models import Counted, Feedback, StaffAction, Submission, now
 from grader.course.people import courses, merging
 from grader.course.people.grants import Bearer
 from grader.course.regrades import proposals
-from grader.course.sheets import editing, handing_in
-from grader.course.submissions import intake, queue
+from grader.course.sheets import editing, handing_in, opening, uploading
+from grader.course.submissions import intake, queue, repeats
 from grader.marking import finding
 from grader.reading import Upload
-from tests.course.regrades.small_course import sums
+from tests.course.regrades.small_course import SmallCourse, sums
 from tests.course.sheets.desk import DAY, WITH_SKETCH, Desk
+from tests.ops.classroom import assignment_text
 
 
 def test_an_attempt_is_a_verdict_on_a_changed_sheet(desk):
@@ -119,6 +122,48 @@ def test_a_marked_drawing_stays_marked_and_in_time_until_it_changes(sessions):
     assert desk.cost().can_lower
     desk.hand_in()
     assert desk.standing.pending_tasks == ["sketch"]
+
+
+def test_a_new_report_is_free_but_goes_to_the_marker_if_the_task_has_no_files(sessions):
+    desk = Desk.at(sessions, WITH_SKETCH, max_attempts=1)
+    desk.upload("a = 6", "report.md")
+    desk.mark(desk.hand_in(), "sketch", 5)
+    assert not desk.cost().can_lower
+    desk.upload("a = 6\nThe elbow is up.", "report.md")
+    assert (desk.cost().is_free, desk.cost().can_lower) == (True, True)
+    desk.hand_in()
+    assert desk.standing.pending_tasks == ["sketch"]
+
+
+def test_a_sheet_is_diagnosed_as_its_file_would_be(sessions):
+    desk, q = Desk(SmallCourse.create(sessions)), [0.9, 0.2, -0.6, 0.3, 1.2, -0.8]
+    pose = solve(parse_assignment(assignment_text()), Variant(0, {"d1": 0.4, "q": q}))["T"]
+    text = json.dumps({"my_q": q, "T": pose.tolist()})
+    desk.upload(text, "answers.json")
+    submission_ids = desk.hand_in(), desk.course.hand_in("bo", text.encode())
+    with sessions() as session:
+        reports = [repeats.report_of(session, session.get(Submission, one)) for one in submission_ids]
+    by_sheet, by_file = (report["tasks"][0]["diagnoses"] for report in reports)
+    assert by_sheet == by_file
+    assert "my_q" in by_sheet[0]["message"]
+
+
+def test_a_draft_is_deleted_with_staffs_sheets_but_not_with_a_students(desk):
+    def try_it(session, teacher, homework):
+        sheet = opening.open_sheet(session, homework, teacher, is_staff=True)
+        editing.type_answer(session, sheet, "a", "6")
+        uploading.add_upload(session, sheet, [Upload("out.txt", b"b = 14")])
+
+    desk.course.act(try_it)
+    desk.type(a="6")
+    desk.course.act(set_rules, Rules(published=False))
+    with pytest.raises(CourseError, match="answers on their sheets"):
+        desk.course.act(delete_draft)
+    desk.set_rules()
+    desk.type(a="")
+    desk.course.act(set_rules, Rules(published=False))
+    desk.course.act(delete_draft)
+    assert desk.work() is None
 
 
 def test_the_same_answers_by_file_are_free_beside_the_same_drawing(sessions):
