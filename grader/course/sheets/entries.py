@@ -1,6 +1,7 @@
 """What stands in one place of a sheet, and how it is stored."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -13,8 +14,9 @@ from grader.assignments import Assignment, Task
 from grader.course.models.sheets import AnswerState, Sheet, SheetAnswer
 from grader.marking.student import Student
 from grader.marking.understanding import Understanding, understand
-from grader.reading import Content, Offer, value_from_json, value_to_json
+from grader.reading import Content, Offer, Place, value_from_json, value_to_json
 
+_DECIMALS = re.compile(r"(?<=[.,])\d+")
 # This runs at each pause in typing, so it is built once.
 _ANSWERS = select(SheetAnswer).filter_by(sheet_id=bindparam("sheet")).execution_options(populate_existing=True)
 
@@ -31,7 +33,7 @@ class Entry:
     problem: str = ""
     # Why the student must look at the value. "" once they have.
     doubt: str = ""
-    # The most decimals that were typed. 0 for an exact value such as 1/5, and None where it is not known.
+    # The most decimals that were typed or printed. 0 for an exact value such as 1/5, and None where it is not known.
     decimals: int | None = None
     # For a value from an upload: what it was called, and where it stood.
     label: str = ""
@@ -92,7 +94,13 @@ def draft_of_offer(student: Student, task: Task, offer: Offer) -> Draft:
     entry = Entry(
         doubt=offer.doubt, label=offer.label, source=place.describe(), file=place.file, page=place.page, key=offer.key
     )
-    return draft_of(student, task, entry, offer.value)
+    return draft_of(student, task, replace(entry, decimals=_decimals_printed(place)), offer.value)
+
+
+def _decimals_printed(place: Place) -> int:
+    """The most in the lines that hold a value. A saved variable has no lines, and was not rounded by printing."""
+    own_lines = place.excerpt.split("\n")[slice(*place.marked)]
+    return max(map(len, _DECIMALS.findall(" ".join(own_lines))), default=0)
 
 
 def draft_for_a_marker(text: str, file_checksums: list[str]) -> Draft:
