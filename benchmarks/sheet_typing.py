@@ -70,10 +70,11 @@ class Student:
     saves: int = 0
     connection: HTTPConnection | None = None
 
-    def request(self, path: str, form: dict[str, object] | None = None, accept: str = "application/json") -> str | None:
+    def request(self, path: str, form: dict[str, object] | None = None, is_script: bool = True) -> str | None:
         """The reply, or None for an error. Like a browser, it tries again if the connection was closed."""
         cookies = "; ".join(f"{name}={value}" for name, value in self.cookies.items())
-        headers = {"Accept": accept, "Cookie": cookies, "Content-Type": "application/x-www-form-urlencoded"}
+        headers = {"Cookie": cookies, "Content-Type": "application/x-www-form-urlencoded"}
+        headers |= {"X-Requested-With": "fetch"} if is_script else {}
         body = None if form is None else urlencode(form | {"csrf_token": self.csrf_token})
         for _ in range(2):
             self.connection = self.connection or HTTPConnection(self.address, timeout=60)
@@ -93,11 +94,11 @@ class Student:
     def sign_in(self, address: str) -> None:
         self.address = address
         self._take_csrf_token("/login")
-        self.request("/login", {"login": self.login, "password": PASSWORD}, accept="text/html")
+        self.request("/login", {"login": self.login, "password": PASSWORD}, is_script=False)
         self._take_csrf_token("/assignments/1")
 
     def _take_csrf_token(self, path: str) -> None:
-        found = re.search(r'name="csrf_token" value="([^"]+)"', self.request(path, accept="text/html") or "")
+        found = re.search(r'name="csrf_token" value="([^"]+)"', self.request(path, is_script=False) or "")
         assert found, f"{path} has no form for {self.login}"
         self.csrf_token = found[1]
 

@@ -16,7 +16,7 @@ from grader.course.errors import CourseError
 from grader.course.models import now
 from grader.course.models.sheets import AnswerState, SheetAnswer, SheetCandidate, SheetUpload
 from grader.course.sheets import files
-from grader.course.sheets.entries import Draft, Entry, draft_of, draft_of_offer, draft_of_stored, entry_of
+from grader.course.sheets.entries import Draft, Entry, LockedSheet, draft_of, draft_of_offer, draft_of_stored, entry_of
 from grader.course.sheets.opening import OpenSheet, lock_to_change
 from grader.marking.understanding import units_of, wanted_for
 from grader.reading import MAX_TYPED_LENGTH, Offer, ReadError, read_cells, read_typed
@@ -50,7 +50,7 @@ def type_answer(
     based_on: int | None = None,
     writer: str = "",
     sequence: int = 0,
-) -> None:
+) -> LockedSheet:
     """Save a typed answer, readable or not. The text that the answer already shows changes nothing.
 
     In place of a text it takes a grid: the text of each field, row by row.
@@ -67,12 +67,12 @@ def type_answer(
     answer = locked.answers.get(name)
     is_own_save = bool(answer and writer and answer.writer == writer)
     if answer and is_own_save and sequence < answer.sequence:
-        return
+        return locked
     if text == text_of(answer) or (cells and cells == cells_of(answer)):
         if answer and is_own_save:
             answer.sequence = sequence
             session.flush()
-        return
+        return locked
     if not is_own_save:
         _check_is_current(name, answer, based_on)
     if draft is None:
@@ -80,6 +80,7 @@ def type_answer(
     answer = locked.write(name, draft.with_entry(chosen_key=entry_of(answer).chosen_key), now())
     answer.writer, answer.sequence = writer, sequence
     session.flush()
+    return locked
 
 
 def text_of(answer: SheetAnswer | None) -> str:

@@ -130,6 +130,9 @@ class LockedSheet:
     row: Sheet
     assignment: Assignment
     answers: dict[str, SheetAnswer]
+    # These come with the lock, which saves two queries at each pause in typing.
+    has_seen_answers: bool
+    has_uploads: bool
 
     def write(self, name: str, draft: Draft, at: datetime | None) -> SheetAnswer:
         """Store an answer under a new revision. `at` is when the student changed it, or None if they did not."""

@@ -13,7 +13,9 @@ _OTHER_NUMBERS = "You gave this answer in your other account, which had other nu
 def combine_sheets(session: Session, homework: Homework, duplicate_id: int, kept_id: int) -> list[str]:
     """The sheet that was changed last stays, and takes what it lacks from the other. Returns what staff are told."""
     of_both = select(Sheet).filter_by(homework_id=homework.id, is_practice=False)
-    sheets = session.scalars(of_both.where(Sheet.user_id.in_([duplicate_id, kept_id])).order_by(Sheet.changed_at)).all()
+    of_both = of_both.where(Sheet.user_id.in_([duplicate_id, kept_id])).with_for_update()
+    found = session.scalars(of_both, execution_options={"populate_existing": True})
+    sheets = sorted(found, key=lambda sheet: sheet.changed_at)
     if len(sheets) < 2:
         return []
     older, newer = sheets

@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass, replace
 
-from sqlalchemy import bindparam, delete, select, update
+from sqlalchemy import bindparam, delete, exists, select, update
 from sqlalchemy.orm import Session
 
-from grader.assignments import Assignment, Task, Variant
+from grader.assignments import Assignment, Task, Variant, parse_assignment
 from grader.course.errors import CourseError
 from grader.course.homework import practice as practising
+from grader.course.homework.deadlines import Terms
 from grader.course.homework.editing import assignment_of
 from grader.course.homework.refitting import changed_names
-from grader.course.homework.terms import terms_of
 from grader.course.homework.variants import Numbers, ensure_numbers
 from grader.course.homework.versions import Versions
-from grader.course.models import Homework, User, now
+from grader.course.models import Homework, HomeworkVersion, StoredVariant, User, now
+from grader.course.models.homework import Disclosure
 from grader.course.models.sheets import AnswerState, Sheet, SheetAnswer, SheetFile, SheetUpload
 from grader.course.people.enrolment_locks import hold_for_upload
 from grader.course.sheets.entries import (
@@ -39,8 +40,19 @@ _IS_OWN = (
     & (Sheet.is_practice == bindparam("practice"))
 )
 _OWN = select(Sheet).where(_IS_OWN).execution_options(populate_existing=True)
-# A write locks on both databases.
-_LOCK = update(Sheet).where(_IS_OWN).values(seed=Sheet.seed)
+_LOCK = _OWN.with_for_update(of=Sheet).add_columns(
+    exists().where(Disclosure.homework_id == Sheet.homework_id, Disclosure.user_id == Sheet.user_id),
+    exists().where(SheetUpload.sheet_id == Sheet.id),
+)
+# SQLite has no row locks, but any write keeps all others out.
+_LOCK_ON_SQLITE = update(Sheet).where(_IS_OWN).values(seed=Sheet.seed)
+_CURRENT_NUMBERS = (
+    select(HomeworkVersion.text, StoredVariant.seed, StoredVariant.inputs)
+    .join_from(StoredVariant, HomeworkVersion, HomeworkVersion.homework_id == StoredVariant.homework_id)
+    .where(StoredVariant.homework_id == bindparam("homework"), StoredVariant.user_id == bindparam("user"))
+    .where(StoredVariant.version == bindparam("version"), HomeworkVersion.number == bindparam("version"))
+    .where(~StoredVariant.provisional)
+)
 
 
 @dataclass(frozen=True)
@@ -77,11 +89,19 @@ def open_sheet(
         if variant is None:
             raise CourseError("You have no practice numbers yet. Draw some first.")
     else:
-        stored = ensure_numbers(session, homework, user.id, preview=is_staff)
-        numbers = Numbers(stored.version, stored.seed, stored.inputs)
-        work = work_on(numbers, homework.version, Versions(session, homework.id))
-        assignment, variant = work.assignment, work.variant
+        assignment, variant = _as_last_seen(session, homework, user, is_staff=is_staff)
     return OpenSheet(homework, user, practice, is_staff, student_at_sheet(assignment, variant))
+
+
+def _as_last_seen(session: Session, homework: Homework, user: User, *, is_staff: bool) -> tuple[Assignment, Variant]:
+    session.flush()
+    wanted = {"homework": homework.id, "user": user.id, "version": homework.version}
+    if current := session.connection().execute(_CURRENT_NUMBERS, wanted).first():
+        return parse_assignment(current.text), Variant(current.seed, current.inputs)
+    stored = ensure_numbers(session, homework, user.id, preview=is_staff)
+    numbers = Numbers(stored.version, stored.seed, stored.inputs)
+    work = work_on(numbers, homework.version, Versions(session, homework.id))
+    return work.assignment, work.variant
 
 
 def row_of(session: Session, sheet: OpenSheet) -> Sheet:
@@ -94,32 +114,39 @@ def row_of(session: Session, sheet: OpenSheet) -> Sheet:
 
 def lock_to_change(session: Session, sheet: OpenSheet) -> LockedSheet:
     """As `lock`, for the student's own changes. They are taken after the deadline too, so that none is lost."""
-    if not sheet.is_staff:
-        terms = terms_of(session, sheet.homework, sheet.user.id)
-        if sheet.homework.course.archived_at:
-            raise CourseError("This course is archived, so its answer sheets can no longer be changed.")
-        if not terms.has_opened(now()):
-            raise CourseError("This assignment is not open yet.")
-        if terms.disclosed_at and not sheet.is_practice:
-            raise CourseError("You can no longer change this sheet, because you have been shown its answers.")
-    return lock(session, sheet)
+    if sheet.is_staff:
+        return lock(session, sheet)
+    if sheet.homework.course.archived_at:
+        raise CourseError("This course is archived, so its answer sheets can no longer be changed.")
+    if not Terms(sheet.homework).has_opened(now()):
+        raise CourseError("This assignment is not open yet.")
+    locked = lock(session, sheet)
+    if locked.has_seen_answers and not sheet.is_practice:
+        raise CourseError("You can no longer change this sheet, because you have been shown its answers.")
+    return locked
 
 
 def lock(session: Session, sheet: OpenSheet) -> LockedSheet:
-    """Make changes to one sheet take turns until the commit, and read it afresh."""
+    """Make changes to one sheet take turns until the commit, and read it afresh. A merge waits for this lock too."""
     session.flush()
-    hold_for_upload(session, sheet.homework.course_id, sheet.user, even_if_dropped=True)
-    whose, variant = _whose(sheet), sheet.student.variant
-    if session.connection().execute(_LOCK, whose).rowcount == 0:
-        key = {"homework_id": sheet.homework.id, "user_id": sheet.user.id, "is_practice": sheet.is_practice}
-        numbers = {"version": sheet.homework.version, "seed": variant.seed, "inputs": variant.inputs}
-        insert_if_absent(session, Sheet, **key, **numbers)
-        session.connection().execute(_LOCK, whose)
-    row = session.scalars(_OWN, whose).one()
-    locked = LockedSheet(session, row, sheet.assignment, answers_of(session, row))
+    if session.get_bind().dialect.name == "sqlite":
+        session.connection().execute(_LOCK_ON_SQLITE, _whose(sheet))
+    found = session.execute(_LOCK, _whose(sheet)).first()
+    if found is None:
+        _store_empty(session, sheet)
+        found = session.execute(_LOCK, _whose(sheet)).one()
+    row, has_seen_answers, has_uploads = found
+    locked = LockedSheet(session, row, sheet.assignment, answers_of(session, row), has_seen_answers, has_uploads)
     if not _is_up_to_date(row, sheet):
         _bring_up_to_date(locked, sheet)
     return locked
+
+
+def _store_empty(session: Session, sheet: OpenSheet) -> None:
+    hold_for_upload(session, sheet.homework.course_id, sheet.user, even_if_dropped=True)
+    key = {"homework_id": sheet.homework.id, "user_id": sheet.user.id, "is_practice": sheet.is_practice}
+    variant = sheet.student.variant
+    insert_if_absent(session, Sheet, **key, version=sheet.homework.version, seed=variant.seed, inputs=variant.inputs)
 
 
 def _whose(sheet: OpenSheet) -> dict[str, int]:

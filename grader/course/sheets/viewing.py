@@ -20,7 +20,7 @@ from grader.course.models.sheets import (
     UploadState,
 )
 from grader.course.sheets.editing import cells_of, text_of
-from grader.course.sheets.entries import answers_of, entry_of
+from grader.course.sheets.entries import LockedSheet, answers_of, entry_of
 from grader.course.sheets.files import files_of
 from grader.course.sheets.filling import Effect
 from grader.course.sheets.opening import OpenSheet, row_of
@@ -172,13 +172,14 @@ def view(session: Session, sheet: OpenSheet) -> SheetView:
     return SheetView(row.revision, row.changed_at, answers, [_upload(one, stored, offers, files) for one in uploads])
 
 
-def answer(session: Session, sheet: OpenSheet, name: str) -> AnswerView:
-    """One answer as it is now."""
-    task, row = sheet.task(name), row_of(session, sheet)
-    stored = answers_of(session, row).get(name)
+def answer(session: Session, sheet: OpenSheet, name: str, locked: LockedSheet | None = None) -> AnswerView:
+    """One answer as it is now. Give what `type_answer` has just returned, and the sheet is not loaded again."""
+    task, row = sheet.task(name), locked.row if locked else row_of(session, sheet)
+    stored = (locked.answers if locked else answers_of(session, row)).get(name)
+    counts = _candidate_counts(session, row) if locked is None or locked.has_uploads else {}
     files = files_of(session, row) if task.marked_by_hand else ()
     offers = _offers(session, row, [stored] if stored else [])
-    return _answer(sheet, task, stored, offers, _candidate_counts(session, row), files)
+    return _answer(sheet, task, stored, offers, counts, files)
 
 
 def handed_in(session: Session, submission: Submission) -> dict[str, HandedInAnswer]:

@@ -67,14 +67,15 @@ def type_answer(homework_id: int, name: str) -> ResponseReturnValue:
         raise CourseError("Send the answer as `text`, or its grid as `cells`.")
     tab: dict[str, Any] = {"writer": form.get("writer", ""), "sequence": form.get("sequence", 0, type=int)}
     try:
-        editing.type_answer(db(), sheet, name, typed, based_on=form.get("based_on", type=int), **tab)
-        is_conflict = False
+        saved = editing.type_answer(db(), sheet, name, typed, based_on=form.get("based_on", type=int), **tab)
     except editing.StaleAnswer:
-        is_conflict = True
+        saved = None
     # Before the commit, so that another tab's save cannot pass for the reading of this one.
-    answer = viewing.answer(db(), sheet, name)
+    answer = viewing.answer(db(), sheet, name, saved)
     db().commit()
-    return {"is_conflict": is_conflict, "answer": answer_state(ShownSheet(sheet), answer, in_full=False)}
+    shown = ShownSheet(sheet)
+    shown.is_open = True  # the student is typing, so their box stays until the page next asks for the whole sheet
+    return {"is_conflict": saved is None, "answer": answer_state(shown, answer, in_full=False)}
 
 
 @blueprint.post("")
