@@ -53,7 +53,7 @@ def test_a_student_on_a_phone_confirms_mends_and_asks(world, portal, new_page):
     hand_in_sheet(page)
     follow(page, "Change your answer for rank_probe")
     answer_box(page, "rank_probe").fill("5 6 5 6")
-    expect(task(page, "rank_probe")).to_contain_text("Before you changed this answer")
+    expect(task(page, "rank_probe")).to_contain_text("This one has not been marked")
     expect(task(page, "T")).to_contain_text("Correct")
     hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("3 / 10")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from grader.course.sheets.cost import Cost
 from grader.reading.skipped_files import PICTURE_SUFFIXES
@@ -43,6 +43,12 @@ def with_wrong_entries(typeset: Markup, verdict: dict[str, Any]) -> Markup:
 def students_markdown(text: str) -> Markup:
     """A student's text with its mathematics. It can hold no link."""
     return Markup(render_markdown(text, links=False))
+
+
+@blueprint.app_template_filter()
+def with_code(message: str) -> Markup:
+    """A plain message, with whatever it has in backticks set as code."""
+    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 @blueprint.app_template_filter()
