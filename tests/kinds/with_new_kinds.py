@@ -149,3 +149,10 @@ def test_the_portal_shows_the_options_and_what_was_read(world):
         assert "was read as: <strong>A, B</strong>" in student.get(f"/submissions/{submission_id}").text
     with world.sessions() as session:
         assert attempts_used(session, homework.id, user.id) == 1
+
+    sheet = f"/assignments/{homework.id}/sheet"
+    page = student.post(sheet, follow=True, **{"answer:facts": "c,a"}).text
+    receipt = student.post(f"{sheet}/hand-in").location
+    world.grade(int(receipt.rpartition("/")[2]))
+    for shown in (page, student.get(receipt).text):
+        assert "<strong>A, C</strong>" in shown

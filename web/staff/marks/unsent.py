@@ -46,4 +46,4 @@ def hand_in_sheet_for(homework_id: int, user_id: int) -> ResponseReturnValue:
         uploads.commit_and_publish([submission.id])
         flash(f"Handed in for {student.name}.", "undoable")
         return redirect(url_for("submissions.show", submission_id=submission.id), 303)
-    return redirect(url_for("student.task", homework_id=homework_id, **{"as": user_id}), 303)  # type: ignore[arg-type]
+    return redirect(url_for("student.task", homework_id=homework_id, **{"as": user_id}), 303)

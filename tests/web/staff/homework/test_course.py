@@ -26,7 +26,7 @@ def test_a_preview_adds_nothing_until_asked(world):
     assert "d4 = 0.515" in instructor.get(f"{NEW}?builtin=kr10-jacobian").text
     text = builtin_text("planar-2r").replace("\ntitle: ", "\ntitle: Our <b> ")
     preview = instructor.post(NEW, text=text, preview="1")
-    assert ("What to hand in" in preview.text, len(titles(world))) == (True, 1)
+    assert ("The questions" in preview.text, len(titles(world))) == (True, 1)
     form = OpenForm(instructor, NEW, "Add it as a draft", html=preview.text)
     assert "title: Our &lt;b&gt;" in form.send(change="1").text
     assert form.send().status_code == 303
