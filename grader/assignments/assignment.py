@@ -68,6 +68,6 @@ class Assignment(Setting):
 
     def credit_for(self, task: Task, code: str) -> float:
         """The share of the task's points that an answer with this diagnosis earns."""
-        if code in task.traits.foreseen:
-            return task.traits.foreseen[code].credit
+        if code in task.foreseen_mistakes:
+            return task.foreseen_mistakes[code].credit
         return task.credit.get(code, self.credit.get(code, known_slips()[code].credit))

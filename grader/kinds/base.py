@@ -6,11 +6,12 @@ whose answer is a single right array derives from `values.ValueTask`, which chec
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator
 
-from grader.answers.traits import Traits
+from grader.answers.traits import ForeseenMistake, Traits
 from grader.checking.verdict import Verdict
 from grader.diagnosis.credit import Credit
 from grader.diagnosis.hooks import Diagnosable
@@ -81,6 +82,11 @@ class Task(ReleasedNames, Diagnosable):
     @property
     def traits(self) -> Traits:
         return Traits(configurations=self.states[:1], uses_arm=self.needs_robot)
+
+    @cached_property
+    def foreseen_mistakes(self) -> Mapping[str, ForeseenMistake]:
+        """`traits.foreseen`, kept because scoring asks for it at every diagnosis."""
+        return dict(self.traits.foreseen)
 
     # The rest is optional, and is asked only when an assignment is loaded or a student's numbers are drawn.
 

@@ -56,5 +56,5 @@ def _share(assignment: Assignment, task: Task, verdict: TaskVerdict) -> float:
 
 
 def _in_the_authors_words(task: Task, diagnosis: Diagnosis) -> Diagnosis:
-    foreseen = task.traits.foreseen.get(diagnosis.code)
+    foreseen = task.foreseen_mistakes.get(diagnosis.code)
     return Diagnosis(diagnosis.code, foreseen.message) if foreseen else diagnosis

@@ -1,13 +1,14 @@
 """The verdicts on one submission, apart from what they are worth. Its JSON form can be stored and used again."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 from grader.marking.fingerprints import GRADER_VERSION
 from grader.marking.report import Diagnosis, ShownAnswer, Unused
 from grader.reading import Candidate
 
 Outcome = Literal["correct", "wrong", "missing", "unreadable"]
+Record = TypeVar("Record")
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,13 @@ class TaskVerdict:
         """The inverse of `to_json`."""
         answer = data["answer"]
         nested: dict[str, Any] = {
-            "diagnoses": tuple(Diagnosis(**fields) for fields in data["diagnoses"]),
-            "one_error": tuple(Diagnosis(**fields) for fields in data["one_error"]),
+            "diagnoses": _all_restored(Diagnosis, data["diagnoses"]),
+            "one_error": _all_restored(Diagnosis, data["one_error"]),
             "wrong_entries": tuple(map(tuple, data["wrong_entries"])),
-            "answer": answer and ShownAnswer(**answer | {"shape": tuple(answer["shape"])}),
-            "candidates": tuple(Candidate(**fields) for fields in data["candidates"]),
+            "answer": answer and _restored(ShownAnswer, answer | {"shape": tuple(answer["shape"])}),
+            "candidates": _all_restored(Candidate, data["candidates"]),
         }
-        return cls(**data | nested)
+        return _restored(cls, data | nested)
 
 
 @dataclass(frozen=True)
@@ -91,3 +92,19 @@ class Verdicts:
         unused = tuple(Unused(**fields) for fields in data["unused"])
         failed, narrowed = tuple(data.get("failed_diagnoses", ())), tuple(data.get("narrowed", ()))
         return cls(version, tasks, data["context"], unused, tuple(data["notes"]), data["prompts"], failed, narrowed)
+
+
+def _restored(kind: type[Record], fields: dict[str, Any]) -> Record:
+    """A frozen dataclass with these fields. A regrade restores some thirty for each submission.
+
+    With all its fields given it is filled in at once, as `copy` does. Its `__init__` takes several times as long.
+    """
+    if fields.keys() != vars(kind)["__dataclass_fields__"].keys():
+        return kind(**fields)
+    record = object.__new__(kind)
+    vars(record).update(fields)
+    return record
+
+
+def _all_restored(kind: type[Record], stored: list[dict[str, Any]]) -> tuple[Record, ...]:
+    return tuple(kind(**fields) for fields in stored) if stored else ()
