@@ -44,6 +44,7 @@ _TARGET_SECONDS = 0.3
 _BETWEEN_PAUSES = (1.0, 3.0)
 _REST_SECONDS = 10
 _WARM_UP_SECONDS = 10
+_WARM_UP_HAND_INS = 10
 _HAND_INS_A_SECOND = 20
 _FORMULAS = ("cos(q1)*cos(q2 + q3)", "0.56*sin(q2)*cos(q1) + 0.025*cos(q1)", "-s1*c23", "d1 + 0.515*sin(q2+q3)")
 
@@ -211,8 +212,10 @@ def _measure_hand_ins(stack: Stack, sessions: Sessions, students: Sequence[Stude
         student.types_formulas = False
         for name in student.answers:
             student.save(name, list(student.texts(name))[-1])
-    # The first round loads the workers' libraries.
-    _time_to_result(stack, sessions, students[:20], as_file)
+    # A few go first and are not counted, so that each process has loaded its libraries, as it has by a deadline.
+    few, students = students[:_WARM_UP_HAND_INS], students[_WARM_UP_HAND_INS:]
+    for hand_in in (as_sheet, as_file):
+        _time_to_result(stack, sessions, few, hand_in)
     for title, hand_in in (("a sheet", as_sheet), ("a file", as_file)):
         slow, each = _time_to_result(stack, sessions, students, hand_in)
         show(f"  {title}: 95th percentile, from Hand in to the result", f"{slow:.2f} s", "at most 1 s", slow <= 1)

@@ -13,9 +13,9 @@ from grader.course.marks.standings import Standing, standing_of
 from grader.course.models import Counted, SubmittedFile
 from grader.course.models.sheets import AnswerState, Sheet
 from grader.course.sheets.comparing import EarlierAttempts, digests_of
-from grader.course.sheets.entries import answers_of
+from grader.course.sheets.entries import LockedSheet, answers_of
 from grader.course.sheets.files import files_of
-from grader.course.sheets.handing_in import names_in_state, why_not_ready
+from grader.course.sheets.handing_in import is_reading, names_in_state, why_not_ready
 from grader.course.sheets.opening import OpenSheet, row_of
 from grader.course.submissions import intake
 
@@ -71,11 +71,12 @@ class Cost:
         return f"This uses attempt {self.attempt} of {self.max_attempts}{last}."
 
 
-def cost_of(session: Session, sheet: OpenSheet, at: datetime) -> Cost:
-    """What handing in the sheet at this moment would cost."""
-    row = row_of(session, sheet)
-    answers = answers_of(session, row)
-    not_ready = why_not_ready(session, sheet, row, answers)
+def cost_of(session: Session, sheet: OpenSheet, at: datetime, locked: LockedSheet | None = None) -> Cost:
+    """What handing in the sheet at this moment would cost. A sheet that is `locked` is not loaded again."""
+    row = locked.row if locked else row_of(session, sheet)
+    answers = locked.answers if locked else answers_of(session, row)
+    may_be_reading = locked is None or locked.has_uploads
+    not_ready = why_not_ready(sheet, answers, is_reading=may_be_reading and is_reading(session, row))
     states = (AnswerState.EMPTY, AnswerState.UNREADABLE, AnswerState.UNSURE)
     empty, unreadable, unsure = (names_in_state(sheet, answers, state) for state in states)
     if sheet.is_practice:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from datetime import datetime
 
-from sqlalchemy import exists, select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session, undefer
 
 from grader.course import audit, locks
@@ -28,6 +28,15 @@ from grader.marking.stored_sheet import StoredAnswer, StoredSheet
 
 _NOT_CONFIRMED = "This answer was not marked, because we were unsure how to read it and you had not confirmed it."
 _WITHOUT_UPLOADS = "Remove the uploads from your sheet, which leaves the answers as they are"
+# These run for every hand-in, so they are built once.
+_WAITING = select(SheetUpload.id).filter_by(sheet_id=bindparam("sheet"), state=UploadState.QUEUED).limit(1)
+_WITH_CONTENTS = (
+    select(SheetFile)
+    .where(SheetFile.id.in_(bindparam("files")))
+    .order_by(SheetFile.id)
+    .options(undefer(SheetFile.data))
+)
+_VALUES = select(SheetAnswer.name, SheetAnswer.value).filter_by(sheet_id=bindparam("sheet"))
 
 
 class StaleSheet(CourseError):
@@ -47,10 +56,23 @@ def hand_in(
 
     `revision` is the sheet's revision as the student saw it. With None, the sheet is handed in as it is now.
     """
-    homework, user = sheet.homework, sheet.user
-    hold_for_upload(session, homework.course_id, user)
-    lock_variant(session, homework.id, user.id)
-    locked = _lock_as_seen(session, sheet, revision)
+    locked = lock_to_hand_in(session, sheet)
+    _check_is_as_seen(locked, revision)
+    return hand_in_locked(locked, sheet, received_at=received_at, request_key=request_key)
+
+
+def lock_to_hand_in(session: Session, sheet: OpenSheet) -> LockedSheet:
+    """Keep the sheet and the student's attempts as they are, so that a page can check the cost before it hands in."""
+    hold_for_upload(session, sheet.homework.course_id, sheet.user)
+    lock_variant(session, sheet.homework.id, sheet.user.id)
+    return lock(session, sheet)
+
+
+def hand_in_locked(
+    locked: LockedSheet, sheet: OpenSheet, *, received_at: datetime, request_key: str | None = None
+) -> Submission:
+    """The second half of `hand_in`, after `lock_to_hand_in`."""
+    session, homework, user = locked.session, sheet.homework, sheet.user
     terms = terms_of(session, homework, user.id)
     submission = _new_submission(locked, sheet, received_at)
     if sheet.is_practice:
@@ -59,7 +81,9 @@ def hand_in(
         submission.is_check, submission.practice = True, practice.start_run(terms, sheet.student.variant, received_at)
     if earlier := intake.sent_already(session, submission, request_key):
         return earlier
-    if refusal := why_not_ready(session, sheet, locked.row, locked.answers):
+    if refusal := why_not_ready(
+        sheet, locked.answers, is_reading=locked.has_uploads and is_reading(session, locked.row)
+    ):
         raise CourseError(refusal)
     if not sheet.is_practice:
         _link_to_earlier_attempts(session, sheet, submission)
@@ -84,7 +108,8 @@ def hand_in_for(
     locks.lock(session, homework)
     hold_for_upload(session, homework.course_id, student, even_if_dropped=True)
     lock_variant(session, homework.id, student.id)
-    locked = _lock_as_seen(session, sheet, revision)
+    locked = lock(session, sheet)
+    _check_is_as_seen(locked, revision)
     received_at = received_at or locked.row.changed_at
     by_staff.check_is_past(received_at)
     if sheet.is_practice or not digests_of(sheet, locked.answers):
@@ -104,10 +129,14 @@ def hand_in_for(
     return submission
 
 
-def why_not_ready(session: Session, sheet: OpenSheet, row: Sheet, answers: Mapping[str, SheetAnswer]) -> str:
+def is_reading(session: Session, row: Sheet) -> bool:
+    """Whether a worker has still to open one of the sheet's uploads."""
+    return session.scalar(_WAITING, {"sheet": row.id}) is not None
+
+
+def why_not_ready(sheet: OpenSheet, answers: Mapping[str, SheetAnswer], *, is_reading: bool) -> str:
     """What on the sheet itself keeps its student from handing it in, or ""."""
-    is_waiting = exists().where(SheetUpload.sheet_id == row.id, SheetUpload.state == UploadState.QUEUED)
-    if session.scalar(select(is_waiting)):
+    if is_reading:
         return "Your files are still being read. Wait for that, or remove the upload, and then hand in."
     if unsure := names_in_state(sheet, answers, AnswerState.UNSURE):
         return f"We are unsure how to read {', '.join(unsure)}. Confirm or correct that, and then hand in."
@@ -122,11 +151,9 @@ def names_in_state(sheet: OpenSheet, answers: Mapping[str, SheetAnswer], state: 
     return [task.name for task in sheet.assignment.tasks if states.get(task.name, AnswerState.EMPTY) == state]
 
 
-def _lock_as_seen(session: Session, sheet: OpenSheet, revision: int | None) -> LockedSheet:
-    locked = lock(session, sheet)
+def _check_is_as_seen(locked: LockedSheet, revision: int | None) -> None:
     if revision is not None and revision != locked.row.revision:
         raise StaleSheet
-    return locked
 
 
 def _link_to_earlier_attempts(session: Session, sheet: OpenSheet, submission: Submission) -> None:
@@ -139,8 +166,7 @@ def _link_to_earlier_attempts(session: Session, sheet: OpenSheet, submission: Su
 
 
 def _new_submission(locked: LockedSheet, sheet: OpenSheet, received_at: datetime) -> Submission:
-    values = select(SheetAnswer.name, SheetAnswer.value).filter_by(sheet_id=locked.row.id)
-    value_of = {name: value for name, value in locked.session.execute(values)}  # noqa: C416 (rows are no pairs to mypy)
+    value_of = {row.name: row.value for row in locked.session.execute(_VALUES, {"sheet": locked.row.id})}
     given = [locked.answers[task.name] for task in sheet.assignment.tasks if task.name in locked.answers]
     answers = {one.name: _stored(one, value_of[one.name]) for one in given if one.state != AnswerState.EMPTY}
     return Submission(
@@ -187,10 +213,9 @@ def _stored(answer: SheetAnswer, value: dict[str, object] | None) -> StoredAnswe
 def _files(locked: LockedSheet, sheet: OpenSheet) -> list[SubmittedFile]:
     """The work for each task that staff mark, and then the uploaded files."""
     file_ids = _ids_of_files_to_keep(locked, sheet)
-    kept = select(SheetFile).where(SheetFile.id.in_(file_ids)).order_by(SheetFile.id).options(undefer(SheetFile.data))
     submitted = [
         SubmittedFile(name=file.name, size=file.size, sha256=file.sha256, data=file.data, task=file.task)
-        for file in (locked.session.scalars(kept) if file_ids else ())
+        for file in (locked.session.scalars(_WITH_CONTENTS, {"files": file_ids}) if file_ids else ())
     ]
     for task in sheet.assignment.tasks:
         text = entry_of(locked.answers.get(task.name)).typed.strip().encode()
@@ -207,11 +232,13 @@ def _files(locked: LockedSheet, sheet: OpenSheet) -> list[SubmittedFile]:
 
 def _ids_of_files_to_keep(locked: LockedSheet, sheet: OpenSheet) -> list[int]:
     """Of the uploaded files, the newest of each name, and older ones from an upload that some answer came from."""
-    every_file = files.files_of(locked.session, locked.row)
+    by_hand = {task.name for task in sheet.assignment.tasks if task.marked_by_hand}
+    every_file = files.files_of(locked.session, locked.row) if by_hand or locked.has_uploads else ()
+    if not every_file:
+        return []
     undone = select(SheetUpload.id).filter_by(sheet_id=locked.row.id, state=UploadState.UNDONE)
-    undone_ids = set(locked.session.scalars(undone)) if every_file else set()
+    undone_ids = set(locked.session.scalars(undone))
     newest = {file.name: file for file in every_file if file.upload_id and file.upload_id not in undone_ids}
     in_use = files.uploads_in_use(locked)
     uploaded = {file.sha256: file for file in every_file if file.upload_id in in_use or newest.get(file.name) is file}
-    by_hand = {task.name for task in sheet.assignment.tasks if task.marked_by_hand}
     return [file.id for file in every_file if file.task in by_hand] + [file.id for file in uploaded.values()]

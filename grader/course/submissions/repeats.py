@@ -20,6 +20,13 @@ IS_HANDED_IN = ~Submission.is_check & ~Submission.is_excluded
 COSTS_ATTEMPT = (State.QUEUED, State.GRADED)
 # Enough for any limit on attempts in use, and it bounds the work where there is no limit.
 _MOST_COMPARED = 20
+_LATEST_ATTEMPTS = (
+    select(Submission)
+    .filter_by(homework_id=bindparam("homework"), user_id=bindparam("user"))
+    .where(IS_HANDED_IN, Submission.state.in_(COSTS_ATTEMPT))
+    .order_by(Submission.received_at.desc(), Submission.id.desc())
+    .limit(_MOST_COMPARED)
+)
 _WITH_THAT_FILE = (
     select(Submission.id)
     .filter_by(homework_id=bindparam("homework"), user_id=bindparam("user"))
@@ -54,8 +61,7 @@ def sharing_its_attempt(session: Session, submission: Submission) -> Sequence[Su
 
 def latest_attempts(session: Session, homework_id: int, user_id: int) -> Sequence[Submission]:
     """A student's latest submissions that are graded or waiting, newest first."""
-    newest_first = _attempts(homework_id, user_id).order_by(Submission.received_at.desc(), Submission.id.desc())
-    return session.scalars(newest_first.limit(_MOST_COMPARED)).all()
+    return session.scalars(_LATEST_ATTEMPTS, {"homework": homework_id, "user": user_id}).all()
 
 
 def attempt_of(submission: Submission) -> int | None:

@@ -112,17 +112,17 @@ def hand_in(homework_id: int) -> ResponseReturnValue:
 
 
 def _hand_in_as_shown(sheet: OpenSheet) -> Submission:
-    view = viewing.view(db(), sheet)
-    if any(_revision_shown(name) not in (None, answer.revision) for name, answer in view.answers.items()):
+    locked = handing_in.lock_to_hand_in(db(), sheet)
+    if any(_revision_shown(name) not in (None, answer.revision) for name, answer in locked.answers.items()):
         raise handing_in.StaleSheet
-    cost = cost_of(db(), sheet, g.arrived_at)
+    cost = cost_of(db(), sheet, g.arrived_at, locked)
     if price_tag(cost) not in ("", request.form.get("cost", price_tag(cost))):
         raise CourseError(
             "Nothing was handed in, because what it costs has just changed. Read the line beside Hand in, "
             "and press it again to go ahead."
         )
     request_key = request.form.get("request_key")
-    return handing_in.hand_in(db(), sheet, revision=view.revision, received_at=g.arrived_at, request_key=request_key)
+    return handing_in.hand_in_locked(locked, sheet, received_at=g.arrived_at, request_key=request_key)
 
 
 def _refused(sheet: OpenSheet, outcome: _Outcome) -> ResponseReturnValue:
