@@ -63,12 +63,14 @@ def test_an_answer_is_checked_again_when_one_that_it_builds_on_changes():
 
 def test_the_memory_holds_few_students_and_few_of_their_answers():
     text = "inputs: {x: {kind: number, range: [1, 900]}}\ntasks: [{name: y, kind: formula, value: 2 * x}]"
+    # pytest keeps the tracebacks that earlier tests have logged, and with them their students.
+    earlier = {one for one in gc.get_objects() if type(one) is Student}
     sheets = [Sheet(text, seed) for seed in range(1, 9)]
     for sheet in sheets:
         sheet.passes(y=1)
     for guess in range(60):
         sheets[0].passes(y=guess)
     gc.collect()
-    students = [one for one in gc.get_objects() if type(one) is Student]
+    students = [one for one in gc.get_objects() if type(one) is Student and one not in earlier]
     assert len(students) <= 4
     assert max(len(one.results) for one in students) <= 4 * 16
