@@ -80,7 +80,7 @@ def test_a_photo_and_a_text_reach_the_marker_before_the_other_files(world, porta
     expect(task(page, "sketch").get_by_role("link")).to_have_text("frames.png.jpg")
     expect(reading(page, "T")).to_contain_text("answers.json")
     hand_in_sheet(page)
-    expect(task(page, "T")).to_contain_text("Correct")
+    expect(task(page, "T").locator(".badge.correct")).to_be_visible()
     assert Image.open(io.BytesIO(stored_files(world, 1)["frames.png.jpg"])).size == (2000, 1600)
 
     marker = sign_in(new_page(portal), "assistant")

@@ -19,7 +19,7 @@ def test_an_upload_is_graded_by_a_worker_and_survives_a_restart(tmp_path, new_pa
             upload(page, "answers.mat", (CASES / "formats/octave_v7.mat").read_bytes())
             hand_in_sheet(page)
             for name in ("T", "J_skew"):
-                expect(task(page, name)).to_contain_text("Correct")
+                expect(task(page, name).locator(".badge.correct")).to_be_visible()
             expect(task(page, "J_num")).to_contain_text("Missing")
         with serving(settings) as stack:
             page.goto(f"{stack.url}/submissions/1")  # with the cookie from before
@@ -54,7 +54,7 @@ def test_a_student_on_a_phone_confirms_mends_and_asks(world, portal, new_page):
     follow(page, "Change your answer for rank_probe")
     answer_box(page, "rank_probe").fill("5 6 5 6")
     expect(task(page, "rank_probe")).to_contain_text("This one has not been marked")
-    expect(task(page, "T")).to_contain_text("Correct")
+    expect(task(page, "T").locator(".badge.correct")).to_be_visible()
     hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("3 / 10")
 

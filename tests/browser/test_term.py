@@ -122,6 +122,7 @@ def test_a_whole_term(stack, new_page):
     teacher.get_by_label("Lab B").check()
     teacher.get_by_label("Their due time").fill("2099-01-01T12:00")
     press(teacher, "Extend")
+    press(teacher, "Confirm and save")
     hand_in(kim, "The elbow", "p = [2 1]", a_file("sketch.pdf", pdf("red")))
     expect(kim.get_by_text("Staff still have to mark")).to_be_visible()
     hand_in(lou, "The elbow", "p = [2 1]", a_file("sketch.pdf", pdf("blue")))
@@ -130,11 +131,12 @@ def test_a_whole_term(stack, new_page):
     # The worked example's tip, not Lou's own. The dashboard leads to Lou.
     hand_in(lou, "Planar 2R", "p = [0.7508 0.1663]")
     open_assignment(teacher, "Planar 2R", "Dashboard")
-    follow(teacher, "The example's numbers")
+    follow(teacher, "Used the worked example's numbers")
     follow(teacher, "Lou Tardy")
     teacher.get_by_label("Final mark").fill("1.5")
     teacher.get_by_label("Reason").first.fill("The method is right")
     press(teacher, "Save the mark")
+    press(teacher, "Confirm and save")
 
     open_assignment(teacher, "The elbow", "Marking")
     follow(teacher, "Start marking")
@@ -152,8 +154,6 @@ def test_a_whole_term(stack, new_page):
     open_assignment(teacher, "The elbow", "Edit")
     teacher.get_by_label("Assignment file").fill(SHEET.replace("Tx(1)", "Tx(1.5)"))
     press(teacher, "Save as a new version")
-    open_assignment(teacher, "The elbow", "Regrade")
-    press(teacher, "Make a preview")
     teacher.get_by_role("button", name="Apply").click()
     expect(teacher.get_by_role("button", name="Undo")).to_be_visible()
 
