@@ -261,6 +261,13 @@ def test_a_slow_batch_hands_back_what_is_left(room, reweighted, monkeypatch):
     assert run.finish("another").progress == runs.Progress(done=3, failed=0, total=3)
 
 
+@pytest.mark.parametrize(
+    ("size", "seconds", "next_size"), [(80, 0.1, 160), (320, 0.1, 400), (160, 0.5, 160), (400, 0.9, 80), (0, 0.0, 80)]
+)
+def test_batches_grow_only_while_they_go_quickly(size, seconds, next_size):
+    assert batches.next_size(batches.Batch(1, "holder", tries.QUICK, range(size)), seconds) == next_size
+
+
 def test_parallel_processes_never_claim_the_same_item(room, monkeypatch):
     monkeypatch.setattr(batches, "_BATCH_SIZE", 2)
     for _ in range(12):
