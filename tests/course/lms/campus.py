@@ -22,7 +22,7 @@ def field(page, name):
 
 
 def shown(page, element_id):
-    return re.search(rf'id="{element_id}">([^<]+)<', page.text)[1]
+    return re.search(rf'id="{element_id}"[^>]*>([^<]+)<', page.text)[1]
 
 
 class Campus:

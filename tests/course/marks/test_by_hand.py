@@ -46,11 +46,15 @@ def test_work_that_the_grader_could_not_read_can_be_marked_once_the_task_is_adde
     desk = Desk(world, sketch=None)
     submission = desk.hand_in(picture(), name="sketch.png")
     desk.edit()
-    assert progress(desk) == (None, ["sketch"])
+    assert progress(desk) == (0, ["sketch"])
     desk.mark(submission, "sketch", points=3)
     assert progress(desk) == (3, [])
+
+
+def test_a_task_cannot_be_adjusted_in_a_submission_without_a_grade(world):
+    desk = Desk(world, sketch=None)
     with pytest.raises(CourseError, match="no grade"):
-        desk.mark(submission, "T", points=1)
+        desk.mark(desk.hand_in(picture(), name="sketch.png"), "T", points=1)
 
 
 @pytest.mark.parametrize("counted", ["best", "last"])

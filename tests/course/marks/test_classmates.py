@@ -2,8 +2,8 @@ from grader.assignments import builtin_text
 from grader.course.homework import editing
 from grader.course.homework.variants import variant_of
 from grader.course.marks import classmates
-from grader.course.models import Course, now
-from grader.course.people import accounts
+from grader.course.models import Course, Role, now
+from grader.course.people import accounts, courses
 from grader.course.submissions.intake import submit
 from grader.reading import Upload
 from tests.world import COURSE
@@ -58,6 +58,7 @@ def test_a_formula_for_another_build_of_arm_names_a_few_who_have_it(world):
         by_build = {(0,): [], (1,): []}
         for seed in range(1, 16):
             user = accounts.create_user(session, f"made-up-{seed}", f"Made up {seed}")
+            courses.enrol(session, None, homework.course, user, Role.STUDENT)
             by_build[variant_of(session, homework, user.id, seed=seed).arm_choices].append(user)
         assert len(by_build[1,]) > 3
         copied, own = (
