@@ -82,7 +82,8 @@ def assignment_file(version):
             "id": "small",
             "title": "Small",
             "statement": version.wording,
-            "credit": {_WRONG_SIGN: 0.5},
+            # After a merge, an answer for the other account's x has "a wrong power". The model gives that no credit.
+            "credit": {_WRONG_SIGN: 0.5, "wrong_terms": 0},
             "parameters": {"x": {"example": 3, "range": [3, 7], "step": 1}},
             "tasks": tasks,
         }
