@@ -4,11 +4,11 @@ A number is drawn again only if the new version could not be set with it: it has
 would reject it in a fresh draw, as with a target out of reach. A number that is merely outside a new range stays.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from grader.assignments import Assignment, AssignmentError, Variant, complete_variant
+from grader.assignments import Assignment, AssignmentError, Task, Variant, complete_variant
 from grader.assignments.variants import rejection_reason
 from grader.course.homework.comparing import difference
 from grader.problem.inputs import Fixed
@@ -75,7 +75,19 @@ def _needs_unseen_numbers(old: Assignment, new: Assignment, variant: Variant) ->
     # A task does not say which parameters it uses. A new one can reach it only through something that was edited.
     is_edited = (old.robot, old.definitions) != (new.robot, new.definitions)
     is_edited |= any(task.name in difference(old, new).tasks for task in answered)
-    return is_edited and bool(unseen - new.inputs.keys())
+    if not is_edited or unseen <= new.inputs.keys():
+        return False
+    return ARM_CHOICES in unseen or _answers_vary_with_new_numbers(new, variant, answered)
+
+
+def _answers_vary_with_new_numbers(new: Assignment, variant: Variant, tasks: Sequence[Task]) -> bool:
+    """Draw the numbers that the student lacks twice, and see whether any of these tasks' right answers differ."""
+    first, second = (_completed(new, Variant(variant.seed + step, variant.inputs), ()) for step in (1, 2))
+    if first is None or second is None:
+        return True
+    problems = pose_problem(new, first), pose_problem(new, second)
+    # NaN stands for "no solution", and is the same answer in both.
+    return not all(np.array_equal(*(np.nan_to_num(task.solve(one)) for one in problems)) for task in tasks)
 
 
 def _has_other_geometry(old: Assignment, new: Assignment) -> bool:
