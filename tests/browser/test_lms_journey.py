@@ -58,7 +58,7 @@ def register(lms, admin, in_lms):
     admin.reload()
     admin.get_by_role("rowheader").get_by_role("link").click()
     press(admin, "Test the link")
-    expect(admin.get_by_text("Can", exact=True)).to_have_count(4)
+    expect(admin.get_by_text("Can", exact=True)).to_have_count(6)
     assert_accessible(admin)
 
 
