@@ -72,7 +72,7 @@ def test_only_a_draft_without_work_can_be_deleted(each_world):
 def test_those_who_have_not_handed_in_can_be_written_to(world):
     world.hand_in()
     page = world.visitor("assistant").get("/assignments/1/students?missing=1").text
-    assert '>classmate@example.invalid</pre>' in page
+    assert ">classmate@example.invalid</pre>" in page
 
 
 def test_staff_see_a_task_with_any_students_numbers(world):
