@@ -1,7 +1,7 @@
 PYTHON ?= python3
 DATA ?= kinegrade-data
 PORT ?= 8000
-BENCHMARKS ?= solver fairness first_course mutants marking reading pdf pages regrades uploads sheet_typing stalls lms marks
+BENCHMARKS ?= solver fairness first_course mutants marking reading pdf reports pages regrades uploads sheet_typing stalls lms marks
 FAULTS ?= 40
 SEED ?= 1
 BIN := .venv/bin

@@ -16,7 +16,6 @@ from grader.course.models import GRADE_STANDS, Grade, Homework, Submission
 from grader.course.models.regrades import RegradeItem
 from grader.course.models.work import StoredVerdicts
 from grader.course.regrades import applying, outdated, proposals, runs
-from grader.course.submissions import earlier_numbers
 from grader.marking import fingerprints, pipeline, verdicts
 from tests.ops.classroom import BOTH, Run
 
@@ -128,10 +127,7 @@ def test_any_run_of_edits_gives_the_same_grades_with_and_without_stored_verdicts
             for submission_id, stored in session.execute(fresh).all():
                 standing = select(Grade.report).join(Submission, GRADE_STANDS).where(Submission.id == submission_id)
                 report = marking.score(assignment, marking.Verdicts.from_json(stored)).to_json()
-                stands = session.scalar(standing)
-                # With a new parameter and an edited task, the work is checked against the version before, and says so.
-                notes = [note for note in stands["notes"] if note != earlier_numbers.NOTE]
-                assert stands | {"notes": notes} == json.loads(json.dumps(report))
+                assert session.scalar(standing) == json.loads(json.dumps(report))
         assert reusing.progress.failed == 0
         seen.add(standing_reports(room))
     assert len(seen) > 1
