@@ -52,5 +52,5 @@ def test_a_pile_is_marked_by_keyboard(world, portal, new_page):
     expect(other.get_by_label("Comment on sketch")).to_have_value("Label 2 frames")
 
     press_keys(one, "0", "Enter")
-    expect(one.get_by_text("Nothing here waits for a marker.")).to_be_visible()
+    expect(one.get_by_text("No work in this list is waiting to be marked by hand.")).to_be_visible()
     assert [desk.score(login) for login in DRAWINGS] == [2 + 3, 2 + 1 + 4, 2 + 0]

@@ -91,7 +91,7 @@ def test_a_grid_takes_a_printout_and_spreadsheet_cells(page):
     page.keyboard.press("ArrowDown")
     expect(cell(2, 3)).to_be_focused()
     page.keyboard.press("Delete")
-    expect(reading(page, "T")).to_contain_text("We cannot read this yet")
+    expect(reading(page, "T")).to_contain_text("We cannot read this answer yet")
 
 
 def test_two_tabs_keep_each_others_answers_and_ask_about_the_same_one(page):
@@ -133,7 +133,7 @@ def test_typing_outlives_a_lost_connection_an_expired_sign_in_and_the_deadline(w
 
     world.set_rules(due_at=now() - timedelta(minutes=2), late_days=1, late_percent_per_day=50)
     hand_in_sheet(page)
-    expect(page.get_by_text("what it costs has just changed")).to_be_visible()
+    expect(page.get_by_text("the cost of handing in has just changed")).to_be_visible()
     expect(page.locator("#cost")).to_contain_text("takes off 50 %")
     hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("1 / 10")

@@ -53,7 +53,7 @@ def test_a_student_on_a_phone_confirms_mends_and_asks(world, portal, new_page):
     hand_in_sheet(page)
     follow(page, "Change your answer for rank_probe")
     answer_box(page, "rank_probe").fill("5 6 5 6")
-    expect(task(page, "rank_probe")).to_contain_text("This one has not been marked")
+    expect(task(page, "rank_probe")).to_contain_text("Your new answer has not been marked")
     expect(task(page, "T").locator(".badge.correct")).to_be_visible()
     hand_in_sheet(page)
     expect(page.locator(".score")).to_contain_text("3 / 10")
@@ -61,7 +61,7 @@ def test_a_student_on_a_phone_confirms_mends_and_asks(world, portal, new_page):
     page.get_by_text("Ask for a regrade").click()
     page.get_by_label("Which task").fill("Please look at q_elbow.")
     press(page, "Send the request")
-    expect(page.get_by_text("Not answered yet.")).to_be_visible()
+    expect(page.get_by_text("Staff have not answered this request yet.")).to_be_visible()
 
     world.close_yesterday(solutions_released=True)
     page.goto("/assignments/1")

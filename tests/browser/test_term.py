@@ -69,7 +69,7 @@ def make_the_course(page):
 def publish(page, due):
     page.get_by_label("Published").check()
     page.get_by_label("Due", exact=True).fill(due)
-    page.get_by_label("Days for which late work is taken").fill("3")
+    page.get_by_label("Days for which late work is accepted").fill("3")
     page.get_by_label("Penalty for each day").fill("25")
     press(page, "Save the rules")
 
@@ -146,7 +146,7 @@ def test_a_whole_term(stack, new_page):
         teacher.keyboard.type(keys)
         teacher.get_by_label("Comment on sketch").fill(f"Seen, {name}")
         press(teacher, "Save, next to mark")
-    expect(teacher.get_by_text("Nothing here waits for a marker.")).to_be_visible()
+    expect(teacher.get_by_text("No work in this list is waiting to be marked by hand.")).to_be_visible()
     kim.reload()
     expect(task(kim, "sketch")).to_contain_text("Seen, Kim Sample")
 

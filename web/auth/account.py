@@ -44,7 +44,10 @@ def change_password() -> ResponseReturnValue:
         changed = accounts.change_password(db(), bearer(), form.current.data, form.password.data)
         if changed:
             start_session(changed)
-            return saved("Password changed. Other browsers are signed out and tokens revoked.", url_for(".settings"))
+            return saved(
+                "Password changed. You are signed out in other browsers, and your API tokens are revoked.",
+                url_for(".settings"),
+            )
         form.current.errors.append("That is not your current password.")
     return _account_page(password_form=form), 422
 

@@ -11,7 +11,7 @@ from web.common.responses import form_status, saved
 from web.common.security import end_session, own_page, public, start_session
 from web.common.services import db, services
 
-LINK_IS_GONE = "This link has expired or has been used. Ask for a new one."
+LINK_IS_GONE = "This link has expired or has been used. Ask your instructor for a new link."
 
 
 @blueprint.route("/login", methods=["GET", "POST"])
@@ -55,7 +55,9 @@ def forgot() -> ResponseReturnValue:
         invitations.mail_reset(db(), form.login.data)
         db().commit()
         services().publisher.chore(outbox.CHORE)
-        return saved("If that account has an email address, a link is on its way.", url_for("account.sign_in"))
+        return saved(
+            "If that account has an email address, a link is on its way to that address.", url_for("account.sign_in")
+        )
     return render_template("auth/forgot.html", form=form, can_mail=mail.can_send(settings)), form_status()
 
 

@@ -83,7 +83,7 @@ def visitor_and_errand() -> tuple[Visitor, dict[str, str]]:
     client = _client()
     started = client.framework.get_state_data(session, request.args.get("state"))
     if started is None:
-        abort(400, "This sign-in was not started in this browser, or is over. Sign in again.")
+        abort(400, "This sign-in was not started in this browser, or has expired. Sign in again.")
     if "error" in request.args:
         abort(400, f"You were not signed in. The provider said: {request.args['error'][:60]}.")
     expected = {

@@ -43,11 +43,11 @@ def act_on_course(course_id: int, action: str) -> ResponseReturnValue:
     link = links.link_of(db(), course_id) or abort(404)
     if action == "sync":
         status.request_sync(link)
-        message = "The LMS's roster and gradebook will be read within seconds. Reload this page to see how it went."
+        message = "The LMS's roster and gradebook will be read within seconds. Reload this page to see the result."
     elif action == "resend":
         status.send_everything_again(db(), link)
-        message = "All marks will be sent again."
+        message = "All marks will be sent again to the LMS."
     else:
         links.unlink(db(), me(), link)
-        message = "The course is unlinked. Its people and marks stay."
+        message = "The course is unlinked. The course's people and marks are kept."
     return saved(message, url_for(".course", course_id=course_id))

@@ -15,17 +15,19 @@ def _spaced(ids: str | None) -> str:
 
 
 class PlatformForm(EditingForm):
-    name = StringField("Name", REQUIRED_NAME, filters=[one_line], description="As staff will see it.")
-    issuer = StringField("Issuer", _REQUIRED, filters=[one_line], description="Moodle calls it the platform ID.")
+    name = StringField("Name", REQUIRED_NAME, filters=[one_line], description="The name that staff see for this LMS.")
+    issuer = StringField("Issuer", _REQUIRED, filters=[one_line], description="Moodle calls the issuer “Platform ID”.")
     client_id = StringField("Client ID", _REQUIRED, filters=[one_line])
-    deployment_ids = StringField("Deployment IDs", _OPTIONAL, filters=[_spaced], description="Separated by spaces.")
+    deployment_ids = StringField(
+        "Deployment IDs", _OPTIONAL, filters=[_spaced], description="Separate the IDs with spaces."
+    )
     login_url = StringField("Authentication request URL", _REQUIRED, filters=[one_line])
     token_url = StringField("Access token URL", _REQUIRED, filters=[one_line])
     keys_url = StringField("Public keyset URL", _REQUIRED, filters=[one_line])
     token_audience = StringField(
-        "Token audience", _OPTIONAL, filters=[one_line], description="Empty for Moodle and Canvas."
+        "Token audience", _OPTIONAL, filters=[one_line], description="Leave this field empty for Moodle and Canvas."
     )
 
 
 class CourseCodeForm(Form):
-    code = StringField("Course code", _REQUIRED, description="From the course's LMS tab in Kinegrade.")
+    code = StringField("Course code", _REQUIRED, description="Copy the code from the course's LMS tab in Kinegrade.")

@@ -67,7 +67,7 @@ def launch() -> ResponseReturnValue:
     answer = request.form
     if "error" in answer:
         cause = f"{answer['error']} {answer.get('error_description', '')}"[:200].strip()
-        raise CourseError(f"The LMS refused the launch ({cause}). Sign in to it, and open the activity again.")
+        raise CourseError(f"The LMS refused the launch ({cause}). Sign in to the LMS, and open the activity again.")
     stale = f"This launch did not start here, or took too long. {launches.AGAIN}"
     platform_id, nonce = unsign("state", answer.get("state", ""), launches.HANDSHAKE, refusal=stale)
     platform = db().get(LmsPlatform, platform_id)

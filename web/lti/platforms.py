@@ -32,7 +32,9 @@ def overview() -> ResponseReturnValue:
         with showing_refusal():
             details = platforms.Details(**{field.name: form[field.name].data for field in fields(platforms.Details)})
             platform = platforms.register(db(), me(), details, services().settings)
-            return saved("The LMS is registered. Test it next.", url_for(".platform", platform_id=platform.id))
+            return saved(
+                "The LMS is registered. Next, press “Test the link”.", url_for(".platform", platform_id=platform.id)
+            )
     page = render_template(
         "lti/platforms.html",
         platforms=platforms.all_platforms(db()),
@@ -55,7 +57,7 @@ def platform(platform_id: int) -> ResponseReturnValue:
             db().refresh(stored, with_for_update=True)
             details = platforms.Details(**form.merged_with(stored))
             platforms.update(db(), me(), stored, details, services().settings)
-            return saved("The LMS is saved.", url_for(".platform", platform_id=platform_id))
+            return saved("The LMS's settings are saved.", url_for(".platform", platform_id=platform_id))
     return render_template("lti/platform.html", platform=stored, form=form), form_status()
 
 
@@ -72,28 +74,34 @@ def try_out(platform_id: int) -> str:
 def remove(platform_id: int) -> ResponseReturnValue:
     _require_admin()
     platforms.remove(db(), me(), get_or_404(LmsPlatform, platform_id))
-    return saved("The LMS is removed. Its courses stay, and are unlinked.", url_for(".overview"))
+    return saved("The LMS is removed. The courses that were linked to it stay in Kinegrade.", url_for(".overview"))
 
 
 @blueprint.post("/admin/lms/keys")
 def rotate() -> ResponseReturnValue:
     _require_admin()
     keys.rotate(db(), me())
-    return saved("A new key signs from now on. Each LMS fetches it by itself.", url_for(".overview"))
+    return saved(
+        "Kinegrade now signs with a new key. Each LMS fetches the new key automatically.", url_for(".overview")
+    )
 
 
 @blueprint.get("/lti/register")
 @open_to_lms
 def register() -> ResponseReturnValue:
     """The LMS opens an administrator's invitation, and adds where its own configuration lies."""
-    refusal = "This link is incomplete or over a day old. Kinegrade's administrator finds a new one on the LMS page."
+    refusal = "This link is incomplete or over a day old. Kinegrade's administrator finds a new link on the LMS page."
     admin_id, invitation = unsign(
         "invitation", request.args.get("invitation", ""), _INVITATION_LIFETIME, refusal=refusal
     )
     configuration_url = request.args.get("openid_configuration")
     if not configuration_url:
-        return notice("Paste this link into your LMS", "It belongs in the LMS's box for dynamic registration.", 400)
+        return notice(
+            "Paste this link into your LMS", "This link belongs in the LMS's field for dynamic registration.", 400
+        )
     offer = registration.Offer(configuration_url, request.args.get("registration_token", ""))
     registration.accept(db(), admin_id, invitation, offer, our_addresses(), services().settings)
     db().commit()
-    return notice("Kinegrade is registered", "Close this, and activate the tool in the LMS.", 200, may_close=True)
+    return notice(
+        "Kinegrade is registered", "Close this window, and activate Kinegrade in the LMS.", 200, may_close=True
+    )

@@ -25,7 +25,9 @@ def new_course() -> ResponseReturnValue:
     if form.validate_on_submit():
         with showing_refusal():
             course = courses.create_course(db(), me(), form.title.data, form.time_zone.data)
-            return saved("The course is made. Add its people next.", url_for("staff.people", course_id=course.id))
+            return saved(
+                "The course is made. Next, add its students and staff.", url_for("staff.people", course_id=course.id)
+            )
     return render_template("homework/course_form.html", form=form, title="New course"), form_status()
 
 

@@ -34,10 +34,11 @@ class ReplyForm(Form):
         "New points",
         [Optional()],
         widget=DECIMAL,
-        description="They replace the old points, and are not added to them. Leave this empty to change no mark.",
+        description="The new points replace the old points, and are not added to them. "
+        "Leave this empty to change no mark.",
     )
     task = SelectField("What are the new points for?", default="")
-    ends_override = BooleanField(description="Tick this only to set the whole assignment's mark.")
+    ends_override = BooleanField(description="Tick this box only if you are setting the whole assignment's mark.")
     _override = ""
 
     def offer_choices(self, submission: Submission, standing: Standing) -> "ReplyForm":

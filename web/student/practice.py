@@ -42,7 +42,7 @@ def send_practice(homework_id: int) -> ResponseReturnValue:
     with showing_refusal():
         numbers = practice.numbers_of(db(), terms.homework, me().id)
         if numbers is None or request.form.get("draw", numbers.seed, type=int) != numbers.seed:
-            raise CourseError("Your practice numbers have changed since you opened that page. Use the ones below.")
+            raise CourseError("Your practice numbers have changed since you opened that page. Use the numbers below.")
         run = practice.start_run(terms, numbers, now())
         submission = uploads.receive(
             terms.homework,

@@ -26,7 +26,7 @@ def ask(submission_id: int) -> ResponseReturnValue:
     if form.validate():
         with showing_refusal():
             reviews.ask(db(), submission, form.question.data)
-            message = "Your request is with the staff. Their answer will appear on this page."
+            message = "Your regrade request is with the staff. The staff's answer will appear on this page."
             return saved(message, submission_url(submission))
     return submission_page(submission, question_form=form)
 

@@ -91,7 +91,7 @@ def test_a_sheet_that_was_not_handed_in_is_flagged_and_an_instructor_hands_it_in
     assert "Not handed in" not in student.get("/").text
     sheet_form(student).send(**RANKS)
     world.set_rules(due_at=now() - timedelta(minutes=2))
-    assert "your instructor can do that for you" in student.get("/").text
+    assert "your instructor can hand them in for you" in student.get("/").text
     assert "Changes not handed in" in instructor.get(f"{PAGE}/dashboard").text
     [link] = re.findall(r'href="([^"#]+)#answers"', instructor.get(f"{PAGE}/unsent").text)
     assert "Hand in for" not in world.visitor("assistant").get(link).text

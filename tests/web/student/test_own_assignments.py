@@ -110,4 +110,4 @@ def test_one_slip_behind_two_tasks_is_told_as_one(world):
     # By hand, with the elbow turned the wrong way: the angles from the base are 0.5 and -0.2.
     text = "T = [0.9801 0.1987 0 2.7352; -0.1987 0.9801 0 0.7602; 0 0 1 0; 0 0 0 1]\np = [2.7352 0.7602 0]"
     page = words(feedback(world, world.visitor("student"), text))
-    assert "One mistake causes the errors in T, p. Fix it in T first. Not right yet: J." in page
+    assert "One mistake causes the errors in T, p. Fix the mistake in T first. Not right yet: J." in page

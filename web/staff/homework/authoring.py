@@ -54,7 +54,7 @@ def _saved_with_warnings(message: str, url: str, text: str) -> ResponseReturnVal
     warnings = editing.warnings_about(text)
     if warnings:
         # A flashed message travels in a cookie, which holds only so much.
-        more = f"\n{len(warnings) - 1} more: press Validate in the Edit tab." if len(warnings) > 1 else ""
+        more = f"\nTo see {len(warnings) - 1} more, press Validate in the Edit tab." if len(warnings) > 1 else ""
         flash(shorten(warnings[0], _LONGEST_FLASHED) + more, "warn")
     return response
 
@@ -73,7 +73,7 @@ def new_homework(course_id: int) -> ResponseReturnValue:
                 return _preview(text)
             if "change" not in request.form:
                 homework = editing.add_homework(db(), me(), course, text)
-                message = "It passed the self-check and is saved as a draft. Set its dates and publish it."
+                message = "The assignment passed the self-check and is saved as a draft. Set its dates and publish it."
                 return _saved_with_warnings(message, url_for(".rules", homework_id=homework.id), text)
             status = 200
     elif request.args.get("builtin") in builtin_ids():
@@ -105,7 +105,7 @@ def edit(homework_id: int) -> ResponseReturnValue:
             if "validate" not in request.form:
                 return _save_edit(homework, text, based_on)
             editing.validated(text)
-            flash("The file is valid and passes the self-check. It is not saved yet.", "done")
+            flash("The file is valid and passes the self-check. The file is not saved yet.", "done")
             for warning in editing.warnings_about(text):
                 flash(warning, "warn")
             status = 200
@@ -117,12 +117,12 @@ def edit(homework_id: int) -> ResponseReturnValue:
 def _save_edit(homework: Homework, text: str, based_on: int) -> ResponseReturnValue:
     regrade = proposals.propose(db(), me(), homework, text, based_on=based_on)
     if regrade is None:
-        message = f"Saved as version {homework.version}. Students see it now. No mark has changed."
+        message = f"Saved as version {homework.version}. Students see this version now. No mark has changed."
         return _saved_with_warnings(message, url_for(".edit", homework_id=homework.id), text)
     regrade_id = regrade.id
     message = (
         f"Saved as version {homework.proposed_version}. "
-        f"Students keep version {homework.version} and their marks until you apply it."
+        f"Students keep version {homework.version} and their marks until you apply the new version."
     )
     response = _saved_with_warnings(message, url_for("regrades.show", regrade_id=regrade_id), text)
     services().publisher.regrade(regrade_id)

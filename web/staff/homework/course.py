@@ -48,7 +48,7 @@ def copy_course(course_id: int) -> ResponseReturnValue:
             )
             if form.archive.data:
                 next_term.set_archived(db(), me(), course, archived=True)
-            message = "This is the copy. Its assignments are drafts: check their dates, then publish them."
+            message = "This is the new course. The copied assignments are drafts: check their dates, then publish them."
             return saved(message, url_for(".overview", course_id=copy.id))
     return render_template("homework/copy.html", form=form, first_day=first_day), form_status()
 

@@ -80,13 +80,18 @@ def _settle_disclosures(homework: Homework, students: Sequence[User]) -> None:
             disclosures.waive(db(), me(), homework, student)
     elif have_seen:
         message = (
-            f"It stays closed to {_names(have_seen)}, who saw the answers. Their late penalty follows the new date."
+            f"The assignment stays closed to {_names(have_seen)}, who saw the answers. "
+            "Their late penalty is now counted from the new due time."
         )
         flash(message, "warn")
     class_terms = ClassTerms(db(), [homework])
     is_open_to_some = any(not class_terms.of(homework, student.id).has_closed(now()) for student in students)
     if homework.solutions_released and is_open_to_some:
-        flash("The class has its solutions. Formulas and methods in them hold for anyone's numbers.", "warn")
+        flash(
+            "The class has its solutions already. The formulas and methods in the solutions hold for anyone's numbers, "
+            "so a student with an extension could copy them.",
+            "warn",
+        )
 
 
 def _names(students: Sequence[User]) -> str:

@@ -40,7 +40,7 @@ class CourseForm(EditingForm):
         "Time zone",
         REQUIRED_NAME,
         filters=[one_line],
-        description="Deadlines are set and shown in it.",
+        description="Deadlines are set and shown in this time zone.",
         render_kw={"data-time-zone": True},
         # The course checks the name, and also takes the old ones.
         validate_choice=False,
@@ -59,28 +59,37 @@ class CopyForm(Form):
     first_day = DateField(
         "The first date becomes",
         [InputRequired()],
-        description="Every date moves by as many days, and keeps its hour. The same weekday keeps all weekdays.",
+        description="Every date in the course moves by the same number of days, and keeps its time of day. "
+        "To keep every date on its weekday, choose the same weekday as the course's first date.",
     )
-    with_staff = BooleanField("Bring the other staff along", default=True)
+    with_staff = BooleanField("Add this course's other staff to the copy", default=True)
     archive = BooleanField("Archive this course")
 
     def validate_first_day(self, field: DateField) -> None:
         """A year typed with two digits is taken as it stands, and would move the course into antiquity."""
         if field.data and not date(2000, 1, 1) <= field.data < date(2200, 1, 1):
-            raise ValidationError(f"The year {field.data.year} looks like a slip. Give one from 2000 to 2199.")
+            raise ValidationError(
+                f"The year {field.data.year} looks like a typing mistake. Give a year from 2000 to 2199."
+            )
 
 
 class RulesForm(EditingForm):
     """A field for each of `Rules`."""
 
-    published = BooleanField("Published", description="Students see it from the opening time.")
-    opens_at = CourseTimeField("Opens", description="Empty: as soon as it is published.")
-    due_at = CourseTimeField("Due", description="That minute still counts. Empty: no deadline.")
-    late_days = IntegerField("Days for which late work is taken", [InputRequired(), NumberRange(0, 365)])
-    late_percent_per_day = FloatField(
-        "Penalty for each day begun (%)", [InputRequired(), NumberRange(0, 100)], widget=DECIMAL
+    published = BooleanField("Published", description="Students see a published assignment from the opening time.")
+    opens_at = CourseTimeField(
+        "Opens", description="Leave this empty to open the assignment as soon as it is published."
     )
-    max_attempts = IntegerField("Attempts", [Optional(), NumberRange(1, 1000)], description="Empty: no limit.")
+    due_at = CourseTimeField(
+        "Due", description="Work handed in during this minute is still on time. Leave this empty for no deadline."
+    )
+    late_days = IntegerField("Days for which late work is accepted", [InputRequired(), NumberRange(0, 365)])
+    late_percent_per_day = FloatField(
+        "Penalty for each day late, or part of a day (%)", [InputRequired(), NumberRange(0, 100)], widget=DECIMAL
+    )
+    max_attempts = IntegerField(
+        "Attempts", [Optional(), NumberRange(1, 1000)], description="Leave this empty for unlimited attempts."
+    )
     counted = SelectField(
         "Which attempt counts",
         choices=[SelectChoice(Counted.BEST.value, "The best"), SelectChoice(Counted.LAST.value, "The last")],
@@ -91,34 +100,39 @@ class RulesForm(EditingForm):
             SelectChoice(Feedback.FULL.value, "Points, wrong entries and diagnoses"),
             SelectChoice(Feedback.VERDICTS.value, "Points for each task"),
             SelectChoice(Feedback.SCORE.value, "The total only"),
-            SelectChoice(Feedback.NONE.value, "Only what was read"),
+            SelectChoice(Feedback.NONE.value, "Only how their answers were read"),
         ],
     )
     feedback_after_close = BooleanField(
-        "Hold feedback until it closes", description="What was read is always shown at once."
+        "Hold feedback until the assignment closes",
+        description="Students always see at once how their answers were read.",
     )
     allows_practice = BooleanField(
         "Allow practice on fresh numbers",
-        description="For no marks. Until it closes, only if students see full feedback at once, and never on an "
-        "answer that would fit their own numbers too.",
+        description="Practice earns no marks. While the assignment is open, students can practise only if they see "
+        "full feedback at once. While the assignment is open, practice also does not check an answer that would be "
+        "right for the student's own numbers too.",
     )
     solutions_released = BooleanField(
-        "Release the worked solutions", description="This closes the assignment, except for running extensions."
+        "Release the worked solutions",
+        description="Releasing the solutions closes the assignment, except for students whose extension has not ended.",
     )
 
 
 class ExtensionForm(EditingForm):
     """One student's extension."""
 
-    due_at = CourseTimeField("Own due time", description="Empty: the class's.")
+    due_at = CourseTimeField("This student's due time", description="Leave this empty to use the class's due time.")
     extra_attempts = IntegerField("Extra attempts", _EXTRA_ATTEMPTS, default=0)
 
 
 class ManyExtensionsForm(Form):
     """The students who are ticked come beside it."""
 
-    listed = TextAreaField("Or paste a list", description="Logins, emails or student numbers, one to a line.")
-    due_at = CourseTimeField("Their due time", description="Empty: it stays as it is.")
+    listed = TextAreaField(
+        "Or paste a list", description="Paste the students' logins, emails or student numbers, one on each line."
+    )
+    due_at = CourseTimeField("Their due time", description="Leave this empty to keep each student's present due time.")
     extra_attempts = IntegerField("Extra attempts", _EXTRA_ATTEMPTS, default=0)
 
 
@@ -132,7 +146,10 @@ class AccommodationForm(EditingForm):
 class UploadForm(Form):
     """For one student's files, which come beside it."""
 
-    received_at = CourseTimeField("Handed in at", description="This decides whether it is late. Empty: now.")
+    received_at = CourseTimeField(
+        "Handed in at",
+        description="This time decides whether the work is late. Leave it empty to use the present time.",
+    )
 
 
 class ImportForm(Form):
@@ -140,9 +157,10 @@ class ImportForm(Form):
 
     received_at = CourseTimeField(
         "Work that was on time was handed in at",
-        description="A zip does not record the times. Leave it empty for the present time.",
+        description="A zip does not record when work was handed in. Leave this empty to use the present time.",
     )
     late_at = CourseTimeField(
         "Late work was handed in at",
-        description="Canvas does not say how late. This applies unless you give a time in the student's row.",
+        description="Canvas does not say how late the work was. "
+        "This time is used for each late student, unless you give a time in the student's row.",
     )

@@ -96,9 +96,9 @@ def import_marks(zip_id: int) -> ResponseReturnValue:
 def _confirm(staged: SubmissionZip) -> ResponseReturnValue:
     in_zip, dashboard_url = len(staged.contents["senders"]), url_for(".dashboard", homework_id=staged.homework_id)
     imported = handing_in.confirm(db(), me(), staged)
-    message = f"Handed in for {imported.handed_in} of the {in_zip} in the zip."
+    message = f"Handed in for {imported.handed_in} of the {in_zip} people in the zip."
     if imported.unchanged:
-        message += f" The files of {imported.unchanged} were here already, so nothing changed for them."
+        message += f" For {imported.unchanged} of those in the zip, the files were here already, so nothing changed."
     return saved(message, dashboard_url)
 
 

@@ -16,10 +16,12 @@ class OverrideForm(Form):
     """Sets a student's final mark, excuses them, or ends either."""
 
     score = FloatField("Final mark", [Optional()], widget=DECIMAL)
-    may_be_beaten = BooleanField("If they later earn a better mark, that one counts")
+    may_be_beaten = BooleanField("If the student later earns a better mark, the better mark counts")
     excused = BooleanField("Excuse them: leave this assignment out of their total")
-    ends_override = BooleanField(description="Unless you type a final mark, their calculated mark counts again.")
-    reason = TextAreaField("Reason", REQUIRED_REMARK, description="The student sees it.")
+    ends_override = BooleanField(
+        description="Unless you type a final mark, the student's calculated mark counts again."
+    )
+    reason = TextAreaField("Reason", REQUIRED_REMARK, description="The student sees this reason.")
     stamp = HiddenField()
 
     def offer_to_end(self, in_force: str) -> None:

@@ -75,10 +75,11 @@ def _go_to_waiting(homework: Homework, after: int | None) -> ResponseReturnValue
         return _go_to_student(homework, found.member.user_id)
     if listed.waiting(task):
         flash(
-            "There is nobody else for you to mark. What still waits is the work you just left, or a colleague has it."
+            "There is nobody else for you to mark. "
+            "Any work that is still unmarked is either the work that you just left, or open in a colleague's browser."
         )
     else:
-        flash("Nothing here waits for a marker.", "done")
+        flash("No work in this list is waiting to be marked by hand.", "done")
     return redirect(url_for("staff.marking", homework_id=homework.id, section=request.args.get("section")), 303)
 
 
@@ -89,7 +90,7 @@ def mark_student(homework_id: int, user_id: int) -> ResponseReturnValue:
     member = member_of(homework.course_id, user_id)
     submissions = marking_list.submissions_in(db(), homework_id, user_id)
     if not submissions:
-        flash(f"{member.user.name} has handed nothing in. To give them a mark anyway, override it here.")
+        flash(f"{member.user.name} has handed nothing in. To give a mark anyway, use “Override the mark”.")
         return redirect(url_for("staff.record", homework_id=homework_id, user_id=user_id), 303)
     submission = _chosen(homework, submissions)
     edited: dict[str, TaskForm] = {}

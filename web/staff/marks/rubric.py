@@ -24,7 +24,7 @@ def task_named(homework: Homework, form: ItemForm) -> Task:
     for task in assignment_of(db(), homework).tasks:
         if task.name == form.task.data:
             return task
-    raise CourseError("The assignment no longer has that task. Its present tasks are below.")
+    raise CourseError("The assignment no longer has that task. The assignment's current tasks are below.")
 
 
 @blueprint.route("/assignments/<int:homework_id>/rubric", methods=["GET", "POST"])
@@ -57,10 +57,10 @@ def _edit_rubric(homework: Homework, task: Task, form: ItemForm) -> str:
     item_id = request.form.get("item", type=int)
     if item_id is None:
         rubrics.add_item(db(), me(), homework, task, text, points)
-        return "The item is added."
+        return "The rubric item is added."
     item = rubrics.item_as_seen(db(), homework, task, item_id, form.based_on.data)
     if "remove" in request.form or request.form.get("ask_first") == "remove":
         rubrics.remove_item(db(), me(), homework, task, item)
-        return "The item is removed, also from everyone who had it."
+        return "The item is removed from the rubric, and from every student who had it."
     rubrics.change_item(db(), me(), homework, task, item, text, points)
-    return "The item is saved, also for everyone who has it."
+    return "The item is saved in the rubric, and changed for every student who has it."

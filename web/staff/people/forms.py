@@ -19,13 +19,17 @@ ROLE_CHOICES = [SelectChoice(role.value, role.value.capitalize()) for role in Ro
 class MemberForm(Form):
     login = StringField("Login or email", REQUIRED_NAME)
     name = StringField("Name", [Length(max=MAX_NAME_LENGTH)], filters=[one_line])
-    email = StringField("Email", filters=[one_line], description="If the login is not an email address. Optional.")
+    email = StringField(
+        "Email", filters=[one_line], description="Optional. Give an email address here if the login is not one."
+    )
     role = SelectField("Role", choices=ROLE_CHOICES, default=Role.STUDENT.value)
 
 
 class MembershipForm(EditingForm):
     role = SelectField("Role", choices=ROLE_CHOICES)
-    active = BooleanField("Enrolled", description="Untick to drop them. Their work is kept.")
+    active = BooleanField(
+        "Enrolled", description="Untick to drop this person from the course. A dropped person's work is kept."
+    )
 
 
 def _detail(label: str, description: str = "") -> StringField:
@@ -35,8 +39,10 @@ def _detail(label: str, description: str = "") -> StringField:
 class DetailsForm(EditingForm):
     name = _detail("Name")
     login = _detail("Login")
-    email = _detail("Email", "Invitations and reset links for this course go here.")
+    email = _detail("Email", "Invitations and reset links for this course go to this address.")
     student_number = _detail("Student number")
     section = _detail("Section")
-    lms_id = _detail("ID in the LMS", "Canvas identifies students by it, in gradebooks and in zips.")
+    lms_id = _detail(
+        "ID in the LMS", "Canvas identifies students by this ID, in gradebooks and in zips of submissions."
+    )
     lms_login = _detail("Login in the LMS")

@@ -22,7 +22,7 @@ _MAX_NAMED = 10
 
 def _mail_links(course_id: int, members: Sequence[Enrolment], *, again: bool) -> ResponseReturnValue:
     if not mail.can_send(services().settings):
-        raise CourseError("Mail is not set up. Download the links instead.")
+        raise CourseError("Mail is not set up on this server. Download the invitation links instead.")
     mailing = invitations.mail_links(db(), bearer(), course_id, members, again=again)
     db().commit()
     services().publisher.chore(outbox.CHORE)

@@ -20,8 +20,8 @@ from web.staff.people import forms
 from web.staff.routes import blueprint
 
 _ADDRESS_CHANGED = (
-    "Saved. Their password still works, but unused links to the old address do not. "
-    "If the old address was someone else's, send a new link: using it ends the old password."
+    "Saved. This person's password still works, but unused links that were sent to the old email address do not. "
+    "If the old address was someone else's, send a new link: once that link is used, the old password stops working."
 )
 
 
@@ -36,7 +36,7 @@ def people(course_id: int) -> ResponseReturnValue:
             added = members.add(db(), bearer(), course, **who, role=Role(form.role.data))
             message = f"{added.user.name} is enrolled as {added.role}."
             if added.role != form.role.data:
-                message = f"{added.user.name} is already {added.role}, and keeps that role. You can change it here."
+                message = f"{added.user.name} is already {added.role}, and keeps that role. Change the role here."
             return saved(message, url_for(".member", course_id=course_id, user_id=added.user.id))
     settings = services().settings
     everyone = member_list(db(), course_id)

@@ -58,7 +58,10 @@ def erase_member(course_id: int, user_id: int) -> ResponseReturnValue:
             erasing.erase(db(), bearer(), member)
             db().commit()
             if not wiping.wipe(services().sessions):
-                flash("Traces of their data are still on the server's disk. A worker will remove them shortly.", "warn")
+                flash(
+                    "Traces of the erased data are still on the server's disk. Kinegrade will remove them shortly.",
+                    "warn",
+                )
             return saved("The person is erased from this course.", url_for(".people", course_id=course_id))
         member = member_of(course_id, user_id)
     is_shared = bool(members.used_elsewhere(db(), course_id, [member.user]))

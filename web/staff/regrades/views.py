@@ -63,7 +63,7 @@ def index(course_id: int | None = None) -> ResponseReturnValue:
         with showing_refusal():
             regrade = _start(course)
             regrade_id = regrade.id
-            response = saved("The regrade has begun. No mark changes until you apply it.", _url_of(regrade))
+            response = saved("The regrade has begun. No mark changes until you apply the regrade.", _url_of(regrade))
             services().publisher.regrade(regrade_id)
             return response
     page = render_template(
@@ -97,7 +97,7 @@ def _chosen_student(course: Course) -> User | None:
         return None
     user = accounts.find_user(db(), login)
     if user is None or courses.enrolment_of(db(), course.id, user.id) is None:
-        raise CourseError(f"Nobody in this course has the login “{login[:60]}”. Look it up under People.")
+        raise CourseError(f"Nobody in this course has the login “{login[:60]}”. Look up the login under People.")
     return user
 
 
@@ -178,13 +178,16 @@ def _check_previewed(regrade: Regrade, choices: Choices, *, is_undo: bool) -> No
     if previewed and is_open and previewed != _preview(regrade, choices, is_undo=is_undo).fingerprint:
         raise CourseError(
             "No mark has changed yet. Your choices, or some overrides or marks by hand, differed from those in the "
-            "preview. Here is what would happen now. Check it, and press the button again."
+            "preview. This page now shows the updated preview. Check the preview, and press the button again."
         )
 
 
 def _outcome_in_words(regrade: Regrade, done: applying.Done | None) -> str:
     if done is None:
-        return "Work that came in meanwhile is being graded first. The marks then change by themselves, all at once."
+        return (
+            "Work that was handed in since the preview is being graded first. "
+            "When that work is graded, all the marks change automatically."
+        )
     sentences = [f"The regrade is {regrade.stage}."]
     if "previewed" not in request.form:
         sentences += [note for switch in done.switches.values() for note in switch.notes]

@@ -101,7 +101,9 @@ def hand_in(homework_id: int) -> ResponseReturnValue:
     sheet = requested_sheet(homework_id)
     outcome = _save_form(sheet)
     if outcome.has_changed and not outcome.refusals:
-        outcome.refusals.append("Your changes are saved, but not handed in. Look at how we read them, then hand in.")
+        outcome.refusals.append(
+            "Your changes are saved, but not handed in. Check how we read your answers, then hand in."
+        )
     if not outcome.refusals:
         with outcome.step():
             submission = _hand_in_as_shown(sheet)
@@ -118,8 +120,8 @@ def _hand_in_as_shown(sheet: OpenSheet) -> Submission:
     cost = cost_of(db(), sheet, g.arrived_at, locked)
     if price_tag(cost) not in ("", request.form.get("cost", price_tag(cost))):
         raise CourseError(
-            "Nothing was handed in, because what it costs has just changed. Read the line beside Hand in, "
-            "and press it again to go ahead."
+            "Nothing was handed in, because the cost of handing in has just changed. "
+            "Read the line beside the Hand in button, and press Hand in again to go ahead."
         )
     request_key = request.form.get("request_key")
     return handing_in.hand_in_locked(locked, sheet, received_at=g.arrived_at, request_key=request_key)
@@ -183,7 +185,7 @@ def _press(sheet: OpenSheet, button: str, outcome: _Outcome) -> None:
             outcome.next_place = {"_anchor": "uploads"}
         case ["undo", upload_id]:
             restored = uploading.undo(db(), sheet, _id(upload_id))
-            outcome.message = f"Undone. Back as before: {', '.join(restored) or 'nothing'}."
+            outcome.message = f"The upload is undone. Back as before: {', '.join(restored) or 'nothing'}."
             outcome.next_place = {"_anchor": "uploads"}
         case ["remove", upload_id]:
             uploading.remove(db(), sheet, _id(upload_id))

@@ -54,7 +54,9 @@ def check_is_same_sheet(sheet: OpenSheet) -> None:
     if not shown.startswith(f"{sheet.user.id}-"):
         raise CourseError("Someone else is now signed in, in this browser. Sign in as yourself again to go on.")
     if shown != key_of(sheet):
-        raise CourseError("Your practice numbers have changed since you opened that page. Reload it for the new ones.")
+        raise CourseError(
+            "Your practice numbers have changed since you opened that page. Reload to see the new numbers."
+        )
 
 
 def url_of(sheet: OpenSheet, view: str, **values: Any) -> str:

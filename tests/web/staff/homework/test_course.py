@@ -54,7 +54,7 @@ def test_a_copy_moves_the_dates_on_the_courses_clock_and_leaves_the_students(eac
     world.set_rules(**dates, max_attempts=4, solutions_released=True, allows_practice=True)
     form = OpenForm(world.visitor("instructor"), "/courses/1/copy", "Make the copy")
     assert form.fields["first_day"] == "2027-09-13"
-    assert "looks like a slip" in form.send(title="Spring", first_day="0027-02-01").text
+    assert "looks like a typing mistake" in form.send(title="Spring", first_day="0027-02-01").text
     assert form.send(title="Spring", first_day="2027-02-01").location == "/courses/3"
     with world.sessions() as session:
         [copy] = homework_of(session, 3)

@@ -36,7 +36,7 @@ def after_the_solution(world):
 
 def test_an_extension_does_not_let_in_a_student_who_saw_the_solution(after_the_solution):
     world = after_the_solution
-    assert "It stays closed to Test student" in extend(world).text
+    assert "The assignment stays closed to Test student" in extend(world).text
     assert not can_hand_in(world)
     with world.sessions() as session:
         homework = session.get(Homework, HOMEWORK)

@@ -65,7 +65,7 @@ def test_a_marker_goes_through_the_students(desk, students):
     page = page.send("previous").send("next").send("next", sketch__points="0")
     assert (page.student, desk.marks(1).tasks["sketch"].revision) == ("Cy", 1)
     page = page.send("waiting", sketch__new_text="Neat", sketch__new_points="0.5")
-    assert ("Nothing here waits" in page.text, "3 of 3 done" in page.text, desk.score("cy")) == (True, True, 2.5)
+    assert ("No work in this list" in page.text, "3 of 3 done" in page.text, desk.score("cy")) == (True, True, 2.5)
 
 
 def test_a_marker_can_keep_to_one_task_and_one_section(desk, students):
