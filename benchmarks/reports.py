@@ -15,7 +15,8 @@ from collections import Counter
 
 import numpy as np
 
-from grader.reading import Formula, ReadError, Upload, Wanted, offers_for, read
+from grader.reading import Formula, ReadError, Upload, Wanted, read
+from grader.reading.matching.offers import offers_for
 from grader.reading.values import squeezed_shape
 from tests.reading.helpers import CONSTANTS, SCOPE, Q
 from tests.reading.pdf.test_random_reports import set_random_answer

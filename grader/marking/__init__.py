@@ -7,7 +7,6 @@ from grader.marking.copy_fingerprints import fingerprints_of_answers as telltale
 from grader.marking.copy_fingerprints import fingerprints_of_formulas as telltale_formulas
 from grader.marking.fingerprints import GRADER_VERSION
 from grader.marking.pipeline import grade, inspect, judge
-from grader.marking.report import same_answers
 from grader.marking.scores import score
 from grader.marking.validation import self_check
 from grader.marking.verdicts import Verdicts
@@ -18,7 +17,6 @@ __all__ = [
     "grade",
     "inspect",
     "judge",
-    "same_answers",
     "score",
     "self_check",
     "telltale_answers",

@@ -8,7 +8,8 @@ import numpy as np
 
 from grader.assignments import Task
 from grader.marking.report import NoAnswer, Unused
-from grader.reading import Candidate, Found, Unreadable, value_from_json
+from grader.reading import Candidate, Found, Unreadable
+from grader.reading.writing.as_json import value_from_json
 from reference.batch import Array
 
 _WORDS = Unreadable("This answer is in words, but the task asks for numbers or a formula.")

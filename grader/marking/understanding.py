@@ -16,8 +16,11 @@ from grader.answers.array_spec import ArraySpec
 from grader.answers.arrays import ArrayAnswer, without_ones
 from grader.assignments import Assignment, Task, Variant, pose_problem
 from grader.marking.student import Student
-from grader.reading import Content, Formula, Numbers, ReadError, Wanted, cells_as_text, value_as_latex, value_as_text
+from grader.reading import Formula, Numbers, ReadError, Wanted
 from grader.reading.units import Units
+from grader.reading.values import Content
+from grader.reading.writing.as_latex import value_as_latex
+from grader.reading.writing.as_text import cells_as_text, value_as_text
 
 # A class that types at once should not have its problems posed again at each pause.
 _STUDENTS_KEPT = 512

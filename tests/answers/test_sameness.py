@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from grader.marking import grade, inspect, same_answers
+from grader.marking import grade, inspect
+from grader.marking.report import same_answers
 from grader.reading import Upload
 from tests.authoring import Sheet
 

@@ -18,7 +18,8 @@ from grader.course.homework import editing
 from grader.course.models import Course
 from grader.course.submissions.intake import submit
 from grader.course.submissions.repeats import attempts_used
-from grader.marking import Verdicts, grade, inspect, judge, same_answers, score, self_check
+from grader.marking import Verdicts, grade, inspect, judge, score, self_check
+from grader.marking.report import same_answers
 from grader.marking.validation import find_warnings
 from grader.reading import Upload
 from grader.solutions import solution_page

@@ -10,8 +10,9 @@ from scipy.io import savemat
 
 from grader.assignments import draw_variant, load_assignment
 from grader.assignments.kit import build_kit
-from grader.reading import Offer, ReadError, Wanted, match, offers_for, read, viewing
+from grader.reading import ReadError, Wanted, match, read, viewing
 from grader.reading.errors import ProgramError
+from grader.reading.matching.offers import Offer, offers_for
 from grader.reading.values import squeezed_shape
 from tests.reading.helpers import upload, written, zipped
 from tests.reading.pdf.typesetting import Report, number

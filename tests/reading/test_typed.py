@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from grader.reading import Numbers, ReadError, Scope, Wanted, read_cells, read_typed
+from grader.reading import Numbers, ReadError, Scope, Wanted
+from grader.reading.typed import read_cells, read_typed
 from grader.reading.units import Units
 from grader.reading.values import squeezed_shape
 

@@ -6,23 +6,12 @@ import random
 import numpy as np
 import pytest
 
-from grader.reading import (
-    Numbers,
-    ReadError,
-    Scope,
-    Upload,
-    Wanted,
-    cells_as_text,
-    parse_value,
-    read,
-    read_cells,
-    read_typed,
-    value_as_latex,
-    value_as_text,
-    value_from_json,
-    value_to_json,
-)
+from grader.reading import Numbers, ReadError, Scope, Upload, Wanted, parse_value, read
 from grader.reading.program import OPERATIONS
+from grader.reading.typed import read_cells, read_typed
+from grader.reading.writing.as_json import value_from_json, value_to_json
+from grader.reading.writing.as_latex import value_as_latex
+from grader.reading.writing.as_text import cells_as_text, value_as_text
 
 SCOPE = Scope(["q1", "q2"], np.array([[0.3, 0.7], [1.1, 0.2]]), np.array([[2.0, 3], [4, 5]]), constants={"a2": 0.4})
 

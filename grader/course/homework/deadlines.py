@@ -29,7 +29,7 @@ def days_after(moment: datetime, days: int, zone: ZoneInfo) -> datetime:
 def from_wall_clock(wall: datetime, zone: ZoneInfo) -> datetime:
     """The instant at which the course's clocks show `wall`, refused if they skip it or show it twice."""
     if not 2000 <= wall.year <= 2200:
-        raise CourseError(f"The year {wall.year} looks like a slip. Give one from 2000 to 2200.")
+        raise CourseError(f"The year {wall.year} looks like a typing mistake. Give one from 2000 to 2200.")
     first, second = (wall.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
     if first != second:
         trouble = "comes twice" if first < second else "does not exist"

@@ -56,7 +56,7 @@ class SheetAnswer(Base):
     sequence: Mapped[int] = mapped_column(default=0)
     # A `sheets.entries.Entry`: what was given, and where it came from.
     entry: Mapped[dict[str, Any]]
-    # What is marked, in the form of `reading.value_to_json`.
+    # What is marked, in the form of `reading.writing.as_json`.
     value: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     # A `marking.understanding.Understanding`: how the value is shown back.
     understanding: Mapped[dict[str, Any]]
@@ -119,5 +119,5 @@ class SheetCandidate(Base):
     task: Mapped[str]
     # All that a list of candidates shows of it.
     summary: Mapped[dict[str, Any]]
-    # A `reading.Offer`, with the value.
+    # A `reading.matching.offers.Offer`, with the value.
     offer: Mapped[dict[str, Any]] = mapped_column(deferred=True)

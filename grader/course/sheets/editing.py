@@ -19,7 +19,10 @@ from grader.course.sheets import files
 from grader.course.sheets.entries import Draft, Entry, LockedSheet, draft_of, draft_of_offer, draft_of_stored, entry_of
 from grader.course.sheets.opening import OpenSheet, lock_to_change
 from grader.marking.understanding import units_of, wanted_for
-from grader.reading import MAX_TYPED_LENGTH, Offer, ReadError, read_cells, read_typed
+from grader.reading import ReadError
+from grader.reading.limits import MAX_TYPED_LENGTH
+from grader.reading.matching.offers import Offer
+from grader.reading.typed import read_cells, read_typed
 
 Grid = Sequence[Sequence[str]]
 

@@ -14,7 +14,10 @@ from grader.assignments import Assignment, Task
 from grader.course.models.sheets import AnswerState, Sheet, SheetAnswer
 from grader.marking.student import Student
 from grader.marking.understanding import Understanding, understand
-from grader.reading import Content, Offer, Place, value_from_json, value_to_json
+from grader.reading.matching.offers import Offer
+from grader.reading.places import Place
+from grader.reading.values import Content
+from grader.reading.writing.as_json import value_from_json, value_to_json
 
 _DECIMALS = re.compile(r"(?<=[.,])\d+")
 # This runs at each pause in typing, so it is built once.

@@ -13,7 +13,10 @@ from grader.course.sheets.opening import NUMBERS_CHANGED
 from grader.marking.finding import configurations_among
 from grader.marking.student import Student, size_of
 from grader.marking.understanding import units_of, wanted_for
-from grader.reading import Offer, Offers, ReadError, Upload, offers_for, read, value_as_latex, value_as_text
+from grader.reading import ReadError, Upload, read
+from grader.reading.matching.offers import Offer, Offers, offers_for
+from grader.reading.writing.as_latex import value_as_latex
+from grader.reading.writing.as_text import value_as_text
 
 # The entries and steps in all the candidates of one upload. Beyond it, only each answer's best value is kept.
 MAX_CANDIDATE_SIZE = 500_000

@@ -26,7 +26,7 @@ from grader.course.sheets.filling import Effect
 from grader.course.sheets.opening import OpenSheet, row_of
 from grader.course.submissions.intake import sheet_of
 from grader.marking.understanding import Understanding, shape_in_words
-from grader.reading import Place
+from grader.reading.places import Place
 
 _MOST_CANDIDATES = 60
 _COUNTS = (

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from grader.course.marks.new_work import has_new_document
 from grader.course.models import Counted, Grade, State, Submission, SubmittedFile
-from grader.marking import same_answers
+from grader.marking.report import same_answers
 
 # Neither a free check, nor excluded from the mark.
 IS_HANDED_IN = ~Submission.is_check & ~Submission.is_excluded

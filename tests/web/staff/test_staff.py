@@ -35,7 +35,7 @@ def test_dates_are_typed_and_shown_on_the_courses_clock(each_world):
     ("fields", "says"),
     [
         ({"due_at": "2030-03-31T02:30"}, "does not exist"),
-        ({"due_at": "0030-03-01T12:00"}, "looks like a slip"),
+        ({"due_at": "0030-03-01T12:00"}, "looks like a typing mistake"),
         ({"due_at": "2030-01-01T12:00", "opens_at": "2030-01-02T12:00"}, "after the opening"),
         ({"late_percent_per_day": "nan"}, "between 0 and 100"),
         ({"max_attempts": "0"}, "between 1 and 1000"),
