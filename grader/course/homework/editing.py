@@ -15,6 +15,7 @@ from grader.course.actions.recording import staff_action
 from grader.course.errors import CourseError
 from grader.course.homework.deadlines import local_time
 from grader.course.homework.extensions import extend as extend
+from grader.course.locks import lock
 from grader.course.marks import rubric_edits
 from grader.course.models import (
     Counted,
@@ -82,6 +83,21 @@ class Rules:
     feedback_after_close: bool = False
     solutions_released: bool = False
     allows_practice: bool = False
+
+
+_RULES_IN_WORDS = {
+    "published": "published",
+    "opens_at": "opening time",
+    "due_at": "due time",
+    "late_days": "days for late work",
+    "late_percent_per_day": "late penalty",
+    "max_attempts": "number of attempts",
+    "counted": "which attempt counts",
+    "feedback": "feedback shown",
+    "feedback_after_close": "feedback only after closing",
+    "solutions_released": "solutions released",
+    "allows_practice": "practice allowed",
+}
 
 
 def homework_of(session: Session, course_id: int) -> Sequence[Homework]:
@@ -184,14 +200,17 @@ def check_rules(rules: Rules) -> None:
 def set_rules(session: Session, actor: User | None, homework: Homework, rules: Rules) -> None:
     """Change the rules, and note each change in the audit trail."""
     check_rules(rules)
+    lock(session, homework)
+    changed = [field.name for field in fields(rules) if getattr(homework, field.name) != getattr(rules, field.name)]
+    if not changed:
+        return
     changes = []
-    with staff_action(session, actor, homework, "The dates or rules were changed"):
-        for field in fields(rules):
-            old, new = getattr(homework, field.name), getattr(rules, field.name)
-            if old != new:
-                setattr(homework, field.name, new)
-                changes.append(f"{field.name.replace('_', ' ')} {_shown(old, homework)} → {_shown(new, homework)}")
-    if changes:
+    reason = f"The rules were changed: {', '.join(_RULES_IN_WORDS[name] for name in changed)}"
+    with staff_action(session, actor, homework, reason):
+        for name in changed:
+            old, new = getattr(homework, name), getattr(rules, name)
+            setattr(homework, name, new)
+            changes.append(f"{_RULES_IN_WORDS[name]} {_shown(old, homework)} → {_shown(new, homework)}")
         audit.record(session, actor, homework.course_id, "rules", f"“{homework.title}”: {'; '.join(changes)}")
 
 

@@ -28,7 +28,7 @@ def test_dates_are_typed_and_shown_on_the_courses_clock(each_world):
     assert instructor.post("/assignments/1/rules", due_at="2030-07-01T23:59", **RULES).status_code == 303
     assert homework(each_world).due_at == datetime(2030, 7, 1, 21, 59, tzinfo=UTC)
     assert 'value="2030-07-01T23:59"' in instructor.get("/assignments/1/rules").text
-    assert "due at none → Mon 1 Jul 2030, 23:59 CEST" in instructor.get("/courses/1/audit").text
+    assert "due time none → Mon 1 Jul 2030, 23:59 CEST" in instructor.get("/courses/1/audit").text
 
 
 @pytest.mark.parametrize(
