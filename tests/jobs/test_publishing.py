@@ -13,7 +13,7 @@ def test_each_kind_of_work_has_its_own_queue():
         publisher = Publisher(Settings(broker_url=url))
         for publish in (publisher.submission, publisher.solution, publisher.solution, *[publisher.regrade] * 3):
             assert publish(1)
-        assert [Broker(url).backlog(queue) for queue in Queue] == [1, 2, 3, 0, 0, 0]
+        assert [Broker(url).backlog(queue) for queue in Queue] == [1, 2, 3, 0, 0, 0, 0, 0]
 
 
 def test_no_broker_is_no_error():

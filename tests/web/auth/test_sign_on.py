@@ -126,7 +126,7 @@ def test_with_passwords_off_one_links_an_account_and_only_an_administrators_sign
 
 
 def test_a_provider_that_hangs_gives_a_clear_page(world, provider, monkeypatch):
-    monkeypatch.setattr(client, "_TIMEOUT_SECONDS", 0.3)
+    monkeypatch.setattr(client, "SIGN_ON_TIMEOUT_SECONDS", 0.3)
     provider.is_frozen = True
     answer = provider.sign_on(world.visitor())
     assert (answer.status_code, "does not answer" in answer.text) == (502, True)

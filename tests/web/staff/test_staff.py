@@ -1,6 +1,7 @@
 """What instructors do, and what it costs the database."""
 
 import io
+import random
 from datetime import UTC, datetime
 
 import pytest
@@ -8,8 +9,12 @@ from sqlalchemy import event
 
 from grader.assignments import builtin_text
 from grader.course import demo
-from grader.course.models import Homework
+from grader.course.demo.answers import made_up_file
+from grader.course.homework import editing
+from grader.course.homework.variants import variant_of
+from grader.course.models import Homework, now
 from grader.course.settings import Settings
+from grader.course.submissions.intake import submit
 from tests import world as worlds
 from tests.world import HOMEWORK, right_answers
 
@@ -118,9 +123,19 @@ def test_odd_addresses_are_no_server_error(each_world, url):
     assert each_world.visitor("instructor").get(url).status_code in (200, 404)
 
 
+def hand_in_to_fifth_homework(world, login):
+    with world.sessions.begin() as session:
+        homework, user = session.get(Homework, 5), world.user(login)
+        variant = variant_of(session, homework, user.id)
+        upload = made_up_file(editing.assignment_of(session, homework), variant, 1.0, random.Random(0))
+        submission = submit(session, homework, user, [upload], received_at=now(), is_staff=True)
+    world.grade(submission.id)
+
+
 def query_counts(folder, students, submissions):
     with worlds.opened(Settings(data=folder, database_url=None, broker_url=None)) as world:
         instructor, _, student, _ = demo.fill(world.sessions, students, submissions)
+        hand_in_to_fifth_homework(world, student.login)  # a page with verdicts takes more queries than one without
         statements, counts = [], {}
         event.listen(world.app_engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
         course = [
