@@ -3,6 +3,7 @@
 import io
 import random
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import pytest
 from sqlalchemy import event
@@ -12,7 +13,8 @@ from grader.course import demo
 from grader.course.demo.answers import made_up_file
 from grader.course.homework import editing
 from grader.course.homework.variants import variant_of
-from grader.course.models import Homework, now
+from grader.course.models import Homework, Role, now
+from grader.course.people import accounts, courses
 from grader.course.settings import Settings
 from grader.course.submissions.intake import submit
 from tests import world as worlds
@@ -123,19 +125,23 @@ def test_odd_addresses_are_no_server_error(each_world, url):
     assert each_world.visitor("instructor").get(url).status_code in (200, 404)
 
 
-def hand_in_to_fifth_homework(world, login):
+def student_with_one_attempt(world):
+    """A student's page depends on their own attempts, so both classes get one who has the same."""
     with world.sessions.begin() as session:
-        homework, user = session.get(Homework, 5), world.user(login)
-        variant = variant_of(session, homework, user.id)
+        homework, user = session.get(Homework, 5), accounts.create_user(session, "newcomer", "Made-up newcomer")
+        user.password_hash = worlds.password_hash()
+        courses.enrol(session, None, homework.course, user, Role.STUDENT)
+        variant = variant_of(session, homework, user.id, seed=0)
         upload = made_up_file(editing.assignment_of(session, homework), variant, 1.0, random.Random(0))
         submission = submit(session, homework, user, [upload], received_at=now(), is_staff=True)
     world.grade(submission.id)
+    return SimpleNamespace(login=user.login, password=worlds.PASSWORD)
 
 
 def query_counts(folder, students, submissions):
     with worlds.opened(Settings(data=folder, database_url=None, broker_url=None)) as world:
-        instructor, _, student, _ = demo.fill(world.sessions, students, submissions)
-        hand_in_to_fifth_homework(world, student.login)  # a page with verdicts takes more queries than one without
+        instructor, *_ = demo.fill(world.sessions, students, submissions)
+        student = student_with_one_attempt(world)
         statements, counts = [], {}
         event.listen(world.app_engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
         course = [
