@@ -7,7 +7,7 @@ import pytest
 
 from grader.assignments import build_kit, complete_variant
 from grader.assignments.notes import conventions_for
-from grader.marking.copy_fingerprints import fingerprints_of_builds, telltale_formulas
+from grader.marking.copy_fingerprints import fingerprints_of_builds, fingerprints_of_formulas
 from tests.authoring import Sheet, refusal, validate
 
 VARIED = """
@@ -55,12 +55,12 @@ def test_the_kit_tells_the_build_and_an_edit_keeps_it(students):
 
 
 @pytest.mark.parametrize(
-    "telltales", [fingerprints_of_builds, telltale_formulas], ids=["lengths as symbols", "as numbers"]
+    "telltales", [fingerprints_of_builds, fingerprints_of_formulas], ids=["lengths as symbols", "as numbers"]
 )
 def test_a_copied_formula_points_to_its_author_alone(students, telltales):
     me, author = students[1:3]
     copied = position_of(author)
-    if telltales is telltale_formulas:
+    if telltales is fingerprints_of_formulas:
         copied = copied.replace("L", str(author.given.L)).replace("h", str(author.given.h))
     at_probe = me.result(p=copied).answer.at_probe
     fits = [np.allclose(at_probe, telltales(one.assignment, one.variant)["p"]) for one in students[1:]]
