@@ -36,6 +36,7 @@ LEFT_OUT = {
     "/admin/lms/": "needs an LMS",
     "/login/sso": "needs a sign-on provider",
     "/access/": "needs an emailed link",
+    "/assignments/<int:homework_id>/sheet/": "needs a filled answer sheet, which sheet_typing times",
     "/static/": "no page",
     "/healthz": "no page",
 }
