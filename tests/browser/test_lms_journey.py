@@ -105,7 +105,8 @@ def test_a_course_is_run_from_the_lms(flavour, portal, new_page, in_lms):
         assert_accessible(instructor)
 
         follow(instructor, "People")
-        expect(instructor.get_by_role("row", name="Test newcomer")).to_be_visible()
+        # A worker reads the roster, and may do so only after it has sent the mark.
+        wait_for(lambda: "Test newcomer" in instructor.reload().text(), "the roster to be read", 120)
         expect(instructor.get_by_role("row", name="Test student")).to_have_count(1)
 
         # In a tab of its own, a launch needs no click at all.
