@@ -10,6 +10,7 @@ from sqlalchemy import Integer, bindparam, false, func, select, update
 from sqlalchemy.orm import Session
 
 from grader.course.models import Course, Homework
+from grader.course.storage.database import is_sqlite
 
 # PostgreSQL names an advisory lock by two numbers. The first says what the second is the id of.
 _COURSES, _STUDENTS = 1, 2
@@ -24,7 +25,7 @@ _SQLITE_TURN = update(Course).where(false()).values(title=Course.title)
 def lock(session: Session, row: Course | Homework) -> None:
     """Wait until nobody else is changing marks in the row's course, keep them out, and read the row afresh."""
     course = row.course if isinstance(row, Homework) else row
-    if _is_sqlite(session):
+    if is_sqlite(session):
         session.connection().execute(_SQLITE_TURN)
     else:
         session.connection().execute(_COURSE_ALONE, {"locked_id": course.id})
@@ -36,7 +37,7 @@ def lock(session: Session, row: Course | Homework) -> None:
 
 def share_course(session: Session, course_id: int) -> None:
     """Keep staff actions out of a course, and let other workers in. Read what you need only afterwards."""
-    if _is_sqlite(session):
+    if is_sqlite(session):
         session.connection().execute(_SQLITE_TURN)
     else:
         session.connection().execute(_COURSE_SHARED, {"locked_id": course_id})
@@ -44,9 +45,5 @@ def share_course(session: Session, course_id: int) -> None:
 
 def lock_student(session: Session, user_id: int) -> None:
     """Keep other workers from this student's marks. Call `share_course` first."""
-    if not _is_sqlite(session):
+    if not is_sqlite(session):
         session.connection().execute(_STUDENT_ALONE, {"locked_id": user_id})
-
-
-def _is_sqlite(session: Session) -> bool:
-    return session.get_bind().dialect.name == "sqlite"

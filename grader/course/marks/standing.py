@@ -179,11 +179,6 @@ class Standing:
         return self.terms.days_late(max(moments)) if moments else 0
 
     @property
-    def has_handed_in(self) -> bool:
-        """Whether any submission is graded or waiting."""
-        return any(attempt.state in COSTS_ATTEMPT for attempt in self.attempts)
-
-    @property
     def attempts_used(self) -> int:
         """Those that are graded or waiting. The same answers sent again use none."""
         return len({attempt.first_id for attempt in self.attempts if attempt.state in COSTS_ATTEMPT})

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from grader.course import locks
 from grader.course.errors import CourseError
 from grader.course.models import Enrolment, User
+from grader.course.storage.database import is_sqlite
 
 # These run for every upload, so they are built once. SQLite has no row locks, but any write keeps all others out.
 _IS_THEIRS = (Enrolment.course_id == bindparam("course")) & (Enrolment.user_id == bindparam("user"))
@@ -19,7 +20,7 @@ _SHARE_ON_SQLITE = update(Enrolment).where(_IS_THEIRS).values(active=Enrolment.a
 
 def hold_for_upload(session: Session, course_id: int, user: User, *, even_if_dropped: bool = False) -> None:
     """Keep the account in the course until the commit, or refuse if it has left. Call it before any other write."""
-    statement = _SHARE_ON_SQLITE if session.get_bind().dialect.name == "sqlite" else _SHARE
+    statement = _SHARE_ON_SQLITE if is_sqlite(session) else _SHARE
     is_active = session.connection().scalar(statement, {"course": course_id, "user": user.id})
     if is_active or user.is_admin or (even_if_dropped and is_active is not None):
         return

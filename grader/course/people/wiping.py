@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from grader.course.models import now
 from grader.course.models.people import PendingWipe
 from grader.course.settings import Settings
-from grader.course.storage.database import Sessions, engine_of
+from grader.course.storage.database import Sessions, engine_of, is_sqlite
 
 _RETRY_AFTER = timedelta(minutes=1)
 # Uploads wait while the log is being emptied, so it does not wait long for a reader.
@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 def request(session: Session) -> None:
     """Note that a wipe is needed, in the transaction of the erasure. PostgreSQL's files are its operator's to clean."""
-    if session.get_bind().dialect.name == "sqlite":
+    if is_sqlite(session):
         session.add(PendingWipe())
 
 

@@ -26,7 +26,7 @@ from grader.course.sheets.entries import (
     draft_of_stored,
     entry_of,
 )
-from grader.course.storage.database import insert_if_absent
+from grader.course.storage.database import insert_if_absent, is_sqlite
 from grader.course.submissions.grading import work_on
 from grader.marking.student import Student
 from grader.marking.understanding import student_at_sheet
@@ -129,7 +129,7 @@ def lock_to_change(session: Session, sheet: OpenSheet) -> LockedSheet:
 def lock(session: Session, sheet: OpenSheet) -> LockedSheet:
     """Make changes to one sheet take turns until the commit, and read it afresh. A merge waits for this lock too."""
     session.flush()
-    if session.get_bind().dialect.name == "sqlite":
+    if is_sqlite(session):
         session.connection().execute(_LOCK_ON_SQLITE, _whose(sheet))
     found = session.execute(_LOCK, _whose(sheet)).first()
     if found is None:

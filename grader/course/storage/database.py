@@ -60,9 +60,14 @@ def engine_of(sessions: Sessions) -> Engine:
     return engine
 
 
+def is_sqlite(session: Session) -> bool:
+    """Whether the session's database is SQLite, and not PostgreSQL."""
+    return session.get_bind().dialect.name == "sqlite"
+
+
 def insert_if_absent(session: Session, model: type[Base], **values: Any) -> None:
     """Add a row unless a unique constraint shows that it is there, even if a parallel request has just added it."""
-    if session.get_bind().dialect.name == "sqlite":
+    if is_sqlite(session):
         session.execute(sqlite.insert(model).values(values).on_conflict_do_nothing())
     else:
         session.execute(postgresql.insert(model).values(values).on_conflict_do_nothing())
